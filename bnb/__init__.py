@@ -1,0 +1,1 @@
+"""Propagation, one-machine bounds, shaving, and branch and bound. Internal."""

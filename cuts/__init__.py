@@ -1,0 +1,1 @@
+"""Applegate and Cook's cuts and the cutting-plane loop."""

@@ -1,0 +1,1 @@
+"""Everything that finds schedules. Internal."""

@@ -1,0 +1,1 @@
+"""The classic benchmark instances, and Taillard's generator."""

@@ -1,0 +1,44 @@
+"""Job-shop lower bounds and optima, with certificates that a small checker verifies.
+
+The names in `__all__`, here and in a subpackage, are public. Modules and attributes that begin
+with an underscore are private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from jsbound.core._errors import InputError
+    from jsbound.core._instance import Instance
+    from jsbound.core._result import Progress, Result
+    from jsbound.core._schedule import Schedule
+
+__all__ = [
+    "InputError",
+    "Instance",
+    "Progress",
+    "Result",
+    "Schedule",
+]
+
+# Names load on first use, so that `jsbound --help` does not wait for numba.
+_HOMES = {
+    "InputError": "core._errors",
+    "Instance": "core._instance",
+    "Progress": "core._result",
+    "Result": "core._result",
+    "Schedule": "core._schedule",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'jsbound' has no attribute {name!r}")
+        return getattr(import_module(f"jsbound.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

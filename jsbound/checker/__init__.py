@@ -1,0 +1,1 @@
+"""The trusted checker. It shares no code with the solver. Internal."""

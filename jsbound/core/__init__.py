@@ -1,0 +1,1 @@
+"""Instances, schedules, results, and what every algorithm shares. Internal."""

@@ -1,0 +1,54 @@
+"""What a run reports, while it runs and when it ends."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from jsbound.core._instance import Instance, Time
+from jsbound.core._schedule import Schedule
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """Both bounds at the moment when one of them improved."""
+
+    seconds: float
+    lower_bound: Time | None
+    makespan: Time | None
+    source: str
+    """The method that made the improvement."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The outcome of a run. What the run did not compute is None."""
+
+    instance: Instance
+    schedule: Schedule | None
+    lower_bound: Time | None
+    """No schedule is shorter than this."""
+    seconds: float
+    """Wall time, without first-use compilation."""
+    certified: bool = False
+    """A certificate for `lower_bound` was written."""
+    interrupted: bool = False
+    """Ctrl-C ended the run early."""
+    nodes: int | None = None
+    """Branchings made by the search."""
+    history: tuple[Progress, ...] = field(default=(), repr=False)
+    write_error: str | None = None
+    """Why the certificate could not be written, if it could not."""
+
+    @property
+    def makespan(self) -> Time | None:
+        return None if self.schedule is None else self.schedule.makespan
+
+    @property
+    def starts(self) -> list[list[Time]] | None:
+        return None if self.schedule is None else self.schedule.starts
+
+    @property
+    def status(self) -> Literal["optimal", "feasible", "bounded"]:
+        """`optimal` if the bounds meet, else `feasible` if there is a schedule, else `bounded`."""
+        if self.schedule is None:
+            return "bounded"
+        return "optimal" if self.lower_bound == self.makespan else "feasible"

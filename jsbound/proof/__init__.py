@@ -1,0 +1,1 @@
+"""The certificate's writer; docs/certificate.md specifies the format. Internal."""

@@ -1,0 +1,1 @@
+"""Runs searches and incumbent generators together. Internal."""

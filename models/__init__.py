@@ -1,0 +1,1 @@
+"""Formulations for Pyomo and CP-SAT."""
