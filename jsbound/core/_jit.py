@@ -5,10 +5,10 @@ import functools
 import hashlib
 import logging
 import re
+import sys
 import threading
 import time
 from collections.abc import Callable
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -65,8 +65,8 @@ class _Cache(caching.FunctionCache):
 
 @functools.cache
 def _source(module: str) -> bytes:
-    spec = find_spec(module)
-    return Path(spec.origin).read_bytes() if spec and spec.origin else b""
+    path = getattr(sys.modules.get(module), "__file__", None)
+    return Path(path).read_bytes() if path else b""
 
 
 @functools.cache

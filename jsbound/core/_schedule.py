@@ -33,9 +33,9 @@ class Schedule:
     @property
     def starts(self) -> list[list[Time]]:
         """The start times, one list per job."""
-        starts = self._ticks.tolist()
+        starts: list[Time] = list(self._ticks.tolist())
         if self._instance._ticks_per_unit > 1:
-            starts = [self._instance._time(start) for start in starts]
+            starts = [self._instance._time(start) for start in self._ticks.tolist()]
         return self._instance._by_job(starts)
 
     def __repr__(self) -> str:

@@ -3,7 +3,6 @@
 import threading
 import time
 from collections.abc import Callable, Sequence
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,7 @@ class Stop:
     """The clock of one run. Kernels poll `peek(stop.flag, 0)`; Python reads `stop.requested`."""
 
     def __init__(self, time_limit: float) -> None:
-        if isinstance(time_limit, bool) or not isinstance(time_limit, Real) or not time_limit >= 0:
+        if not (isinstance(time_limit, int | float | np.number) and time_limit >= 0):
             raise InputError(f"the time limit is {time_limit!r}; give seconds, 0 or more, or inf")
         self.time_limit = float(time_limit)
         self.flag: Ints = np.zeros(1, np.int64)
