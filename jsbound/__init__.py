@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from jsbound.core._instance import Instance
     from jsbound.core._result import Progress, Result
     from jsbound.core._schedule import Schedule
+    from jsbound.instances._catalogue import load
 
 __all__ = [
     "InputError",
@@ -21,6 +22,7 @@ __all__ = [
     "Progress",
     "Result",
     "Schedule",
+    "load",
 ]
 
 # Names load on first use, so that `jsbound --help` does not wait for numba.
@@ -30,6 +32,7 @@ _HOMES = {
     "Progress": "core._result",
     "Result": "core._result",
     "Schedule": "core._schedule",
+    "load": "instances._catalogue",
 }
 
 if not TYPE_CHECKING:

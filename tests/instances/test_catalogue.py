@@ -1,0 +1,58 @@
+import pytest
+
+import jsbound
+from jsbound.instances import names, taillard
+from jsbound.instances._sets import SETS
+
+
+def test_each_of_the_242_instances_sends_every_job_to_every_machine():
+    assert len(set(names())) == 242
+    for name in names():
+        instance = jsbound.load(name)
+        assert instance.name == name
+        for job in instance.jobs:
+            assert sorted(machine for machine, _ in job) == list(range(instance.num_machines))
+
+
+def test_ft06_is_fisher_and_thompsons():
+    assert jsbound.load("ft06").jobs[0] == [(2, 1), (0, 3), (1, 6), (3, 7), (5, 3), (4, 6)]
+
+
+@pytest.mark.parametrize(
+    ("spelling", "name"),
+    [("MT10", "ft10"), ("orb1", "orb01"), ("ABZ05", "abz5"), ("ta01js", "ta01"), ("ft6", "ft06")],
+)
+def test_usual_spellings_are_known(spelling, name):
+    assert jsbound.load(spelling).name == name
+
+
+def test_an_unknown_name_gets_a_suggestion():
+    with pytest.raises(jsbound.InputError, match="did you mean ft10"):
+        jsbound.load("ft100")
+
+
+def test_the_sets_hold_catalogue_names():
+    assert [len(SETS[name]) for name in ("paper", "medium", "hard")] == [10, 14, 16]
+    assert all(set(members) <= set(names()) for members in SETS.values())
+
+
+@pytest.mark.parametrize(
+    ("name", "time_seed", "machine_seed"),
+    [("ta01", 840612802, 398197754), ("ta02", 1314640371, 386720536)],
+)
+def test_the_generator_reproduces_taillards_instances(name, time_seed, machine_seed):
+    generated = taillard(15, 15, time_seed=time_seed, machine_seed=machine_seed)
+    assert generated.jobs == jsbound.load(name).jobs
+
+
+def test_flow_like_jobs_finish_the_first_half_of_the_machines_first():
+    jobs = taillard(20, 7, time_seed=12345, machine_seed=67890, flow_like=True).jobs
+    routes = {tuple(machine for machine, _ in job) for job in jobs}
+    assert len(routes) > 10
+    assert all(set(route[:3]) == {0, 1, 2} and set(route[3:]) == {3, 4, 5, 6} for route in routes)
+
+
+@pytest.mark.parametrize(("jobs", "seed"), [(0, 1), (2, 0), (2, 2**31 - 1), (2.5, 1), (10**7, 1)])
+def test_the_generator_refuses_bad_arguments(jobs, seed):
+    with pytest.raises(jsbound.InputError):
+        taillard(jobs, 3, time_seed=seed, machine_seed=1)
