@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from jsbound.core._result import Progress, Result
     from jsbound.core._schedule import Schedule
     from jsbound.instances._catalogue import load
+    from jsbound.solver._heuristic import heuristic
 
 __all__ = [
     "InputError",
@@ -23,6 +24,7 @@ __all__ = [
     "Result",
     "Schedule",
     "load",
+    "heuristic",
 ]
 
 # Names load on first use, so that `jsbound --help` does not wait for numba.
@@ -33,6 +35,7 @@ _HOMES = {
     "Result": "core._result",
     "Schedule": "core._schedule",
     "load": "instances._catalogue",
+    "heuristic": "solver._heuristic",
 }
 
 if not TYPE_CHECKING:
