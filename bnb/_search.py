@@ -1,0 +1,157 @@
+"""The default search: restarts, nogoods, and workers that share each tree by stealing branches."""
+
+import threading
+from typing import Protocol
+
+import numpy as np
+
+from jsbound.bnb._choices import T, new_choices
+from jsbound.bnb._dive import FOUND, PAUSED, REFUTED
+from jsbound.bnb._state import aligned, lane_type, new_layout
+from jsbound.bnb._tree import Subtree
+from jsbound.bnb._worker import Worker
+from jsbound.core._board import Board
+from jsbound.core._instance import Ints
+from jsbound.proof._nodes import nogoods_of
+from jsbound.proof._writer import Proof
+
+NAME = "search"
+FIRST_RESTART = 100  # splits
+RESTART_GROWTH = 0.15  # a tree adds this share to the splits already spent on its horizon
+LONGEST_RESTART = 1 << 21  # bounds the memory that a tree takes
+
+
+class Targets(Protocol):
+    def next_horizon(self) -> int:
+        """The horizon for the next tree: at least the lower bound, and below the makespan."""
+
+    def record(self, horizon: int, splits: int, refuted: bool) -> None:
+        """A tree has ended."""
+
+
+class Search:
+    """Refutes horizons below `ceiling`, or finds schedules within them, and posts both.
+
+    Any number of threads may call `advance`, each with a worker of its own.
+    """
+
+    def __init__(
+        self, board: Board, proof: Proof, targets: Targets, ceiling: int, seed: int
+    ) -> None:
+        self.splits = 0
+        self._board, self._proof, self._targets = board, proof, targets
+        self._layout = new_layout(board.shop, lane_type(board.shop, ceiling))
+        self._choices = new_choices(board.shop, self._layout, ceiling, seed)
+        self._lessons: list[tuple[int, Ints]] = []  # the horizon and nogoods of each past tree
+        self._changed = threading.Condition()
+        self._pause = aligned(1, np.int64)  # asks the busy workers to come back from their dives
+        # The present tree:
+        self._root: Subtree | None = None
+        self._horizon = -1
+        self._nogoods = np.empty((0, 2), np.int64)
+        self._waiting: list[Subtree] = []
+        self._busy = self._idle = 0
+        self._spent = self._budget = 0
+        self._spent_on_horizon = 0
+        self._ending = False  # it will have open leaves, and no more work begins
+
+    def new_worker(self) -> Worker:
+        return Worker(self._board, self._layout, self._choices)
+
+    def advance(self, worker: Worker, splits: int) -> None:
+        """Do about that many splits' worth of work, or wait briefly for some."""
+        with self._changed:
+            if not (worker.subtree or self._assign(worker)):
+                return
+            splits = min(splits, max(1, (self._budget - self._spent) // self._busy))
+        status, made = worker.explore(self._horizon, self._nogoods, splits, self._pause)
+        if status == FOUND:
+            self._board.offer(worker.starts(), NAME)
+        with self._changed:
+            self.splits += made
+            self._spent += made
+            if status == REFUTED:
+                self._release(worker)
+            elif status != PAUSED or self._is_over():
+                self._ending = True
+                worker.leave_open()
+                self._release(worker)
+            else:
+                while len(self._waiting) < self._idle and worker.spare:
+                    self._waiting.append(worker.give())
+                    self._changed.notify()
+                self._pause[0] = 0
+        self._proof.flush()
+
+    def withdraw(self, worker: Worker) -> None:
+        """Leave the worker's part of the tree to the others."""
+        with self._changed:
+            if worker.subtree:
+                if worker.subtree.nodes:
+                    self._waiting += worker.give_all()
+                else:
+                    self._waiting.append(worker.subtree)
+                self._release(worker)
+
+    def _assign(self, worker: Worker) -> bool:
+        if self._root and not self._busy and self._is_over():
+            self._finish_tree()
+        if self._root is None:
+            if self._board.stop.requested:
+                return False
+            self._start_tree()
+        if self._ending or not self._waiting:
+            self._idle += 1
+            self._pause[0] = 1
+            self._changed.wait(0.001)
+            self._idle -= 1
+            if self._ending or not self._waiting:
+                return False
+        worker.subtree = self._waiting.pop()
+        self._busy += 1
+        return True
+
+    def _release(self, worker: Worker) -> None:
+        worker.subtree = None
+        self._busy -= 1
+        self._pause[0] = self._ending
+        if not self._busy and (self._ending or not self._waiting):
+            self._finish_tree()
+        if self._waiting or self._board.stop.requested:
+            self._changed.notify_all()
+
+    def _is_over(self) -> bool:
+        board = self._board
+        stale = not board.lower_bound <= self._horizon < board.makespan
+        return self._ending or self._spent >= self._budget or stale or board.stop.requested
+
+    def _start_tree(self) -> None:
+        horizon = self._targets.next_horizon()
+        if horizon != self._horizon:
+            self._horizon, self._spent_on_horizon = horizon, 0
+            # A nogood holds for its own horizon and all below.
+            self._lessons = [past for past in self._lessons if past[0] >= self._board.lower_bound]
+            valid = [nogoods for past, nogoods in self._lessons if past >= horizon]
+            self._nogoods = np.concatenate((self._nogoods[:0], *valid))
+        self._root = Subtree()
+        self._waiting = [self._root]
+        self._spent, self._ending = 0, False
+        grown = int(T.get("restart", FIRST_RESTART) + T.get("growth", RESTART_GROWTH) * self._spent_on_horizon)
+        self._budget = min(grown, LONGEST_RESTART)
+        self._pause[0] = self._idle > 0
+
+    def _finish_tree(self) -> None:
+        assert self._root
+        refuted = not self._ending and not self._waiting
+        tree = self._root.to_bytes()
+        self._root, self._waiting = None, []
+        self._spent_on_horizon += self._spent
+        self._proof.add_tree(self._horizon, tree)
+        self._targets.record(self._horizon, self._spent, refuted)
+        if refuted:
+            self._proof.add_bound(self._horizon + 1)
+            self._board.raise_bound(self._horizon + 1, NAME)
+        else:
+            learnt = nogoods_of(tree)
+            self._lessons.append((self._horizon, learnt))
+            self._nogoods = np.concatenate((self._nogoods, learnt))

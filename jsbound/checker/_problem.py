@@ -1,0 +1,70 @@
+"""The instance as the checker sees it, and the checks that need no search."""
+
+import hashlib
+import struct
+from typing import NamedTuple
+
+import numpy as np
+
+from jsbound.core._instance import Instance, Ints
+
+
+class Rejected(Exception):
+    """The file does not prove what it claims. The message says why."""
+
+
+class Problem(NamedTuple):
+    """The operations of positive duration, job by job."""
+
+    duration: Ints
+    machine: Ints  # numbered from 0 in the instance's order, without the unused ones
+    job: Ints  # likewise
+    head: Ints  # the duration of the earlier operations of the job
+    tail: Ints  # the duration of the later ones
+
+
+def problem_of(instance: Instance) -> Problem:
+    kept = instance._ticks > 0
+    jobs = np.repeat(np.arange(instance.num_jobs), np.diff(instance._offsets))
+    duration = instance._ticks[kept]
+    machine = np.unique(instance._machines[kept], return_inverse=True)[1]
+    job = np.unique(jobs[kept], return_inverse=True)[1]
+    total = np.concatenate(([0], np.cumsum(duration)))
+    head = total[:-1] - total[np.searchsorted(job, job, "left")]
+    tail = total[np.searchsorted(job, job, "right")] - total[1:]
+    return Problem(duration, machine, job, head, tail)
+
+
+def fingerprint(problem: Problem) -> bytes:
+    first_on_machine = np.unique(problem.machine, return_index=True)[1]
+    table = np.column_stack((problem.job, first_on_machine[problem.machine], problem.duration))
+    return hashlib.sha256(table.astype("<i8").tobytes()).digest()
+
+
+def check_schedule(problem: Problem, makespan: int, body: bytes) -> None:
+    if len(body) != 8 * problem.duration.size:
+        raise Rejected("the schedule does not have one start per operation")
+    start = np.frombuffer(body, "<i8")
+    if ((start < 0) | (start > 2**62)).any():
+        raise Rejected("the schedule has a start out of range")
+    end = start + problem.duration
+    on_machines = np.lexsort((start, problem.machine))
+    for group, order in ((problem.job, np.arange(start.size)), (problem.machine, on_machines)):
+        this, following = order[:-1], order[1:]
+        if ((group[this] == group[following]) & (end[this] > start[following])).any():
+            raise Rejected("the schedule breaks a job's order or overlaps on a machine")
+    if end.max(initial=0) != makespan:
+        raise Rejected("the schedule does not have the makespan that it claims")
+
+
+def refute_overload(problem: Problem, horizon: int, body: bytes) -> None:
+    """Operations of one machine that start after `head` and leave `tail` do not fit between."""
+    if len(body) != 24:
+        raise Rejected("an overload record has the wrong size")
+    operation, head, tail = struct.unpack("<3q", body)
+    if not 0 <= operation < problem.duration.size:
+        raise Rejected("an overload record names an operation that does not exist")
+    inside = problem.machine == problem.machine[operation]
+    inside &= (problem.head >= head) & (problem.tail >= tail)
+    if not inside.any() or head + int(problem.duration[inside].sum()) + tail <= horizon:
+        raise Rejected("the operations of an overload record fit")

@@ -1,0 +1,91 @@
+"""The nodes of a search tree as bytes, and the nogoods that a tree yields."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jsbound.core._instance import Ints
+from jsbound.core._jit import inline, kernel
+from jsbound.core._shop import NONE
+
+Bytes: TypeAlias = NDArray[np.uint8]
+
+CLOSED, OPEN, FIRST_SPLIT = 0, 1, 2
+MAX_SPLIT_BYTES = 14
+# The format's limits: splits on a path, and decisions in a nogood that a checker keeps.
+MAX_DEPTH = 1 << 20
+MAX_NOGOOD = 64
+
+_IN_FIRST, _FIRST_CLOSED, _FIRST_OPEN = range(3)
+
+
+@inline
+def put_split(nodes: Bytes, size: int, code: int, time: int) -> int:
+    """Append a split whose first branch is the decision (code, time). Return the new size."""
+    return _put_number(nodes, _put_number(nodes, size, FIRST_SPLIT + code), time)
+
+
+def nogoods_of(tree: bytes) -> Ints:
+    """One row (code, time) per decision, and a row with code NONE after each nogood."""
+    nodes = np.frombuffer(tree, np.uint8)
+    path = np.empty((min(MAX_DEPTH, nodes.size), 3), np.int64)
+    nogoods = np.empty((2048, 2), np.int64)
+    while (rows := _derive(nodes, path, nogoods)) == NONE:
+        nogoods = np.empty((8 * len(nogoods), 2), np.int64)
+    return nogoods[:rows].copy()
+
+
+@kernel
+def _derive(nodes: Bytes, path: Ints, nogoods: Ints) -> int:
+    """Write the path to each largest closed subtree. Return the rows used, or NONE if too few.
+
+    A decision whose first sibling is closed follows from those before it, and is left out.
+    """
+    at = depth = rows = needed = 0
+    while at < nodes.size:
+        node, at = _get_number(nodes, at)
+        if node >= FIRST_SPLIT:
+            time, at = _get_number(nodes, at)
+            path[depth, 0], path[depth, 1], path[depth, 2] = node - FIRST_SPLIT, time, _IN_FIRST
+            depth, needed = depth + 1, needed + 1
+            continue
+        closed = node == CLOSED
+        while depth and path[depth - 1, 2] != _IN_FIRST:
+            depth -= 1
+            first_closed = path[depth, 2] == _FIRST_CLOSED
+            needed -= not first_closed
+            if closed != first_closed and needed < MAX_NOGOOD:
+                if rows + MAX_NOGOOD >= len(nogoods):
+                    return NONE
+                path[depth, 0] ^= first_closed
+                for step in range(depth + 1):
+                    if step == depth or path[step, 2] != _FIRST_CLOSED:
+                        nogoods[rows, 0], nogoods[rows, 1] = path[step, 0], path[step, 1]
+                        rows += 1
+                nogoods[rows, 0] = NONE
+                rows += 1
+            closed = closed and first_closed
+        if depth:
+            path[depth - 1, 0] ^= 1
+            path[depth - 1, 2] = _FIRST_CLOSED if closed else _FIRST_OPEN
+            needed -= closed
+    return rows
+
+
+@inline
+def _put_number(nodes: Bytes, size: int, number: int) -> int:
+    while number >= 128:
+        nodes[size] = number & 127 | 128
+        number, size = number >> 7, size + 1
+    nodes[size] = number
+    return size + 1
+
+
+@inline
+def _get_number(nodes: Bytes, at: int) -> tuple[int, int]:
+    number = shift = 0
+    while nodes[at] >= 128:
+        number |= (nodes[at] - 128) << shift
+        at, shift = at + 1, shift + 7
+    return number | (nodes[at] + 0) << shift, at + 1
