@@ -5,6 +5,8 @@ is low if the branch has lately failed or shrunk the windows. The search takes t
 the lowest sum of ratings.
 """
 
+import json
+import os
 from typing import NamedTuple
 
 import numpy as np
@@ -27,10 +29,10 @@ from jsbound.core._instance import Ints
 from jsbound.core._jit import inline
 from jsbound.core._shop import NONE, Shop
 
-import os, json
 T = json.loads(os.environ.get("TUNE", "{}"))
 STEP = 0.7  # between thresholds, in mean durations
 MAX_LEVELS = 48  # thresholds per operation
+MAX_CHOICES = 1 << 21
 MEMORY = 25  # a rating is a running mean over about this many uses
 FIRST_RATING = 0.5
 BOTH_FAILED = 0.98
@@ -64,7 +66,8 @@ def new_choices(shop: Shop, layout: Layout, horizon: int, seed: int) -> Choices:
     lane = layout.duration.dtype
     half, lanes = layout.duration.size // 2, BITS // (8 * lane.itemsize)
     slack = max(1, horizon - int((shop.tail + shop.duration)[shop.job_offsets[:-1]].min()))
-    step = max(1, round(T.get("step", STEP) * shop.duration.mean()), -(-slack // MAX_LEVELS))
+    most = max(1, min(MAX_LEVELS, MAX_CHOICES // half))
+    step = max(1, round(T.get("step", STEP) * shop.duration.mean()), -(-slack // most))
     levels = -(-slack // step)
     heads = layout.job_heads[:half].reshape(-1, 1, lanes)
     steps = step * np.arange(levels).reshape(1, -1, 1) + (step + 1) // 2
@@ -76,7 +79,10 @@ def new_choices(shop: Shop, layout: Layout, horizon: int, seed: int) -> Choices:
     noise = np.random.default_rng(seed).integers(0, 64, merits.size)
     merits[:] = _merit(2 * T.get("first", FIRST_RATING)) + noise
     ratings = np.full((merits.size, 2), T.get("first", FIRST_RATING), np.float32)
-    tune = np.array([T.get(k, v) for k, v in dict(mem=25, both=.98, a=0, b=0, c=0, d=0, e=0, f=0).items()], float)
+    tune = np.array(
+        [T.get(k, v) for k, v in dict(mem=25, both=0.98, a=0, b=0, c=0, d=0, e=0, f=0).items()],
+        float,
+    )
     return Choices(levels, thresholds, merits, ratings, np.zeros(ratings.shape, np.uint8), tune)
 
 
@@ -118,7 +124,9 @@ def best_choice(
     for block in range(half // lanes):
         slot = block * lanes
         head = load(heads, slot)
-        too_late = splat(heads, horizon + 1) - load(heads, half + slot) - load(layout.duration, slot)
+        too_late = (
+            splat(heads, horizon + 1) - load(heads, half + slot) - load(layout.duration, slot)
+        )
         best = splat(heads, 0)
         choice, end = scan.spans[block, 0], scan.spans[block, 1]
         while choice < end:

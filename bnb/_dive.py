@@ -12,12 +12,13 @@ from jsbound.bnb._choices import (
     conflict,
     focus,
     log_volume,
+    new_scan,
     rate,
     reward,
 )
-from jsbound.bnb._nogoods import Watches, literal_of, recall
+from jsbound.bnb._nogoods import Watches, literal_of, new_watches, recall
 from jsbound.bnb._propagation import abandon, propagate, reset
-from jsbound.bnb._state import MIRROR, Lanes, Layout, State, aligned, raise_head
+from jsbound.bnb._state import MIRROR, Lanes, Layout, State, aligned, new_state, raise_head
 from jsbound.bnb._vector import lane_count, load, store, unsigned
 from jsbound.core._board import UPPER
 from jsbound.core._instance import Ints
@@ -61,7 +62,12 @@ class Diver(NamedTuple):
     path: Path
 
 
-def new_path(layout: Layout) -> Path:
+def new_diver(layout: Layout, choices: Choices) -> Diver:
+    watches = new_watches(layout, 1024)
+    return Diver(layout, choices, new_state(layout), watches, new_scan(layout), _new_path(layout))
+
+
+def _new_path(layout: Layout) -> Path:
     size = layout.duration.size
     # Pages that are never touched cost nothing, so these can be generous.
     depth = min(MAX_DEPTH, 64 * size)
@@ -162,7 +168,7 @@ def _split(diver: Diver, horizon: int, retry: int) -> bool:
     top = unsigned(cursor[DEPTH])
     path.steps[top, CODE], path.steps[top, TIME] = code, time
     path.steps[top, CHOICE], path.steps[top, PENDING] = choice, 1
-    _copy(heads, 0, path.saved, cursor[SAVED] * heads.size, heads.size)
+    copy_lanes(heads, 0, path.saved, cursor[SAVED] * heads.size, heads.size)
     cursor[SIZE] = put_split(path.nodes, cursor[SIZE], code, time)
     cursor[DEPTH] += 1
     cursor[SAVED] += 1
@@ -183,7 +189,7 @@ def _backtrack(path: Path, heads: Lanes) -> bool:
     steps[cursor[DEPTH] - 1, CODE] ^= 1
     steps[cursor[DEPTH] - 1, PENDING] = 0
     cursor[SAVED] -= 1
-    _copy(path.saved, cursor[SAVED] * heads.size, heads, 0, heads.size)
+    copy_lanes(path.saved, cursor[SAVED] * heads.size, heads, 0, heads.size)
     return True
 
 
@@ -202,6 +208,6 @@ def _choose(
 
 
 @inline
-def _copy(source: Lanes, start: int, target: Lanes, to: int, size: int) -> None:
+def copy_lanes(source: Lanes, start: int, target: Lanes, to: int, size: int) -> None:
     for offset in range(0, size, lane_count(source)):
         store(target, to + offset, load(source, start + offset))

@@ -1,7 +1,7 @@
 """The default search: restarts, nogoods, and workers that share each tree by stealing branches."""
 
 import threading
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from jsbound.proof._writer import Proof
 NAME = "search"
 FIRST_RESTART = 100  # splits
 RESTART_GROWTH = 0.15  # a tree adds this share to the splits already spent on its horizon
+SLICE = 400_000  # operations times splits; about 20 ms
 LONGEST_RESTART = 1 << 21  # bounds the memory that a tree takes
 
 
@@ -42,6 +43,7 @@ class Search:
         self._board, self._proof, self._targets = board, proof, targets
         self._layout = new_layout(board.shop, lane_type(board.shop, ceiling))
         self._choices = new_choices(board.shop, self._layout, ceiling, seed)
+        self._slice = max(1, SLICE // board.shop.duration.size)  # splits
         self._lessons: list[tuple[int, Ints]] = []  # the horizon and nogoods of each past tree
         self._changed = threading.Condition()
         self._pause = aligned(1, np.int64)  # asks the busy workers to come back from their dives
@@ -55,15 +57,15 @@ class Search:
         self._spent_on_horizon = 0
         self._ending = False  # it will have open leaves, and no more work begins
 
-    def new_worker(self) -> Worker:
-        return Worker(self._board, self._layout, self._choices)
+    def new_prover(self) -> "Prover":
+        return Prover(self, Worker(self._board, self._layout, self._choices))
 
-    def advance(self, worker: Worker, splits: int) -> None:
-        """Do about that many splits' worth of work, or wait briefly for some."""
+    def advance(self, worker: Worker) -> None:
+        """Do a slice of work, or wait briefly for some."""
         with self._changed:
             if not (worker.subtree or self._assign(worker)):
                 return
-            splits = min(splits, max(1, (self._budget - self._spent) // self._busy))
+            splits = min(self._slice, max(1, (self._budget - self._spent) // self._busy))
         status, made = worker.explore(self._horizon, self._nogoods, splits, self._pause)
         if status == FOUND:
             self._board.offer(worker.starts(), NAME)
@@ -136,7 +138,10 @@ class Search:
         self._root = Subtree()
         self._waiting = [self._root]
         self._spent, self._ending = 0, False
-        grown = int(T.get("restart", FIRST_RESTART) + T.get("growth", RESTART_GROWTH) * self._spent_on_horizon)
+        grown = int(
+            T.get("restart", FIRST_RESTART)
+            + T.get("growth", RESTART_GROWTH) * self._spent_on_horizon
+        )
         self._budget = min(grown, LONGEST_RESTART)
         self._pause[0] = self._idle > 0
 
@@ -155,3 +160,16 @@ class Search:
             learnt = nogoods_of(tree)
             self._lessons.append((self._horizon, learnt))
             self._nogoods = np.concatenate((self._nogoods, learnt))
+
+
+class Prover(NamedTuple):
+    """One thread's handle on a search."""
+
+    search: Search
+    worker: Worker
+
+    def advance(self) -> None:
+        self.search.advance(self.worker)
+
+    def withdraw(self) -> None:
+        self.search.withdraw(self.worker)

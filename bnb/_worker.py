@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from jsbound.bnb._choices import Choices, new_scan
+from jsbound.bnb._choices import Choices
 from jsbound.bnb._dive import (
     CODE,
     DEPTH,
@@ -13,13 +13,12 @@ from jsbound.bnb._dive import (
     SAVED,
     SIZE,
     SPLITS,
-    Diver,
     dive,
     enter,
-    new_path,
+    new_diver,
 )
 from jsbound.bnb._nogoods import new_watches
-from jsbound.bnb._state import Layout, new_state
+from jsbound.bnb._state import Layout
 from jsbound.bnb._tree import Subtree
 from jsbound.core._board import Board
 from jsbound.core._instance import Ints
@@ -32,10 +31,7 @@ class Worker:
     def __init__(self, board: Board, layout: Layout, choices: Choices) -> None:
         self.subtree: Subtree | None = None
         self._board = board
-        self._diver = Diver(
-            layout, choices, new_state(layout), new_watches(layout, 1024), new_scan(layout),
-            new_path(layout),
-        )  # fmt: skip
+        self._diver = new_diver(layout, choices)
 
     def explore(self, horizon: int, nogoods: Ints, splits: int, pause: Ints) -> tuple[int, int]:
         """Carry on with the subtree. Return the status of the dive, and the splits that it made."""
@@ -48,7 +44,9 @@ class Worker:
             if not enter(self._diver, horizon, self.subtree.decisions, nogoods, stop):
                 self.subtree.nodes.append(bytes([CLOSED]))
                 return REFUTED, 0
-        status = dive(self._diver, horizon, min(splits, MAX_SPLITS), stop, pause, self._board.bounds)
+        status = dive(
+            self._diver, horizon, min(splits, MAX_SPLITS), stop, pause, self._board.bounds
+        )
         if path.cursor[SIZE]:
             self.subtree.nodes.append(path.nodes[: path.cursor[SIZE]].tobytes())
         return status, int(path.cursor[SPLITS])

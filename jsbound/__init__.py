@@ -14,8 +14,12 @@ if TYPE_CHECKING:
     from jsbound.core._instance import Instance
     from jsbound.core._result import Progress, Result
     from jsbound.core._schedule import Schedule
+    from jsbound.core._verdict import Verdict
     from jsbound.instances._catalogue import load
+    from jsbound.solver._bound import lower_bound
+    from jsbound.solver._check import check
     from jsbound.solver._heuristic import heuristic
+    from jsbound.solver._solve import solve
 
 __all__ = [
     "InputError",
@@ -23,8 +27,12 @@ __all__ = [
     "Progress",
     "Result",
     "Schedule",
-    "load",
+    "Verdict",
+    "check",
     "heuristic",
+    "load",
+    "lower_bound",
+    "solve",
 ]
 
 # Names load on first use, so that `jsbound --help` does not wait for numba.
@@ -34,6 +42,10 @@ _HOMES = {
     "Progress": "core._result",
     "Result": "core._result",
     "Schedule": "core._schedule",
+    "Verdict": "core._verdict",
+    "check": "solver._check",
+    "lower_bound": "solver._bound",
+    "solve": "solver._solve",
     "load": "instances._catalogue",
     "heuristic": "solver._heuristic",
 }

@@ -12,7 +12,16 @@ from jsbound.checker._problem import (
     problem_of,
     refute_overload,
 )
-from jsbound.checker._records import BOUND, LINEAR, OVERLOAD, SCHEDULE, TREES, CutOff, Record, records
+from jsbound.checker._records import (
+    BOUND,
+    LINEAR,
+    OVERLOAD,
+    SCHEDULE,
+    TREES,
+    CutOff,
+    Record,
+    records,
+)
 from jsbound.core._instance import Instance
 
 
@@ -48,7 +57,9 @@ def verify(instance: Instance, file: BinaryIO, workers: int) -> Proved:
         def usable(*kinds: bytes) -> Iterator[Record]:
             """What refutes a horizon refutes every smaller one, and never a larger one."""
             before = islice(records(file, identity), evidence)
-            return (record for record in before if record.kind in kinds and record.value >= bound - 1)
+            return (
+                record for record in before if record.kind in kinds and record.value >= bound - 1
+            )
 
         if direct := next(usable(OVERLOAD, LINEAR), None):
             _refute_directly(problem, direct)

@@ -73,7 +73,9 @@ def new_windows(problem: Problem, horizon: int) -> Windows:
     loads = np.zeros(problem.machine.max() + 1, np.int64)
     np.add.at(loads, problem.machine, problem.duration)
     # No rule forms a number beyond a bound plus a machine's load.
-    time = next(t for t in (np.int16, np.int32, np.int64) if horizon + loads.max() < np.iinfo(t).max)
+    time = next(
+        t for t in (np.int16, np.int32, np.int64) if horizon + loads.max() < np.iinfo(t).max
+    )
     sizes = np.bincount(row)
     return Windows(
         horizon,
@@ -147,7 +149,9 @@ def machine_rules(w: Windows, row: int) -> bool:
                 joined = time(max(due, head) + length)
                 lanes[_DUE + k] = joined if is_due else due
                 crowded = time(lanes[_CROWDED + k] + (length if is_due else time(0)))
-                lanes[_CROWDED + k] = max(crowded, joined if end <= lanes[_DEADLINE + k] else time(0))
+                lanes[_CROWDED + k] = max(
+                    crowded, joined if end <= lanes[_DEADLINE + k] else time(0)
+                )
         for k in range(min(LANES, count - block)):
             at = np.uint32(block + k)
             if lanes[_PRECEDING + k] > w.head[at] and not job_order(

@@ -26,6 +26,9 @@ class Proof:
 
     def __init__(self, path: PathLike | None, shop: Shop) -> None:
         self.error: str | None = None
+        self.bound: int | None = None
+        """The highest claimed."""
+        self.is_wanted = path is not None
         self._path = path
         self._file = None if path is None else AtomicFile(path)
         self._queue: deque[tuple[bytes, int, bytes]] = deque()
@@ -45,12 +48,14 @@ class Proof:
                 self._horizon = horizon
                 self._trees += tree
 
-    def add_overload(self, horizon: int, machine: int, head: int, tail: int) -> None:
-        """The machine's operations with at least that head and tail do not fit in `horizon`."""
-        self._add(b"O", horizon, struct.pack("<3q", machine, head, tail))
+    def add_overload(self, horizon: int, operation: int, head: int, tail: int) -> None:
+        """On this operation's machine, those with at least that head and tail do not fit."""
+        self._add(b"O", horizon, struct.pack("<3q", operation, head, tail))
 
     def add_linear(self, horizon: int, body: bytes) -> None:
+        """An LP proof. It claims the bound `horizon` + 1 too."""
         self._add(b"L", horizon, body)
+        self.add_bound(horizon + 1)
 
     def add_schedule(self, makespan: int, starts: Ints) -> None:
         self._add(b"S", makespan, starts.astype("<i8").tobytes())
@@ -58,6 +63,7 @@ class Proof:
     def add_bound(self, bound: int) -> None:
         """Claim that the records so far refute the horizon `bound` - 1."""
         self._add(b"B", bound, b"")
+        self.bound = max(bound, self.bound or 0)
 
     def flush(self) -> None:
         with self._writing:
@@ -107,10 +113,6 @@ class Proof:
 
 def fingerprint(shop: Shop) -> bytes:
     """The same for two instances that differ only in names and in operations of duration 0."""
-    table = np.column_stack((shop.job, first_on_machine(shop)[shop.machine], shop.duration))
+    first_on_machine = shop.machine_operations[shop.machine_offsets[:-1]]
+    table = np.column_stack((shop.job, first_on_machine[shop.machine], shop.duration))
     return hashlib.sha256(table.astype("<i8").tobytes()).digest()
-
-
-def first_on_machine(shop: Shop) -> Ints:
-    """A certificate calls each machine by its first operation."""
-    return shop.machine_operations[shop.machine_offsets[:-1]]

@@ -1,0 +1,36 @@
+"""Checking the arguments that the public functions share."""
+
+import os
+from collections.abc import Collection
+from numbers import Integral
+
+from jsbound.core._errors import InputError
+from jsbound.core._instance import Instance
+
+MAX_WORKERS = 1024
+
+
+def require_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError("the instance must be an Instance; see jsbound.read and jsbound.load")
+
+
+def require_method(method: object, methods: Collection[str]) -> None:
+    if not isinstance(method, str) or method not in methods:
+        raise InputError(f"there is no method {method!r}; choose from {', '.join(methods)}")
+
+
+def worker_count(workers: object) -> int:
+    """None means the cores that this process may use."""
+    if workers is None:
+        usable = getattr(os, "sched_getaffinity", None)  # Linux only
+        return len(usable(0)) if usable else os.cpu_count() or 1
+    if not isinstance(workers, Integral) or not 1 <= int(workers) <= MAX_WORKERS:
+        raise InputError(f"workers is {workers!r}; give a whole number from 1 to {MAX_WORKERS}")
+    return int(workers)
+
+
+def whole_seed(seed: object) -> int:
+    if not isinstance(seed, Integral):
+        raise InputError(f"the seed is {seed!r}; give a whole number")
+    return int(seed) % 2**63
