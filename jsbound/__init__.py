@@ -14,7 +14,12 @@ if TYPE_CHECKING:
     from jsbound.core._instance import Instance
     from jsbound.core._result import Progress, Result
     from jsbound.core._schedule import Schedule
+<<<<<<< Updated upstream
     from jsbound.core._verdict import Verdict
+=======
+    from jsbound.formats._read import read
+    from jsbound.formats._write import write
+>>>>>>> Stashed changes
     from jsbound.instances._catalogue import load
     from jsbound.solver._bound import lower_bound
     from jsbound.solver._check import check
@@ -27,12 +32,19 @@ __all__ = [
     "Progress",
     "Result",
     "Schedule",
+<<<<<<< Updated upstream
     "Verdict",
     "check",
     "heuristic",
     "load",
     "lower_bound",
     "solve",
+=======
+    "heuristic",
+    "load",
+    "read",
+    "write",
+>>>>>>> Stashed changes
 ]
 
 # Names load on first use, so that `jsbound --help` does not wait for numba.
@@ -48,6 +60,8 @@ _HOMES = {
     "solve": "solver._solve",
     "load": "instances._catalogue",
     "heuristic": "solver._heuristic",
+    "read": "formats._read",
+    "write": "formats._write",
 }
 
 if not TYPE_CHECKING:

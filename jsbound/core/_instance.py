@@ -1,6 +1,7 @@
 """The job shop as the user states it."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
@@ -23,6 +24,17 @@ MAX_OPERATIONS = 10_000_000
 MAX_DECIMALS = 9
 
 
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """How a file was read."""
+
+    file: str
+    format: str
+    notes: tuple[str, ...] = ()
+    """Everything that the reader assumed or left out."""
+    _path: str | None = field(default=None, repr=False)
+
+
 class Instance:
     """Jobs, each a chain of operations with one machine and a duration. Immutable.
 
@@ -40,6 +52,7 @@ class Instance:
         _job_names: Sequence[str] | None = None,
         _ticks_per_unit: int = 1,
         _name: str = "instance",
+        _reading: Reading | None = None,
     ) -> None:
         """Private. Operations come job by job; `_machines` indexes `_machine_names`.
 
@@ -64,6 +77,7 @@ class Instance:
         self._ticks = ticks
         self._ticks_per_unit = _ticks_per_unit
         self._name = _name
+        self._reading = _reading
         self._machine_names = tuple(_machine_names)
         self._job_names = tuple(map(str, range(lengths.size)) if _job_names is None else _job_names)
         if len(self._job_names) != lengths.size:
@@ -120,6 +134,15 @@ class Instance:
     @property
     def name(self) -> str:
         return self._name
+
+    @property
+    def reading(self) -> Reading | None:
+        """How the instance's file was read, if it came from one."""
+        return self._reading
+
+    @property
+    def _path(self) -> str | None:
+        return None if self._reading is None else self._reading._path
 
     @property
     def job_names(self) -> tuple[str, ...]:

@@ -1,0 +1,86 @@
+"""The table of commands, and the way out of the process.
+
+`--help` must not wait for numpy or numba, so a command imports what it needs in its body.
+"""
+
+import contextlib
+import gc
+import os
+import sys
+import threading
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from jsbound import __version__
+from jsbound.cli._options import with_reading_options
+from jsbound.cli._terminal import BAD_INPUT, INTERRUPTED, complain
+from jsbound.core._errors import InputError
+
+# The function `command` of the module `_NAME` is the command NAME.
+_COMMANDS = [
+    "solve",
+    "bound",
+    "check",
+    "heuristic",
+    "instances",
+    "convert",
+]
+
+app = typer.Typer(
+    help="Job-shop lower bounds and optima, with certificates that a small checker verifies.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # Rich alone would take most of the time that --help may
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for _name in _COMMANDS:
+    app.command(_name)(with_reading_options(import_module(f"jsbound.cli._{_name}").command))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"jsbound {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    pass
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    try:
+        app(arguments, prog_name="jsbound")
+    except SystemExit as exit:
+        return int(exit.code or 0)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except InputError as error:
+        complain(str(error))
+    except MemoryError:
+        complain("there is not enough memory for this instance")
+    return BAD_INPUT
+
+
+def main() -> None:
+    status = run()
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(OSError, AttributeError):
+            stream.flush()
+    # A worker that Ctrl-C left inside LLVM can crash the interpreter's shutdown.
+    if threading.active_count() > 1:
+        os._exit(status)
+    gc.freeze()  # collecting numba's objects on the way out only takes time
+    sys.exit(status)

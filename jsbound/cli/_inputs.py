@@ -1,0 +1,98 @@
+"""From the INSTANCE and SET arguments to instances."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from jsbound.cli._options import ReadingOptions
+from jsbound.cli._terminal import say
+from jsbound.core._errors import InputError
+
+if TYPE_CHECKING:
+    from jsbound.core._instance import Instance
+
+
+def resolve_instance(argument: str, reading: ReadingOptions | None = None) -> "Instance":
+    """A file wins over a catalogue name. Notes on how it was read go to standard error."""
+    from jsbound.formats._unpack import split_picks
+    from jsbound.instances._catalogue import load, suggestion
+    from jsbound.instances._sets import catalogue_name
+
+    path, _ = split_picks(argument)
+    if catalogue_name(argument) and not os.path.isfile(path):
+        return load(argument)
+    if path != "-" and not os.path.exists(path):
+        hint = f", and no instance of that name; {suggestion(path)}" if path.isalnum() else ""
+        raise InputError(f"there is no file {path}{hint}")
+
+    from jsbound.formats._read import read
+
+    options = reading or ReadingOptions()
+    instance = read(
+        argument,
+        format=options.format,
+        encoding=options.encoding,
+        decimal=options.decimal,
+        ignore_columns=options.ignore_columns or (),
+    )
+    assert instance.reading is not None
+    for note in instance.reading.notes:
+        say(f"note: {instance.reading.file}: {note}", error=True)
+    return instance
+
+
+def expand_set(argument: str) -> list[str]:
+    """The INSTANCE arguments in a SET: names of sets or families, folders and instances."""
+    from jsbound.instances._sets import AUTHORS, SETS, family_of
+
+    members: list[str] = []
+    for part in [argument] if os.path.exists(argument) else argument.split(","):
+        if part in SETS:
+            members += SETS[part]
+        elif os.path.isdir(part):
+            members += sorted(
+                str(file)
+                for file in Path(part).iterdir()
+                if file.is_file() and not file.name.lower().startswith((".", "readme", "license"))
+            )
+        elif part in AUTHORS and not os.path.exists(part):
+            members += [name for name in SETS["classic"] if family_of(name) == part]
+        elif part.strip():
+            members.append(part.strip())
+    if not members:
+        raise InputError(
+            f"there are no instances in {argument!r}; give one of {', '.join(SETS)}, a folder, or "
+            "instances separated by commas"
+        )
+    return members
+
+
+def input_file(argument: str | Path | None) -> str | None:
+    """The file behind an argument, which no output may overwrite."""
+    from jsbound.formats._unpack import split_picks
+
+    path = None if argument is None else split_picks(argument)[0]
+    if path == "-":
+        return "/dev/stdin"  # the shell may have opened a file there
+    return path if path and os.path.exists(path) else None
+
+
+def how_read(instance: "Instance") -> dict[str, Any]:
+    reading = instance.reading
+    return {
+        "file": reading.file if reading else None,
+        "format": reading.format if reading else "catalogue",
+        "jobs": instance.num_jobs,
+        "machines": instance.num_machines,
+        "operations": instance.num_operations,
+        "notes": reading.notes if reading else (),
+    }
+
+
+def summary(instance: "Instance") -> str:
+    from jsbound.formats._source import counted
+
+    facts = how_read(instance)
+    size = ", ".join(counted(facts[f"{kind}s"], kind) for kind in ("job", "machine", "operation"))
+    origin = f"read as {facts['format']}" if instance.reading else "from the catalogue"
+    return f"{instance.name}: {size}, {origin}"

@@ -1,0 +1,99 @@
+"""Both bounds while a run goes on: a live line on a terminal, a few plain lines elsewhere."""
+
+import contextlib
+import logging
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
+
+from jsbound.cli._terminal import printable, say
+
+if TYPE_CHECKING:
+    from jsbound.core._instance import Time
+    from jsbound.core._result import Progress
+
+_PLAIN_SECONDS = 1.0
+
+
+def bounds_text(lower_bound: "Time | None", makespan: "Time | None") -> str:
+    from jsbound.formats._write import number_text
+
+    parts = [
+        f"{name} {number_text(value)}"
+        for name, value in [("makespan", makespan), ("lower bound", lower_bound)]
+        if value is not None
+    ]
+    if lower_bound is not None and makespan:
+        gap = float((makespan - lower_bound) / makespan)
+        parts.append("gap under 0.01%" if 0 < gap < 0.0001 else f"gap {gap:.2%}")
+    return ", ".join(parts)
+
+
+class _Display(logging.Handler):
+    """Workers only leave their latest news here, so that a slow terminal never holds them up."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.INFO)
+        self.latest: Progress | None = None
+        self.heard_at = time.monotonic()
+        self.finished = threading.Event()
+
+    def update(self, progress: "Progress") -> None:
+        self.latest, self.heard_at = progress, time.monotonic()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage(), error=True)
+
+    def show_plainly(self) -> None:
+        shown = None
+        while not self.finished.wait(_PLAIN_SECONDS):
+            if (latest := self.latest) is not None and latest is not shown:
+                say(_line(latest, latest.seconds), error=True)
+                shown = latest
+
+    def show_live(self) -> None:
+        if self.finished.wait(0.3):  # a short run need not wait for Rich to load
+            return
+        from rich.console import Console
+        from rich.live import Live
+        from rich.spinner import Spinner
+        from rich.text import Text
+
+        spinner = Spinner("line")
+        with Live(
+            spinner, console=Console(stderr=True), auto_refresh=False, transient=True
+        ) as live:
+            while not self.finished.wait(0.1):
+                if (latest := self.latest) is not None:
+                    seconds = latest.seconds + time.monotonic() - self.heard_at
+                    spinner.update(text=Text(printable(_line(latest, seconds))))
+                live.refresh()
+
+
+@contextlib.contextmanager
+def showing_progress() -> Iterator[Callable[["Progress"], None]]:
+    """Yield a progress callback. It, and the library's log, go to standard error."""
+    display = _Display()
+    logger = logging.getLogger("jsbound")
+    level = logger.level
+    logger.setLevel(logging.INFO)
+    logger.addHandler(display)
+    terminal = sys.stderr is not None and sys.stderr.isatty()
+    thread = threading.Thread(
+        target=display.show_live if terminal else display.show_plainly, daemon=True
+    )
+    thread.start()
+    try:
+        yield display.update
+    finally:
+        display.finished.set()
+        thread.join()
+        logger.removeHandler(display)
+        logger.setLevel(level)
+
+
+def _line(progress: "Progress", seconds: float) -> str:
+    bounds = bounds_text(progress.lower_bound, progress.makespan)
+    return f"{seconds:6.1f} s  {bounds}  ({progress.source})"

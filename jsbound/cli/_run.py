@@ -1,0 +1,144 @@
+"""What solve, bound and heuristic share: try the outputs, run, print, write, and exit."""
+
+import contextlib
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from jsbound.cli._inputs import how_read, input_file, summary
+from jsbound.cli._progress import bounds_text, showing_progress
+from jsbound.cli._terminal import BAD_INPUT, DONE, INTERRUPTED, complain, say, say_json
+from jsbound.core._errors import InputError
+
+if TYPE_CHECKING:
+    from jsbound.core._instance import Instance
+    from jsbound.core._result import Result
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outputs:
+    json: bool
+    proof: Path | None = None
+    schedule: Path | None = None
+    report: Path | None = None
+    verify: Sequence[str] = ()
+    """The arguments with which `jsbound check` reads the same instance."""
+
+    def try_them(self, *inputs: str | Path | None) -> None:
+        from jsbound.formats._outputs import try_outputs
+
+        if self.schedule:
+            from jsbound.formats._schedules import schedule_format
+
+            schedule_format(self.schedule)
+        if self.report:
+            from jsbound.report._report import report_format
+
+            report_format(self.report)
+        try_outputs([self.proof, self.schedule, self.report], map(input_file, inputs))
+
+
+def run_and_exit(
+    instance: "Instance",
+    run: Callable[..., "Result"],
+    outputs: Outputs,
+    remark: Callable[["Result"], str] | None = None,
+) -> None:
+    """Call `run(progress=...)`. No failure to write one output loses another."""
+    say(summary(instance), error=outputs.json)
+    with showing_progress() as progress:
+        result = run(progress=progress)
+    errors = []
+    with _ctrl_c_deferred() as pressed:
+        steps = [partial(_print, result, outputs, remark)]
+        if outputs.schedule:
+            steps.append(partial(_write_schedule, result, outputs))
+        if outputs.report:
+            steps.append(partial(_write_report, result, outputs))
+        for step in steps:
+            try:
+                step()
+            except InputError as error:
+                errors.append(str(error))
+        errors += [result.write_error] if result.write_error else []
+        for message in errors:
+            complain(message)
+    interrupted = result.interrupted or pressed.is_set()
+    raise typer.Exit(BAD_INPUT if errors else INTERRUPTED if interrupted else DONE)
+
+
+def _print(result: "Result", outputs: Outputs, remark: Callable[["Result"], str] | None) -> None:
+    if outputs.json:
+        say_json(_fields(result))
+        return
+    if result.status == "optimal":
+        say(f"optimal: {bounds_text(None, result.makespan)}")
+    else:
+        say(f"{result.status}: {bounds_text(result.lower_bound, result.makespan) or 'nothing yet'}")
+    if remark:
+        say(remark(result))
+    work = f", {result.nodes:,} branchings" if result.nodes else ""
+    say(f"{'interrupted after' if result.interrupted else 'took'} {result.seconds:.2f} s{work}")
+    if result.certified:
+        say(f"certificate: {outputs.proof}")
+    elif outputs.proof and not result.write_error:
+        say("the lower bound is not certified")
+
+
+def _fields(result: "Result") -> dict[str, Any]:
+    instance = result.instance
+    return {
+        "instance": instance.name,
+        "status": result.status,
+        "makespan": result.makespan,
+        "lower_bound": result.lower_bound,
+        "seconds": result.seconds,
+        "certified": result.certified,
+        "interrupted": result.interrupted,
+        "nodes": result.nodes,
+        "read": how_read(instance),
+        "job_names": instance.job_names,
+        "machine_names": instance.machine_names,
+        "starts": result.starts,
+        "history": [asdict(progress) for progress in result.history],
+    }
+
+
+def _write_schedule(result: "Result", outputs: Outputs) -> None:
+    from jsbound.formats._schedules import write_schedule
+
+    assert outputs.schedule is not None
+    if result.schedule is None:
+        say(f"no schedule was found, so {outputs.schedule} was not written", error=True)
+        return
+    write_schedule(result.schedule, outputs.schedule)
+    say(f"schedule: {outputs.schedule}", error=outputs.json)
+
+
+def _write_report(result: "Result", outputs: Outputs) -> None:
+    from jsbound.report._report import write_report
+
+    assert outputs.report is not None
+    evidence = outputs.proof if result.certified else None
+    write_report(result, outputs.report, arguments=outputs.verify, proof=evidence)
+    say(f"report: {outputs.report}", error=outputs.json)
+
+
+@contextlib.contextmanager
+def _ctrl_c_deferred() -> Iterator[threading.Event]:
+    """An impatient second Ctrl-C must not cost the result."""
+    pressed = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield pressed
+        return
+    before = signal.signal(signal.SIGINT, lambda *_: pressed.set())
+    try:
+        yield pressed
+    finally:
+        signal.signal(signal.SIGINT, before)

@@ -1,0 +1,113 @@
+"""Read an instance, telling the formats apart by content."""
+
+import os
+import re
+from collections.abc import Iterable
+
+from jsbound.core._errors import InputError
+from jsbound.core._files import PathLike
+from jsbound.core._instance import Instance
+from jsbound.formats._columns import candidates
+from jsbound.formats._decode import decode
+from jsbound.formats._draft import Draft
+from jsbound.formats._grid import Table, delimited_table
+from jsbound.formats._json import is_json, read_json
+from jsbound.formats._matrices import read_matrices
+from jsbound.formats._names import READABLE
+from jsbound.formats._source import Source, quoted
+from jsbound.formats._table import ROLES, read_table
+from jsbound.formats._unpack import is_workbook, load_bytes, source_at, unpack
+from jsbound.formats._workbook import read_sheet
+
+_JSON = ("jsplib", "job-shop-lib")
+_TABLES = ("csv", "tsv", "xlsx")
+
+
+def read(
+    file: PathLike,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    ignore_columns: Iterable[str] = (),
+) -> Instance:
+    """Read an instance from a path, from `FILE:NAME` or `FILE:NUMBER`, or from `-`.
+
+    The format, the encoding and the decimal mark (`.` or `,`) are told from the content unless
+    they are given. A column that would change the problem, such as due dates, is refused unless
+    it is in `ignore_columns`. `Instance.reading` says how the file was read.
+    """
+    if not isinstance(file, str | os.PathLike):
+        raise InputError(f"expected the path of a file, not {type(file).__name__}")
+    if format is not None and format not in READABLE:
+        raise InputError(f"unknown format {format!r}; choose from {', '.join(READABLE)}")
+    if decimal not in (None, ".", ","):
+        raise InputError(f"the decimal mark is {decimal!r}; give '.' or ','")
+    source, path = source_at(file)
+    source.format, source.encoding, source.decimal = format, encoding, decimal
+    source.ignore_columns = (
+        [ignore_columns] if isinstance(ignore_columns, str) else [*ignore_columns]
+    )
+    return parse(source, load_bytes(source, path), None if path == "-" else os.path.realpath(path))
+
+
+def parse(source: Source, data: bytes, path: str | None = None) -> Instance:
+    draft = _draft(source, unpack(source, data))
+    if source.picks:
+        source.pick("instance", [draft.name or source.stem])
+    if source.picks:
+        raise source.error(
+            None, f"it holds one instance, and none called {quoted(source.picks[0])}"
+        )
+    return draft.instance(source, path)
+
+
+def _draft(source: Source, data: bytes) -> Draft:
+    format = source.format
+    if is_workbook(data):
+        text = read_sheet(source, data, ROLES)
+        if isinstance(text, Table):
+            return read_table(source, text)
+    elif format == "xlsx":
+        raise source.error(None, "it is not an xlsx workbook")
+    else:
+        text = decode(source, data)
+    if format in _JSON or (format is None and is_json(text)):
+        return read_json(source, text)
+    if format in (None, *_TABLES) and (table := delimited_table(source, text, ROLES)):
+        return read_table(source, table)
+    if format in _TABLES:
+        raise _incomplete_header(source, text) or _unrecognised(source, text)
+    try:
+        draft = read_matrices(source, text)
+    except InputError as error:
+        raise (None if format else _incomplete_header(source, text)) or error from None
+    if draft is None:
+        raise _incomplete_header(source, text) or _unrecognised(source, text)
+    return draft
+
+
+def _incomplete_header(source: Source, text: str) -> InputError | None:
+    """The complaint about a table whose header names some of the three roles."""
+    lines = [line[:2000] for line in text[:20_000].split("\n")[:30]]
+    for number, (line, below) in enumerate(zip(lines, lines[1:], strict=False), 1):
+        for delimiter in "\t;,":
+            titles = line.split(delimiter)
+            missing = [role for role in ROLES if not candidates(titles, role)]
+            if 0 < len(missing) < 3 and len(titles) == len(below.split(delimiter)) > 1:
+                found = ", ".join(quoted(title.strip()) for title in titles[:12])
+                return source.error(
+                    number,
+                    f"no column gives the {' or the '.join(missing)}; the titles are {found}. A "
+                    "table needs a row per operation and the columns job, machine and duration",
+                )
+    return None
+
+
+def _unrecognised(source: Source, text: str) -> InputError:
+    first = re.search(r"\S.{0,60}", text)
+    return source.error(
+        text.count("\n", 0, first.start()) + 1 if first else None,
+        "expected the numbers of jobs and machines, JSON, or a header with the columns job, "
+        f"machine and duration, but the file begins {quoted(first[0] if first else '')}",
+    )

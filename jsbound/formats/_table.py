@@ -1,0 +1,221 @@
+"""An instance from a table with a row per operation."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from jsbound.core._instance import Ints
+from jsbound.formats._columns import candidates, change_made_by, plain
+from jsbound.formats._draft import CHOICE, Draft, check_size, valid_text
+from jsbound.formats._grid import Table, name_in
+from jsbound.formats._numbers import NUMBER, exact_values, ticks_of, whole
+from jsbound.formats._source import Source, quoted
+
+ROLES = ("job", "machine", "duration")
+
+_NOTHING = {"", "-", "n/a", "na", "nan", "none", "null", "inf"}
+_LIST = re.compile(r"\s*[|/,;+&]\s*|\s+(?:or|oder|ou)\s+", re.IGNORECASE)
+
+
+def read_table(source: Source, table: Table) -> Draft:
+    check_size(source, None, len(table.columns[0]))
+    ignored = {plain(title) or title for title in source.ignore_columns}
+    free = ["" if (plain(title) or title) in ignored else title for title in table.titles]
+    job, machine, duration = (take_column(source, table, free, role) for role in ROLES)
+    for role, column in zip(ROLES, (job, machine, duration), strict=True):
+        if column is None:
+            raise source.error(table.header_place, f"no column gives the {role}")
+    assert job is not None and machine is not None and duration is not None
+    ticks, per_unit = ticks_of(
+        source, table.columns[duration], table.places, point_is_sure=table.point_is_sure
+    )
+    jobs, job_names = _number(source, table, filled_down(source, table.columns[job]), "job")
+    machines, machine_names = _number(source, table, table.columns[machine], "machine")
+    _refuse_choices(source, table, machines, machine_names)
+    order = _order(source, table, free, jobs, machines)
+    _account_for_the_rest(source, table, free, ignored)
+    lengths = np.bincount(jobs).tolist()
+    return Draft(
+        table.format, lengths, machines[order], ticks[order], per_unit, machine_names, job_names
+    )
+
+
+def take_column(source: Source, table: Table, free: list[str], role: str) -> int | None:
+    """The column for a role, which is then struck from the `free` titles."""
+    found = candidates(free, role)
+    found = [column for column in found if any(table.columns[column])] or found
+    if not found:
+        return None
+    for other in found[1:]:
+        one, two = table.columns[found[0]], table.columns[other]
+        # `Job ID` beside `Job name` is one thing said twice.
+        twins = len(set(one)) == len(set(two)) == len(set(zip(one, two, strict=True)))
+        if one != two and not (twins and role in ("job", "machine")):
+            raise source.error(
+                table.header_place,
+                f"the columns {quoted(free[found[0]])} and {quoted(free[other])} could both give "
+                f"the {role}, and they differ; rename one, or pass --ignore-column",
+            )
+    chosen = next((column for column in found if "name" in plain(free[column])), found[0])
+    for column in found:
+        free[column] = ""
+    return chosen
+
+
+def filled_down(source: Source, cells: list[str]) -> list[str]:
+    """Spread a job's name over the empty cells below it, if every name is written only once."""
+    named = [cell for cell in cells if cell]
+    if len(named) == len(cells) or not cells[0] or len(set(named)) < len(named):
+        return cells
+    source.note("a row without a job belongs to the job above it")
+    last = ""
+    return [last := cell or last for cell in cells]
+
+
+def _number(source: Source, table: Table, cells: list[str], role: str) -> tuple[Ints, list[str]]:
+    """Number the names as they first appear, unless they are numbers that give an order."""
+    spelled = {cell: valid_text(name_in(cell)) for cell in dict.fromkeys(cells)}
+    alike: dict[str, str] = {}
+    for cell, name in spelled.items():
+        if not name or name.startswith(("#N/A", "#REF!", "#VALUE!")):
+            raise source.error(table.places(cells.index(cell)), f"the {role} is missing")
+        twin = alike.setdefault(name.casefold().replace(" ", "").lstrip("0"), name)
+        if twin != name:
+            cause = f"{quoted(twin)} and {quoted(name)} may be one {role} or two; spell it one way"
+            source.doubt(table.places(cells.index(cell)), cause, table.format)
+    names = list(dict.fromkeys(spelled.values()))
+    if all(name.isdecimal() and len(name) < 19 for name in names):
+        ordered = sorted(names, key=int)
+        if role == "machine" or int(ordered[-1]) <= len(names):
+            names = ordered
+    index = {name: number for number, name in enumerate(names)}
+    numbers = {cell: index[name] for cell, name in spelled.items()}
+    return np.fromiter(map(numbers.__getitem__, cells), np.int64, len(cells)), names
+
+
+def _refuse_choices(source: Source, table: Table, machines: Ints, names: Sequence[str]) -> None:
+    """`M1/M2` is a choice, and `Cut/Weld` is a name unless `Cut` is a machine too."""
+    known = set(names)
+    for number, name in enumerate(names):
+        parts = [part for part in _LIST.split(name.strip("[](){}")) if part]
+        if len(parts) < 2:
+            parts = name.split()
+            if len(parts) < 2 or not known.issuperset(parts):
+                continue
+        stems = {part.rstrip("0123456789 ") for part in parts} - {""}
+        if known.intersection(parts) or len(stems) < 2 or re.search(r"\|| or | oder ", name):
+            cause = f"{quoted(name)} lists several machines, and {CHOICE}"
+            source.doubt(table.places(int(np.argmax(machines == number))), cause, table.format)
+        else:
+            source.note(f"{quoted(name)} was read as the name of one machine")
+
+
+def _order(source: Source, table: Table, free: list[str], jobs: Ints, machines: Ints) -> Ints:
+    """The rows job by job: by the first column of steps that gives an order, else as they stand."""
+    as_written = np.argsort(jobs, kind="stable")
+    same_job = np.diff(jobs[as_written]) == 0
+    remaining = list(free)
+    while found := candidates(remaining, "step"):
+        orders = []
+        for column in found:
+            title, cells = remaining[column], table.columns[column]
+            remaining[column] = ""
+            steps = step_ranks(source, table, cells)
+            if steps is None:
+                labels = np.array(cells, object)[as_written]
+                order, ties = as_written, (labels[1:] == labels[:-1]) & (labels[1:] != "")
+                ties &= np.diff(machines[order]) != 0
+            else:
+                order = np.lexsort((steps, jobs))
+                ties = np.diff(steps[order]) == 0
+            if plain(title).startswith("orde") and ties[same_job].all():
+                continue  # the customer's order, not the order of the steps
+            if (ties := ties & same_job).any():
+                first, second = order[ties.argmax() :][:2].tolist()
+                cause = f"{title} {quoted(cells[second])} of this job is given twice"
+                cause += f", also on {source.where(table.places(first))}"
+                if machines[first] != machines[second]:
+                    cause += f"; {CHOICE}"
+                raise source.error(table.places(second), cause)
+            if steps is not None:
+                orders.append((title, order))
+                free[column] = ""
+        for title, order in orders[1:]:
+            if not np.array_equal(order, orders[0][1]):
+                raise source.error(
+                    table.header_place,
+                    f"the columns {quoted(orders[0][0])} and {quoted(title)} put the operations "
+                    "in different orders; pass --ignore-column for one",
+                )
+        if orders:
+            if not np.array_equal(orders[0][1], as_written):
+                source.note(f"each job's operations are ordered by {quoted(orders[0][0])}")
+            return orders[0][1]
+    return as_written
+
+
+def step_ranks(source: Source, table: Table, cells: list[str]) -> Ints | None:
+    """Ranks from `10`, `Op10`, `J2-1` or `B`. None for words, which give no order."""
+    distinct = dict.fromkeys(cells)
+    keys: dict[str, Any]
+    numbers = sum(1 for cell in distinct if NUMBER.fullmatch(cell))
+    if numbers and 2 * numbers >= len(distinct):
+        keys = dict(exact_values(source, cells, table.places, "step"))
+        if any(cell.endswith(".10") and cell[:-2] + "9" in distinct for cell in distinct):
+            keys = {cell: _numbers_in(cell) for cell in distinct}  # 1.10 follows 1.9
+    elif all(re.fullmatch(r"[A-Za-z]", cell) for cell in distinct):
+        keys = {cell: cell.lower() for cell in distinct}
+    elif len({re.sub(r"\d{1,18}", "0", cell.lower()) for cell in distinct} - {""}) == 1 and any(
+        char.isdecimal() for cell in distinct for char in cell
+    ):
+        if "" in distinct:
+            raise source.error(table.places(cells.index("")), "the step is missing")
+        keys = {cell: _numbers_in(cell) for cell in distinct}
+    else:
+        return None
+    ranks = {key: rank for rank, key in enumerate(sorted(set(keys.values())))}
+    return np.fromiter((ranks[keys[cell]] for cell in cells), np.int64, len(cells))
+
+
+def _numbers_in(cell: str) -> tuple[int, ...]:
+    return tuple(map(int, re.findall(r"\d{1,18}", cell)))
+
+
+def _account_for_the_rest(source: Source, table: Table, free: list[str], ignored: set[str]) -> None:
+    """Refuse a column that would change the problem, and mention every other."""
+    unused = []
+    for column, (title, cells) in enumerate(zip(table.titles, table.columns, strict=True)):
+        if not any(cells):
+            continue
+        if not title:
+            row = next(row for row, cell in enumerate(cells) if cell)
+            if column and NUMBER.fullmatch(cells[row]):
+                cause = f"{quoted(cells[row])} stands in a column without a title"
+                source.doubt(table.places(row), cause, table.format)
+            unused.append(f"column {column + 1}")
+        elif free[column]:
+            _refuse_changes(source, table, title, cells)
+            unused.append(quoted(title))
+        elif (plain(title) or title) in ignored:
+            unused.append(quoted(title))
+    if unused:
+        source.note(f"columns that were not used: {', '.join(unused)}")
+
+
+def _refuse_changes(source: Source, table: Table, title: str, cells: list[str]) -> None:
+    values = [cell for cell in dict.fromkeys(cells) if cell.lower() not in _NOTHING]
+    if re.fullmatch(r"(time |duration )?(unit|uom|einheit)|instance( \w+)?", plain(title)):
+        cause, odd = "is not the same in every row", values[1:]
+    elif change := change_made_by(title):
+        cause = f"gives {change[0]}, which jsbound does not model"
+        odd = [cell for cell in values if change[1] is None or whole(cell) != change[1]]
+    else:
+        return
+    if odd:
+        raise source.error(
+            table.places(cells.index(odd[0])),
+            f"the column {quoted(title)} {cause}. To solve the shop without it, pass "
+            f"--ignore-column {quoted(title)}",
+        )

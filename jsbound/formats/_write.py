@@ -1,0 +1,183 @@
+"""Write an instance in any text format, or say what the format cannot hold."""
+
+import csv
+import io
+import json
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+from functools import partial
+from pathlib import Path
+
+from jsbound.core._errors import InputError
+from jsbound.core._files import PathLike, write_atomically
+from jsbound.core._instance import Instance, Time
+from jsbound.formats._grid import name_in, spreadsheet_text
+from jsbound.formats._names import WRITABLE
+from jsbound.formats._outputs import try_outputs
+
+_BY_SUFFIX = {".csv": "csv", ".tsv": "tsv", ".json": "jsplib"}
+_NOT_TEXT = (".xlsx", ".xls", ".ods", ".zip", ".gz")
+
+
+def write(instance: Instance, file: PathLike, *, format: str | None = None) -> None:
+    """Write an instance. By default .csv, .tsv and .json name the format; else it is standard."""
+    format = format or format_for(file)
+    try_outputs([file], [instance._path])
+    write_text(file, instance_text(instance, format), table=format in ("csv", "tsv"))
+
+
+def format_for(file: PathLike) -> str:
+    suffix = Path(file).suffix.lower()
+    if suffix in _NOT_TEXT:
+        raise InputError(f"cannot write {file}: jsbound writes text formats only, such as .csv")
+    return _BY_SUFFIX.get(suffix, "standard")
+
+
+def write_text(file: PathLike, text: str, *, table: bool = False) -> None:
+    # Excel takes a CSV file for UTF-8 only if it has a byte-order mark.
+    encoding = "utf-8-sig" if table and not text.isascii() else "utf-8"
+    with write_atomically(file) as stream:
+        stream.write(text.encode(encoding, "replace"))
+
+
+def instance_text(instance: Instance, format: str) -> str:
+    if format not in WRITABLE:
+        raise InputError(f"cannot write the format {format!r}; choose from {', '.join(WRITABLE)}")
+    if format not in ("industrial", "job-shop-lib") and not all(instance.jobs):
+        raise _cannot_hold(format, "a job without operations", "job-shop-lib")
+    return _WRITERS[format](instance)
+
+
+def number_text(time: Time) -> str:
+    return f"{time:f}" if isinstance(time, Decimal) else str(time)
+
+
+def json_text(value: object) -> str:
+    """Like `json.dumps`, but a Decimal is written as a number, digit for digit."""
+    if isinstance(value, Decimal):
+        return number_text(value)
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{json.dumps(k)}: {json_text(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(str(v) if type(v) is int else json_text(v) for v in value) + "]"
+    return json.dumps(value)
+
+
+def table_text(rows: Iterable[Sequence[str | Time]], delimiter: str = ",") -> str:
+    """Delimited text in which no name is taken for a formula."""
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(
+        [
+            spreadsheet_text(cell.replace("\r", " "))
+            if isinstance(cell, str)
+            else number_text(cell)
+            for cell in row
+        ]
+        for row in rows
+    )
+    return text.getvalue()
+
+
+def _cannot_hold(format: str, what: str, instead: str) -> InputError:
+    return InputError(f"the {format} format cannot hold {what}; use {instead}")
+
+
+def _own_names(
+    jobs: Sequence[str], machines: Sequence[str], first: int = 0
+) -> dict[str, list[str]]:
+    """The lists of names that are more than the format's own counting."""
+    return {
+        key: list(names)
+        for key, names, start in [("job_names", jobs, 0), ("machine_names", machines, first)]
+        if any(name != str(number) for number, name in enumerate(names, start))
+    }
+
+
+def _comments(instance: Instance, first: int = 0) -> list[str]:
+    names = _own_names(instance.job_names, instance.machine_names, first)
+    return [f"# {key}: {json.dumps(value)}" for key, value in names.items()]
+
+
+def _standard(instance: Instance, end: Sequence[str] = ()) -> str:
+    lines = [*_comments(instance), f"{instance.num_jobs} {instance.num_machines}"]
+    for job in instance.jobs:
+        lines.append(" ".join([*(f"{machine} {number_text(time)}" for machine, time in job), *end]))
+    return "\n".join(lines) + "\n"
+
+
+def _or_library(instance: Instance) -> str:
+    rule, name = "+" * 29, "_".join(instance.name.replace(",", " ").replace(";", " ").split())
+    size = f"{instance.num_jobs}x{instance.num_machines}"
+    return f"{rule}\n\ninstance {name}\n\n{rule}\nA {size} instance\n{_standard(instance)}{rule}\n"
+
+
+def _taillard(instance: Instance) -> str:
+    jobs = instance.jobs
+    for name, job in zip(instance.job_names, jobs, strict=True):
+        if sorted(machine for machine, _ in job) != list(range(instance.num_machines)):
+            what = f"job {name!r}, which does not visit each machine exactly once"
+            raise _cannot_hold("taillard", what, "standard or csv")
+    lines = [
+        *_comments(instance, first=1),
+        "Nb of jobs, Nb of Machines",
+        f"{instance.num_jobs} {instance.num_machines}",
+        "Times",
+        *(" ".join(number_text(time) for _, time in job) for job in jobs),
+        "Machines",
+        *(" ".join(str(machine + 1) for machine, _ in job) for job in jobs),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _jsplib(instance: Instance) -> str:
+    jobs = instance.jobs
+    used = sorted({machine for job in jobs for machine, _ in job})
+    machine_names = [instance.machine_names[machine] for machine in used]
+    numbers = {machine: number for number, machine in enumerate(used)}
+    head = {"instance": instance.name, "machines": len(used), "jobs": len(jobs)}
+    records = ",\n".join(
+        f'    {{"job": {job}, "operation": {step}, "machine": {numbers[machine]}, '
+        f'"duration": {number_text(time)}}}'
+        for job, operations in enumerate(jobs)
+        for step, (machine, time) in enumerate(operations)
+    )
+    fields = head | _own_names(instance.job_names, machine_names)
+    lines = "".join(f'  "{key}": {json_text(value)},\n' for key, value in fields.items())
+    return f'{{\n{lines}  "data": [\n{records}\n  ]\n}}\n'
+
+
+def _job_shop_lib(instance: Instance) -> str:
+    jobs = instance.jobs
+    count = 1 + max(machine for job in jobs for machine, _ in job)
+    document = {
+        "name": instance.name,
+        "duration_matrix": [[time for _, time in job] for job in jobs],
+        "machines_matrix": [[machine for machine, _ in job] for job in jobs],
+        "metadata": _own_names(instance.job_names, instance.machine_names[:count]),
+    }
+    return json_text(document) + "\n"
+
+
+def _table(instance: Instance, format: str) -> str:
+    for names in (instance.job_names, instance.machine_names):
+        if len({name_in(spreadsheet_text(name)) for name in names} - {""}) < len(names):
+            raise _cannot_hold(format, "names that are empty or alike", "jsplib")
+    rows: list[Sequence[str | Time]] = [("job", "operation", "machine", "duration")]
+    for name, job in zip(instance.job_names, instance.jobs, strict=True):
+        rows += [
+            (name, step, instance.machine_names[machine], time)
+            for step, (machine, time) in enumerate(job, 1)
+        ]
+    return table_text(rows, "\t" if format == "tsv" else ",")
+
+
+_WRITERS: dict[str, Callable[[Instance], str]] = {
+    "standard": _standard,
+    "or-library": _or_library,
+    "industrial": partial(_standard, end=["-1 -1"]),
+    "taillard": _taillard,
+    "jsplib": _jsplib,
+    "job-shop-lib": _job_shop_lib,
+    "csv": partial(_table, format="csv"),
+    "tsv": partial(_table, format="tsv"),
+}
