@@ -14,12 +14,9 @@ if TYPE_CHECKING:
     from jsbound.core._instance import Instance
     from jsbound.core._result import Progress, Result
     from jsbound.core._schedule import Schedule
-<<<<<<< Updated upstream
     from jsbound.core._verdict import Verdict
-=======
     from jsbound.formats._read import read
     from jsbound.formats._write import write
->>>>>>> Stashed changes
     from jsbound.instances._catalogue import load
     from jsbound.solver._bound import lower_bound
     from jsbound.solver._check import check
@@ -32,19 +29,14 @@ __all__ = [
     "Progress",
     "Result",
     "Schedule",
-<<<<<<< Updated upstream
     "Verdict",
     "check",
     "heuristic",
     "load",
     "lower_bound",
-    "solve",
-=======
-    "heuristic",
-    "load",
     "read",
+    "solve",
     "write",
->>>>>>> Stashed changes
 ]
 
 # Names load on first use, so that `jsbound --help` does not wait for numba.
