@@ -16,8 +16,10 @@ if TYPE_CHECKING:
     from jsbound.core._schedule import Schedule
     from jsbound.core._verdict import Verdict
     from jsbound.formats._read import read
+    from jsbound.formats._schedules import write_schedule
     from jsbound.formats._write import write
     from jsbound.instances._catalogue import load
+    from jsbound.report._report import write_report
     from jsbound.solver._bound import lower_bound
     from jsbound.solver._check import check
     from jsbound.solver._heuristic import heuristic
@@ -37,6 +39,8 @@ __all__ = [
     "read",
     "solve",
     "write",
+    "write_report",
+    "write_schedule",
 ]
 
 # Names load on first use, so that `jsbound --help` does not wait for numba.
@@ -54,6 +58,8 @@ _HOMES = {
     "heuristic": "solver._heuristic",
     "read": "formats._read",
     "write": "formats._write",
+    "write_schedule": "formats._schedules",
+    "write_report": "report._report",
 }
 
 if not TYPE_CHECKING:

@@ -11,7 +11,7 @@ from jsbound.cli._terminal import DONE, REJECTED, say, say_json
 from jsbound.core._errors import InputError
 
 if TYPE_CHECKING:
-    from jsbound.core._result import Verdict
+    from jsbound.core._verdict import Verdict
 
 
 def command(

@@ -25,7 +25,7 @@ def command(
     """List the classic instances, or those of a set."""
     from jsbound.instances._sets import AUTHORS, family_of
 
-    rows = []
+    rows: list[dict[str, object]] = []
     for argument in expand_set(members):
         instance = resolve_instance(argument, reading)
         rows.append(
@@ -41,5 +41,6 @@ def command(
         say_json({"instances": rows})
         return
     width = max(4, *(len(str(row["name"])) for row in rows))
-    for row in [{key: key for key in rows[0]}, *rows]:
+    titles: dict[str, object] = {key: key for key in rows[0]}
+    for row in [titles, *rows]:
         say("{name:{0}}  {jobs:>6}  {machines:>8}  {operations:>10}  {source}".format(width, **row))

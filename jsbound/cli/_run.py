@@ -122,11 +122,10 @@ def _write_schedule(result: "Result", outputs: Outputs) -> None:
 
 
 def _write_report(result: "Result", outputs: Outputs) -> None:
-    from jsbound.report._report import write_report
+    from jsbound.report._report import write_report_for
 
     assert outputs.report is not None
-    evidence = outputs.proof if result.certified else None
-    write_report(result, outputs.report, arguments=outputs.verify, proof=evidence)
+    write_report_for(result, outputs.report, outputs.verify, outputs.proof)
     say(f"report: {outputs.report}", error=outputs.json)
 
 

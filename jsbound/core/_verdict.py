@@ -15,6 +15,8 @@ class Verdict:
     seconds: float
     reason: str | None = None
     """Why the file was rejected."""
+    notes: tuple[str, ...] = ()
+    """How a schedule's file was read."""
 
     @property
     def optimal(self) -> bool:

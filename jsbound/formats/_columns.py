@@ -46,7 +46,7 @@ _IDENTIFIER = re.compile(
     r"| (id|no|nr|num|number|nummer|name|index|idx|code)$"
 )
 _UNIT = re.compile(
-    r" (in )?(h|hr|hrs|hours?|m|min|mins|minutes?|s|sec|secs|seconds?|ms|days?|std|stunden|minuten)$"
+    r" (in )?(h|hrs?|hours?|m|mins?|minutes?|s|secs?|seconds?|ms|days?|std|stunden|minuten)$"
 )
 
 # What jsbound does not model, and the value, if any, with which such a column changes nothing.

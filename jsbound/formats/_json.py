@@ -11,7 +11,7 @@ from jsbound.formats._columns import change_made_by, plain
 from jsbound.formats._draft import CHOICE, Draft, check_size, numbered
 from jsbound.formats._grid import Table
 from jsbound.formats._numbers import whole
-from jsbound.formats._source import Place, Source, counted, quoted
+from jsbound.formats._source import Place, Source, quoted
 from jsbound.formats._table import read_table
 
 MAX_DEPTH = 64
@@ -141,9 +141,7 @@ def _jsplib(source: Source, entry: dict[str, Any], text: str) -> Draft:
     draft = read_table(source, table_of_records(source, records, text, "jsplib"))
     jobs, machines = (whole(cell_text(entry.get(key))) for key in ("jobs", "machines"))
     if jobs is not None and jobs != len(draft.lengths):
-        cause = (
-            f'"jobs" is {jobs}, but the operations belong to {counted(len(draft.lengths), "job")}'
-        )
+        cause = f'"jobs" is {jobs}, but the operations belong to {len(draft.lengths)}'
         raise source.error(None, cause)
     if machines is not None and machines < len(draft.machine_names):
         cause = f'"machines" is {machines}, but the operations use {len(draft.machine_names)}'

@@ -98,9 +98,7 @@ def taillard(source: Source, block: Block, *, machines_first: bool = False) -> D
             _expect_rows(source, block, half, jobs, needed)
         for row in rows:
             if len(row.cells) != machines:
-                cause = (
-                    f"there are {len(row.cells)} numbers, but the header says {machines} machines"
-                )
+                cause = f"the header says {machines} machines, but this row has {len(row.cells)}"
                 raise source.error(row.line, cause)
     places = _places(routes, 1)
     draft = numbered(

@@ -96,7 +96,7 @@ def ticks_of(
             cause = "is negative"
         elif 10**MAX_DECIMALS % value.denominator:
             # 0.30000000000000004 is how a program prints the double that stands for 0.3.
-            values[cell] = rounded = round(value, MAX_DECIMALS)
+            values[cell] = rounded = round(Fraction(value), MAX_DECIMALS)
             if abs(rounded - value) * 10**15 > value or value > 10**4:
                 cause = f"has more than {MAX_DECIMALS} decimals; round it"
             source.note("floating-point noise past the 15th digit was rounded off")

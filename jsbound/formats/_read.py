@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable
+from itertools import pairwise
 
 from jsbound.core._errors import InputError
 from jsbound.core._files import PathLike
@@ -90,7 +91,7 @@ def _draft(source: Source, data: bytes) -> Draft:
 def _incomplete_header(source: Source, text: str) -> InputError | None:
     """The complaint about a table whose header names some of the three roles."""
     lines = [line[:2000] for line in text[:20_000].split("\n")[:30]]
-    for number, (line, below) in enumerate(zip(lines, lines[1:], strict=False), 1):
+    for number, (line, below) in enumerate(pairwise(lines), 1):
         for delimiter in "\t;,":
             titles = line.split(delimiter)
             missing = [role for role in ROLES if not candidates(titles, role)]

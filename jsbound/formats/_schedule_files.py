@@ -38,7 +38,7 @@ _CLAIM = re.compile(r"\W*(?:makespan|c_?max)[\s:=,;]+([0-9][0-9.]*)[\s,;]*", re.
 
 
 def parse_schedule(instance: Instance, source: Source, data: bytes) -> Timetable:
-    """Raise Clash if the file does not schedule the instance, and InputError if it is unreadable."""
+    """Raises Clash if it does not schedule the instance, and InputError if it is unreadable."""
     data = unpack(source, data)
     text = read_sheet(source, data, _ROLES) if is_workbook(data) else decode(source, data)
     if isinstance(text, Table):
@@ -90,7 +90,8 @@ def _listed(names: object, known: Sequence[str]) -> list[str] | None:
 
 def _from_text(instance: Instance, source: Source, text: str) -> Timetable:
     check_size(source, None, text.count("\n") // 2)
-    rows, labels, claim = [], [], ""
+    rows: list[Row] = []
+    labels, claim = [], ""
     jobs = set(instance.job_names)
     for number, line in enumerate(lines_of(text), 1):
         if match := _CLAIM.fullmatch(line):

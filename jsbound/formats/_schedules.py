@@ -28,23 +28,22 @@ _COLUMNS = ("job", "operation", "machine", "start", "end")
 def schedule_from(instance: Instance, source: AnySchedule) -> Ints:
     """Feasible starts in ticks for `shop_of(instance)`, with no longer a makespan than `source`."""
     try:
-        return timetable_from(instance, source)[0].left_shifted()
+        return timetable_from(instance, source).left_shifted()
     except Clash as clash:
         where = source if isinstance(source, str | os.PathLike) else "the schedule"
         raise Clash(f"{where} is not feasible: {clash}") from None
 
 
-def timetable_from(instance: Instance, given: AnySchedule) -> tuple[Timetable, list[str]]:
-    """The schedule, tested, and notes on how it was read."""
+def timetable_from(instance: Instance, given: AnySchedule) -> Timetable:
     if isinstance(given, str | os.PathLike):
         source, path = source_at(given)
-        return parse_schedule(instance, source, load_bytes(source, path)), source.notes
+        return parse_schedule(instance, source, load_bytes(source, path))
     rows = given.starts if isinstance(given, Schedule) else given
     try:
         starts = [[_exact(start) for start in row] for row in rows]
     except (TypeError, ValueError) as error:
         raise InputError("a schedule is a list of start times per job, or a path") from error
-    return from_starts(instance, starts), []
+    return from_starts(instance, starts)
 
 
 def schedule_format(file: PathLike) -> str:
@@ -55,10 +54,13 @@ def schedule_format(file: PathLike) -> str:
 
 
 def write_schedule(schedule: Schedule, file: PathLike) -> None:
+    """Write a row per operation if the file ends in .csv or .tsv, and JSON otherwise."""
+    if not isinstance(schedule, Schedule):
+        raise InputError(f"expected a Schedule, such as result.schedule, not {schedule!r:.60}")
     format, instance = schedule_format(file), schedule.instance
     try_outputs([file], [instance._path])
     if format != "json":
-        rows = [_COLUMNS, *_operations(schedule)]
+        rows: list[Sequence[str | Time]] = [_COLUMNS, *_operations(schedule)]
         write_text(file, table_text(rows, "\t" if format == "tsv" else ","), table=True)
         return
     fields = {

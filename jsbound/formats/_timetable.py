@@ -166,7 +166,7 @@ def describe(instance: Instance, operation: int) -> str:
 
 def rounded(time: Exact) -> Exact:
     """No duration has more decimals than this, so further ones are floating-point noise."""
-    return round(time, MAX_DECIMALS) if 10**MAX_DECIMALS % time.denominator else time
+    return round(Fraction(time), MAX_DECIMALS) if 10**MAX_DECIMALS % time.denominator else time
 
 
 def as_time(time: Exact) -> Time:

@@ -1,32 +1,74 @@
-"""`check`: the verdict on a certificate."""
+"""`check`: the verdict on a certificate, or on a schedule from any program."""
 
+import io
+import os
 import time
+from dataclasses import replace
+from typing import BinaryIO
 
 from jsbound.checker._certificate import verify
 from jsbound.checker._problem import Rejected
+from jsbound.checker._records import MAGIC
 from jsbound.core._errors import InputError
 from jsbound.core._files import PathLike
 from jsbound.core._instance import Instance
 from jsbound.core._verdict import Verdict
+from jsbound.formats._schedule_files import parse_schedule
+from jsbound.formats._schedules import AnySchedule, timetable_from
+from jsbound.formats._timetable import Clash
+from jsbound.formats._unpack import load_bytes, source_at
 from jsbound.solver._arguments import require_instance, worker_count
 
 
-def check(instance: Instance, file: PathLike, *, workers: int | None = None) -> Verdict:
-    """Verify a certificate. One that is cut off is not verified, but its bounds are reported."""
+def check(instance: Instance, file: AnySchedule, *, workers: int | None = None) -> Verdict:
+    """Verify a certificate, or a schedule: a file, a Schedule, or a list of starts per job.
+
+    A certificate that is cut off is not verified, but the bounds that it does prove are reported.
+    A file that is neither a certificate nor a schedule raises InputError.
+    """
     require_instance(instance)
     count = worker_count(workers)
     start = time.perf_counter()
     try:
-        with open(file, "rb") as stream:
-            bound, makespan, cut_off = verify(instance, stream, count)
-    except OSError as error:
-        raise InputError(f"cannot read {file}: {error.strerror or error}") from error
-    except Rejected as error:
-        return Verdict(verified=False, reason=str(error), seconds=time.perf_counter() - start)
+        if isinstance(file, str | os.PathLike):
+            verdict = _of_file(instance, file, count)
+        else:
+            verdict = Verdict(
+                verified=True, makespan=timetable_from(instance, file).makespan, seconds=0
+            )
+    except (Rejected, Clash) as error:
+        verdict = Verdict(verified=False, reason=str(error), seconds=0)
+    return replace(verdict, seconds=time.perf_counter() - start)
+
+
+def _of_file(instance: Instance, file: PathLike, workers: int) -> Verdict:
+    source, path = source_at(file)
+    if path != "-" and os.path.isfile(path):  # a certificate on disk is streamed, whatever its size
+        try:
+            with open(path, "rb") as stream:
+                if _is_certificate(stream.read(len(MAGIC))):
+                    stream.seek(0)
+                    return _of_certificate(instance, stream, workers)
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror or error}") from error
+    data = load_bytes(source, path)
+    if _is_certificate(data[: len(MAGIC)]):
+        return _of_certificate(instance, io.BytesIO(data), workers)
+    makespan = parse_schedule(instance, source, data).makespan
+    return Verdict(verified=True, makespan=makespan, notes=tuple(source.notes), seconds=0)
+
+
+def _is_certificate(head: bytes) -> bool:
+    """One whose first bytes are damaged is the checker's to reject, too."""
+    return 2 * sum(a == b for a, b in zip(head, MAGIC, strict=False)) > len(head)
+
+
+def _of_certificate(instance: Instance, stream: BinaryIO, workers: int) -> Verdict:
+    bound, makespan, cut_off = verify(instance, stream, workers)
     return Verdict(
         verified=cut_off is None,
         lower_bound=None if bound is None else instance._time(bound),
         makespan=None if makespan is None else instance._time(makespan),
         reason=cut_off,
-        seconds=time.perf_counter() - start,
+        seconds=0,
     )

@@ -1,0 +1,278 @@
+// The charts of the report. Names reach the page only through textContent, value and fillText.
+"use strict";
+
+const byId = (id) => document.getElementById(id);
+const data = JSON.parse(byId("data").textContent);
+const INK = "#1a1a1a";
+const GRID = "#e8e8e8";
+
+/** About `count` round numbers from `low` to `high`, none closer than `finest`. */
+function roundNumbers(low, high, count, finest = 0) {
+  const rough = Math.max((high - low) / count, finest);
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough * 0.999);
+  const first = Math.ceil(low / step);
+  return Array.from({ length: count + 1 }, (_, i) => +((first + i) * step).toPrecision(15)).filter(
+    (value) => value <= high,
+  );
+}
+
+/** On a canvas, since ten thousand elements would make panning slow. */
+function drawSchedule() {
+  byId("schedule").hidden = false;
+  const { bars, jobNames, machineNames } = data;
+  const starts = Float64Array.from(bars.start);
+  const ends = Float64Array.from(bars.end);
+  const critical = new Set(data.critical);
+  const total = Number(data.makespan) || 1;
+  const rows = machineNames.length;
+  // The bars of a row are firstBar[row] to firstBar[row + 1] - 1, in order of time.
+  const firstBar = new Int32Array(rows + 1);
+  bars.machine.forEach((row) => firstBar[row + 1]++);
+  for (let row = 0; row < rows; row++) firstBar[row + 1] += firstBar[row];
+
+  const canvas = byId("gantt");
+  const pen = canvas.getContext("2d");
+  const font = "12px system-ui, sans-serif";
+  const axis = 24;
+  const rowHeight = Math.min(Math.max(Math.min(34, 680 / rows), 13), 6000 / rows);
+  const padding = rowHeight * 0.11;
+  const height = rows * rowHeight + 2 * axis;
+  const shorten = (name) => (name.length > 28 ? name.slice(0, 27) + "…" : name);
+  pen.font = font;
+  const widest = machineNames.reduce((w, name) => Math.max(w, pen.measureText(shorten(name)).width), 0);
+  const margin = widest + 14;
+  const view = { from: 0, span: total, job: -1 };
+  let width, pending;
+
+  const xOf = (time) => margin + ((time - view.from) / view.span) * width;
+  const timeAt = (x) => view.from + ((x - margin) / width) * view.span;
+  const yOf = (row) => axis + row * rowHeight;
+
+  function firstEndingAfter(row, time) {
+    let [low, high] = [firstBar[row], firstBar[row + 1]];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (ends[middle] > time) high = middle;
+      else low = middle + 1;
+    }
+    return low;
+  }
+
+  function barAt(event) {
+    const row = Math.floor((event.offsetY - axis) / rowHeight);
+    if (row < 0 || row >= rows || event.offsetX < margin) return -1;
+    const time = timeAt(event.offsetX);
+    const bar = firstEndingAfter(row, time);
+    return bar < firstBar[row + 1] && starts[bar] <= time + view.span / width ? bar : -1;
+  }
+
+  function box(bar) {
+    const left = Math.max(xOf(starts[bar]), margin - 4);
+    const right = Math.min(xOf(ends[bar]), margin + width + 4);
+    return [left, yOf(bars.machine[bar]) + padding, right - left, rowHeight - 2 * padding];
+  }
+
+  function drawAxes() {
+    pen.textAlign = "center";
+    for (const time of roundNumbers(view.from, view.from + view.span, Math.ceil(width / 110))) {
+      pen.fillStyle = GRID;
+      pen.fillRect(xOf(time), axis, 1, rows * rowHeight);
+      pen.fillStyle = "#555";
+      for (const y of [axis / 2, height - axis / 2]) pen.fillText(time, xOf(time), y);
+    }
+    pen.textAlign = "right";
+    pen.fillStyle = INK;
+    for (let row = 0; row < rows; row += Math.ceil(13 / rowHeight)) {
+      pen.fillText(shorten(machineNames[row]), margin - 8, yOf(row + 0.5));
+    }
+  }
+
+  function drawBar(bar) {
+    const [x, y, w, h] = box(bar);
+    const job = bars.job[bar];
+    const dimmed = view.job >= 0 && job !== view.job;
+    const chosen = job === view.job;
+    pen.fillStyle = dimmed ? "#ececec" : chosen ? "#004488" : data.colours[job % data.colours.length];
+    pen.fillRect(x, y, w > 3 ? w - 1 : Math.max(w, chosen ? 2 : 0.5), h);
+    if (w > 11 && h > 9 && pen.measureText(jobNames[job]).width < w - 4) {
+      pen.fillStyle = dimmed ? "#767676" : chosen ? "#fff" : INK;
+      pen.fillText(jobNames[job], x + w / 2, y + h / 2 + 1);
+    }
+  }
+
+  function drawCriticalPath() {
+    pen.lineWidth = rowHeight > 20 ? 2 : 1;
+    for (const bar of data.critical) if (box(bar)[2] > 0) pen.strokeRect(...box(bar));
+    pen.lineWidth = 1;
+    pen.setLineDash([2, 3]);
+    pen.beginPath();
+    data.critical.slice(1).forEach((bar, index) => {
+      pen.moveTo(xOf(starts[bar]), yOf(bars.machine[data.critical[index]] + 0.5));
+      pen.lineTo(xOf(starts[bar]), yOf(bars.machine[bar] + 0.5));
+    });
+    pen.stroke();
+  }
+
+  function draw() {
+    pending = false;
+    const scale = Math.min(devicePixelRatio, 2);
+    canvas.style.height = `${height}px`;
+    canvas.width = canvas.clientWidth * scale;
+    canvas.height = height * scale;
+    width = Math.max(canvas.clientWidth - margin - 28, 1);
+    pen.scale(scale, scale);
+    Object.assign(pen, { font, textBaseline: "middle", strokeStyle: INK });
+    drawAxes();
+    pen.rect(margin - 1, 0, width + 2, height);
+    pen.clip();
+    pen.textAlign = "center";
+    const to = view.from + view.span;
+    for (let row = 0; row < rows; row++) {
+      let bar = firstEndingAfter(row, view.from);
+      for (; bar < firstBar[row + 1] && starts[bar] < to; bar++) drawBar(bar);
+    }
+    if (byId("critical").checked) drawCriticalPath();
+    if (data.lowerBound !== null && data.lowerBound !== data.makespan) {
+      const x = xOf(Number(data.lowerBound));
+      pen.setLineDash([8, 4]);
+      pen.strokeRect(x, axis, 0, rows * rowHeight);
+    }
+    const shown = [view.from, to].map((time) => +time.toPrecision(6 + Math.log10(total / view.span)));
+    byId("window").value = `time ${shown[0]} to ${shown[1]}`;
+  }
+
+  function show(from = view.from, span = view.span) {
+    view.span = Math.min(total, Math.max(span, total * 1e-9));
+    view.from = Math.min(Math.max(from, 0), total - view.span);
+    if (!pending) requestAnimationFrame(draw);
+    pending = true;
+  }
+
+  function zoom(factor, around = view.from + view.span / 2) {
+    show(around - (around - view.from) / factor, view.span / factor);
+  }
+
+  function highlight(job) {
+    view.job = job;
+    byId("job").value = jobNames[job] ?? "";
+    show();
+  }
+
+  function describe(event) {
+    const bar = barAt(event);
+    const tip = byId("tooltip");
+    tip.hidden = bar < 0;
+    if (bar < 0) return;
+    tip.textContent =
+      `Job ${jobNames[bars.job[bar]]}, operation ${bars.step[bar]}\n` +
+      `Machine ${machineNames[bars.machine[bar]]}\n` +
+      `${bars.start[bar]} to ${bars.end[bar]}, duration ${bars.duration[bar]}` +
+      (critical.has(bar) ? "\nOn the critical path" : "");
+    tip.style.left = "0";
+    tip.style.left = `${Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20)}px`;
+    tip.style.top = `${Math.min(event.clientY + 14, innerHeight - tip.offsetHeight - 4)}px`;
+  }
+
+  let drag = null;
+  canvas.onpointerdown = (event) => {
+    drag = { x: event.clientX, from: view.from, moved: false };
+    canvas.setPointerCapture(event.pointerId);
+  };
+  canvas.onpointermove = (event) => {
+    if (!drag) return describe(event);
+    drag.moved ||= Math.abs(event.clientX - drag.x) > 3;
+    if (drag.moved) show(drag.from - ((event.clientX - drag.x) / width) * view.span);
+  };
+  canvas.onpointerup = (event) => {
+    if (drag && !drag.moved) {
+      const job = bars.job[barAt(event)] ?? -1;
+      highlight(job === view.job ? -1 : job);
+      describe(event);
+    }
+    drag = null;
+  };
+  canvas.onpointercancel = () => (drag = null);
+  canvas.onpointerleave = () => (byId("tooltip").hidden = true);
+  canvas.ondblclick = (event) => zoom(2, timeAt(event.offsetX));
+  canvas.onwheel = (event) => {
+    if (!event.ctrlKey && !event.metaKey) return; // the plain wheel scrolls a tall chart
+    event.preventDefault();
+    zoom(Math.exp(-event.deltaY / 200), timeAt(event.offsetX));
+  };
+  const keys = {
+    "+": () => zoom(2),
+    "=": () => zoom(2),
+    "-": () => zoom(0.5),
+    ArrowLeft: () => show(view.from - view.span / 5),
+    ArrowRight: () => show(view.from + view.span / 5),
+    Escape: () => highlight(-1),
+  };
+  canvas.onkeydown = (event) => keys[event.key]?.();
+  byId("zoom-in").onclick = keys["+"];
+  byId("zoom-out").onclick = keys["-"];
+  byId("zoom-all").onclick = () => show(0, total);
+  byId("critical").onchange = () => show();
+  byId("job").oninput = (event) => {
+    view.job = jobNames.indexOf(event.target.value);
+    show();
+  };
+  for (const name of jobNames.slice(0, 2000)) byId("jobs").append(new Option("", name));
+  if (data.critical.length) {
+    byId("path").textContent =
+      `The critical path is outlined: it runs from ${bars.start[data.critical[0]]} to the end ` +
+      "without a pause, so a delay to any of its operations delays the whole schedule.";
+  }
+  if (data.lowerBound !== null && data.lowerBound !== data.makespan) {
+    byId("path").append(" The dashed line is the lower bound.");
+  }
+  addEventListener("resize", () => show());
+  draw();
+}
+
+/** The two lines differ in their dashes and carry their names, so colour is not needed. */
+function drawBounds() {
+  const series = [
+    { name: "makespan", column: 2, colour: "#bb5566", dashes: "none", shift: -8 },
+    { name: "lower bound", column: 1, colour: "#004488", dashes: "7 4", shift: 16 },
+  ]
+    .map((line) => ({ ...line, points: data.history.filter((entry) => entry[line.column] !== null) }))
+    .filter((line) => line.points.length);
+  if (!series.length) return;
+  byId("progress").hidden = false;
+
+  function add(tag, attributes, text = "") {
+    const element = document.createElementNS(byId("bounds").namespaceURI, tag);
+    for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+    element.textContent = text;
+    return byId("bounds").appendChild(element);
+  }
+
+  // Each bound moves one way, so its extremes are its first and last values.
+  const extremes = series.flatMap(({ points, column }) => [points[0][column], points.at(-1)[column]]);
+  const slack = (Math.max(...extremes) - Math.min(...extremes)) * 0.06 || extremes[0] * 0.05 || 1;
+  const [low, high] = [Math.min(...extremes) - slack, Math.max(...extremes) + slack];
+  const end = Math.max(data.seconds, data.history.at(-1)[0], 0.001);
+  const [left, right, top, bottom] = [16 + 8 * String(Math.ceil(high)).length + 16, 900, 16, 256];
+  const xOf = (seconds) => left + (seconds / end) * (right - left);
+  const yOf = (value) => bottom - ((value - low) / (high - low)) * (bottom - top);
+
+  for (const value of roundNumbers(low, high, 6)) {
+    add("path", { d: `M${left} ${yOf(value)}H${right}`, stroke: GRID });
+    add("text", { x: left - 8, y: yOf(value) + 4, "text-anchor": "end", fill: "#555" }, value);
+  }
+  for (const seconds of roundNumbers(0, end, 8)) {
+    add("text", { x: xOf(seconds), y: bottom + 20, "text-anchor": "middle", fill: "#555" }, `${seconds} s`);
+  }
+  add("path", { d: `M${left} ${bottom}H${right}`, stroke: "#555" });
+  for (const { name, column, colour, dashes, shift, points } of series) {
+    const steps = points.map((entry) => `H${xOf(entry[0])}V${yOf(entry[column])}`).join("");
+    const d = `M${xOf(points[0][0])} ${yOf(points[0][column])}${steps}H${right}`;
+    add("path", { d, fill: "none", stroke: colour, "stroke-width": 2.5, "stroke-dasharray": dashes });
+    const last = points.at(-1)[column];
+    add("text", { x: right + 8, y: yOf(last) + shift, fill: colour, "font-weight": 600 }, `${name} ${last}`);
+  }
+}
+
+if (data.bars) drawSchedule();
+drawBounds();
