@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from jsbound.report._report import write_report
     from jsbound.solver._bound import lower_bound
     from jsbound.solver._check import check
+    from jsbound.solver._compare import compare_cuts
     from jsbound.solver._heuristic import heuristic
     from jsbound.solver._solve import solve
 
@@ -33,6 +34,7 @@ __all__ = [
     "Schedule",
     "Verdict",
     "check",
+    "compare_cuts",
     "heuristic",
     "load",
     "lower_bound",
@@ -52,6 +54,7 @@ _HOMES = {
     "Schedule": "core._schedule",
     "Verdict": "core._verdict",
     "check": "solver._check",
+    "compare_cuts": "solver._compare",
     "lower_bound": "solver._bound",
     "solve": "solver._solve",
     "load": "instances._catalogue",

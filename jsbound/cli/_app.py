@@ -25,8 +25,10 @@ _COMMANDS = [
     "bound",
     "check",
     "heuristic",
+    "cuts",
     "instances",
     "convert",
+    "export",
 ]
 
 app = typer.Typer(

@@ -94,13 +94,15 @@ def _edge_finder(run: Run, generators: Sequence[Generator], board: Board) -> Non
 
 
 def _mip(run: Run, cuts: Any, board: Board) -> None:
-    from jsbound.solver._linear import solve_mip
+    from jsbound.solver._linear import mip_pool, solve_mip
+
+    pool = mip_pool(board.instance, cuts)
 
     def work() -> None:
         for _ in zip(range(_MIP_START_SLICES), generator("auto")(board, run.seed), strict=False):
             if board.stop.requested:
                 return
-        solve_mip(board, cuts)
+        solve_mip(board, pool)
 
     board.stop.run([work])
 

@@ -1,0 +1,162 @@
+"""Checks an LP record (docs/certificate-lp.md) in exact integers, with no LP solver.
+
+Suppose that a schedule ends by the horizon. Then its starts lie within certain windows, and it
+satisfies every row of the record, and so their sum. If no starts within the windows satisfy that
+sum, there is no such schedule.
+"""
+
+import json
+from collections import Counter
+from math import factorial
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from jsbound.checker._linear_rows import RULES, Inequality, Row, Side, Variable, require
+from jsbound.checker._problem import Problem, Rejected
+from jsbound.checker._rules import root_windows
+
+MAX_NUMBER = 2**512
+MAX_WORK = 10**9
+
+Windows: TypeAlias = tuple[list[int], list[int]]
+"""The heads and the tails."""
+
+
+def refute_linear(problem: Problem, horizon: int, body: bytes) -> None:
+    """Raise `Rejected` unless `body` proves that no schedule has a makespan <= `horizon`."""
+    horizon = int(horizon)
+    require(0 <= horizon <= sum(problem.duration.tolist()), "the horizon is out of range")
+    propagate, probes, terms = _parse(body, problem.duration.size)
+
+    windows = _windows(problem, horizon, problem.head.tolist(), problem.tail.tolist(), propagate)
+    for i, j in probes:
+        require(i != j and problem.machine[i] == problem.machine[j], "a probe is not on a pair")
+        windows = windows and _probe(problem, horizon, windows, i, j)
+    if windows is None:
+        return
+
+    heads, tails = windows
+    shop = horizon, problem.duration.tolist(), problem.machine.tolist(), problem.job.tolist()
+    forward = Side(*shop, offset=problem.head.tolist(), head=heads, tail=tails)
+    backward = Side(*shop, offset=problem.tail.tolist(), head=tails, tail=heads)
+    total: Counter[Variable] = Counter()
+    total_least = 0
+    for multiplier, reverse, rule, row in terms:
+        left, least = _rebuild(backward if reverse else forward, reverse, rule, row)
+        total_least += multiplier * least
+        for variable, weight in left.items():
+            total[variable] += multiplier * weight
+    if _can_hold(forward, total, total_least):
+        raise Rejected(f"LP proof: its rows do not rule out a makespan of {horizon} ticks")
+
+
+def _parse(
+    body: bytes, size: int
+) -> tuple[bool, list[list[int]], list[tuple[int, bool, str, Row]]]:
+    try:
+        record = json.loads(bytes(body).decode("ascii"))
+    except (ValueError, RecursionError):
+        raise Rejected("LP proof: the record is not valid JSON") from None
+    require(isinstance(record, dict), "the record is not an object")
+    require(record.get("version") == 1, "unknown version; a newer jsbound may read it")
+    require(isinstance(record.get("propagate"), bool), "`propagate` is not true or false")
+    probes = [_numbers(probe, size) for probe in _list(record.get("probes"))]
+    require(all(len(probe) == 2 for probe in probes), "a probe is not on a pair")
+    terms, work = [], len(probes) * size
+    for entry in _list(record.get("rows")):
+        require(len(_list(entry)) == 6, "a row does not have six fields")
+        multiplier, reverse, rule, operations, heads, weights = entry
+        _numbers([multiplier], MAX_NUMBER)
+        require(isinstance(reverse, bool), "a row's direction is not true or false")
+        require(isinstance(rule, str) and rule in RULES, "a row has an unknown rule")
+        row = Row(
+            _numbers(operations, size), _numbers(heads, MAX_NUMBER), _numbers(weights, MAX_NUMBER)
+        )
+        terms.append((multiplier, reverse, rule, row))
+        count = len(row.operations)
+        work += count * factorial(min(count, 8)) if rule == "enumerated" else count
+    require(work <= MAX_WORK, "it takes too much work to check")
+    return record["propagate"], probes, terms
+
+
+def _list(value: Any) -> list[Any]:
+    require(isinstance(value, list), "a list is missing")
+    return list(value)
+
+
+def _numbers(value: Any, end: int) -> list[int]:
+    numbers = _list(value)
+    require(all(type(n) is int and 0 <= n < end for n in numbers), "a number is out of range")
+    return numbers
+
+
+def _windows(
+    problem: Problem, horizon: int, heads: list[int], tails: list[int], propagate: bool
+) -> Windows | None:
+    """These windows, tightened by the rules of the search if asked. None if one is empty."""
+    if (
+        max(map(sum, zip(heads, problem.duration.tolist(), tails, strict=True)), default=0)
+        > horizon
+    ):
+        return None
+    if not propagate:
+        return heads, tails
+    given = problem._replace(head=np.array(heads, np.int64), tail=np.array(tails, np.int64))
+    tightened = root_windows(given, horizon)
+    return None if tightened is None else (tightened[0].tolist(), tightened[1].tolist())
+
+
+def _probe(problem: Problem, horizon: int, windows: Windows, i: int, j: int) -> Windows | None:
+    """One of the two comes first. Propagate each case, and keep what holds in both."""
+    cases = []
+    for first, second in (i, j), (j, i):
+        heads, tails = list(windows[0]), list(windows[1])
+        heads[second] = max(heads[second], heads[first] + int(problem.duration[first]))
+        tails[first] = max(tails[first], tails[second] + int(problem.duration[second]))
+        if case := _windows(problem, horizon, heads, tails, True):
+            cases.append(case)
+    if not cases:
+        return None
+    one, other = cases[0], cases[-1]
+    return list(map(min, one[0], other[0])), list(map(min, one[1], other[1]))
+
+
+def _rebuild(side: Side, reverse: bool, rule: str, row: Row) -> Inequality:
+    """The row, over the starts of the shop itself and the orders (i, j) with i < j."""
+    for i, head in zip(row.operations, row.heads, strict=False):
+        require(head <= side.head[i], "a row assumes a head or a tail that is not proved")
+    left, least = RULES[rule](side, row)
+    result: Counter[Variable] = Counter()
+    for variable, weight in left.items():
+        if isinstance(variable, int):
+            # In the mirror image, an operation starts at the horizon minus its end.
+            result[variable] += -weight if reverse else weight
+            least -= weight * (side.horizon - side.duration[variable]) if reverse else 0
+        else:
+            i, j = (variable[1], variable[0]) if reverse else variable
+            result[min(i, j), max(i, j)] += weight if i < j else -weight
+            least -= 0 if i < j else weight
+    return result, least
+
+
+def _can_hold(side: Side, left: Counter[Variable], least: int) -> bool:
+    """Whether the left side reaches `least` anywhere within the windows."""
+    greatest = 0
+    for variable, weight in left.items():
+        if isinstance(variable, int):
+            lowest = side.head[variable]
+            highest = side.horizon - side.tail[variable] - side.duration[variable]
+        else:
+            i, j = variable
+            lowest, highest = int(not _can_precede(side, j, i)), int(_can_precede(side, i, j))
+        if lowest > highest:
+            return False
+        greatest += weight * (highest if weight > 0 else lowest)
+    return greatest >= least
+
+
+def _can_precede(side: Side, i: int, j: int) -> bool:
+    if side.job[i] == side.job[j]:
+        return i < j
+    return side.head[i] + side.duration[i] + side.duration[j] + side.tail[j] <= side.horizon

@@ -1,0 +1,170 @@
+"""The inequalities that an LP record may use, each rebuilt from its parameters.
+
+Each holds for every schedule that ends by the horizon. Numbers in brackets are those of Applegate
+and Cook (1991). A rule is written once, for a `Side`: the shop, or its mirror image in time.
+"""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+from jsbound.checker._problem import Rejected
+
+Variable: TypeAlias = int | tuple[int, int]
+"""i stands for the start of i, and (i, j) for 1 if i precedes j on their machine, else 0."""
+
+Inequality: TypeAlias = tuple[Counter[Variable], int]
+"""The coefficients of the left side, and the least value of that side."""
+
+MAX_ENUMERATED = 7
+
+
+class Side(NamedTuple):
+    horizon: int
+    duration: list[int]
+    machine: list[int]
+    job: list[int]
+    offset: list[int]  # the duration of the job's earlier operations
+    head: list[int]  # proved so far, as are the tails
+    tail: list[int]
+
+
+class Row(NamedTuple):
+    operations: list[int]
+    heads: list[int]  # one for each operation, and no greater than the proved one
+    weights: list[int]
+
+
+def require(condition: bool, reason: str) -> None:
+    if not condition:
+        raise Rejected(f"LP proof: {reason}")
+
+
+def _precedence(side: Side, row: Row) -> Inequality:
+    """(2). After a job's last operation comes the horizon, (4)."""
+    require(len(row.operations) == 1, "a precedence names one operation")
+    (i,) = row.operations
+    for j in i - 1, i + 1:
+        if (
+            0 <= j < len(side.job)
+            and side.job[j] == side.job[i]
+            and side.offset[j] > side.offset[i]
+        ):
+            return Counter({j: 1, i: -1}), side.duration[i]
+    return Counter({i: -1}), side.duration[i] - side.horizon
+
+
+def _big_m(side: Side, row: Row) -> Inequality:
+    """(6). Whatever their order, i ends at most M after j starts."""
+    require(len(row.operations) == 2, "a big-M row names two operations")
+    i, j = _on_one_machine(side, row.operations)
+    big_m = side.horizon - side.tail[i] - side.head[j]
+    return Counter({j: 1, i: -1, (j, i): big_m}), side.duration[i]
+
+
+def _basic(side: Side, row: Row) -> Inequality:
+    """(10). Equality holds if the set runs without a pause from its least head."""
+    members = _on_one_machine(side, row.operations)
+    left: Counter[Variable] = Counter({j: side.duration[j] for j in members})
+    return left, _packed(side, members, min(_heads(row, 1)))
+
+
+def _epsilon(side: Side, row: Row) -> Inequality:
+    """(14). The set's first operation either follows k, or precedes it and pays."""
+    k_head, *heads = _heads(row, 2)
+    k, members = row.operations[0], _on_one_machine(side, row.operations[1:])
+    require(side.machine[k] == side.machine[members[0]], "a row mixes machines")
+    left: Counter[Variable] = Counter({j: side.duration[j] for j in members})
+    load = left.total()
+    for j, head in zip(members, heads, strict=True):
+        if j != k:
+            left[j, k] += max(0, k_head - head) * load
+    return left, _packed(side, members, k_head)
+
+
+def _half(side: Side, row: Row) -> Inequality:
+    """(15). The operation k waits for the members that precede it."""
+    least = min(_heads(row, 1))
+    k, *others = _on_one_machine(side, row.operations)
+    left: Counter[Variable] = Counter({(j, k): -side.duration[j] for j in others})
+    left[k] = 1
+    return left, least
+
+
+def _late_job(side: Side, row: Row) -> Inequality:
+    """(16). As (15), but the set's first operation either follows `late`, or pays."""
+    late_head, *heads = _heads(row, 2)
+    late, members = row.operations[0], _on_one_machine(side, row.operations[1:])
+    require(side.machine[late] == side.machine[members[0]], "a row mixes machines")
+    left, _ = _half(side, Row(members, heads, []))
+    for j, head in zip(members, heads, strict=True):
+        if j != late:
+            left[j, late] += max(0, late_head - head)
+    return left, late_head
+
+
+def _triangle(side: Side, row: Row) -> Inequality:
+    """(13). The order on a machine has no cycle."""
+    require(len(row.operations) == 3, "a triangle names three operations")
+    i, j, k = _on_one_machine(side, row.operations)
+    return Counter({(i, j): -1, (j, k): -1, (k, i): -1}), -2
+
+
+def _enumerated(side: Side, row: Row) -> Inequality:
+    """Two-job, clique and two-machine cuts: the least weighted sum over all orders of starting."""
+    head = dict(zip(row.operations, _heads(row, 1), strict=True))
+    require(len(head) == len(row.operations) <= MAX_ENUMERATED, "cannot enumerate a row's set")
+    require(len(row.weights) == len(head), "an enumerated row needs a weight per operation")
+    weight = dict(zip(row.operations, row.weights, strict=True))
+
+    def lag(i: int, j: int) -> int:
+        """The least time from the start of i to that of j, if j starts no earlier."""
+        if side.job[i] == side.job[j]:
+            return side.offset[j] - side.offset[i]
+        return side.duration[i] if side.machine[i] == side.machine[j] else -side.horizon
+
+    def least(ready: dict[int, int]) -> int:
+        """`ready` has the earliest starts of the operations that are still to be placed."""
+        return min(
+            (
+                weight[i] * start
+                + least({j: max(ready[j], start + lag(i, j)) for j in ready if j != i})
+                for i, start in ready.items()
+                if not any(side.job[j] == side.job[i] and lag(i, j) < 0 for j in ready)
+            ),
+            default=0,
+        )
+
+    return Counter({i: weight[i] for i in head}), least(head)
+
+
+def _heads(row: Row, fewest: int) -> list[int]:
+    require(len(row.heads) == len(row.operations) >= fewest, "a row lacks operations or heads")
+    return row.heads
+
+
+def _on_one_machine(side: Side, operations: list[int]) -> list[int]:
+    require(len(set(operations)) == len(operations), "a row names an operation twice")
+    require(len({side.machine[i] for i in operations}) == 1, "a row mixes machines")
+    return operations
+
+
+def _packed(side: Side, members: list[int], start: int) -> int:
+    """The sum of p_j x_j if the members run back to back from `start`; any order gives the same."""
+    total = 0
+    for j in members:
+        total += side.duration[j] * start
+        start += side.duration[j]
+    return total
+
+
+RULES: dict[str, Callable[[Side, Row], Inequality]] = {
+    "precedence": _precedence,
+    "big-m": _big_m,
+    "basic": _basic,
+    "epsilon": _epsilon,
+    "half": _half,
+    "late-job": _late_job,
+    "triangle": _triangle,
+    "enumerated": _enumerated,
+}

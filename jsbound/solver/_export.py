@@ -1,0 +1,71 @@
+"""Writing the big-M formulation for other solvers."""
+
+import shutil
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import pyomo.environ  # noqa: F401  (it registers the writers)
+
+from jsbound.core._board import Board
+from jsbound.core._errors import InputError
+from jsbound.core._files import PathLike, write_atomically
+from jsbound.core._instance import Instance, Time
+from jsbound.core._result import Progress
+from jsbound.core._stop import Stop
+from jsbound.cuts._bound import Ledger
+from jsbound.cuts._pools import PoolLike
+from jsbound.cuts._root import add_cuts, root_cuts, root_pool
+from jsbound.cuts._rows import Row
+from jsbound.models._formulations import big_m_formulation
+from jsbound.models._schedules import greedy_makespan
+
+
+class Exported(NamedTuple):
+    horizon: Time
+    variables: int
+    constraints: int
+    cuts: int
+    interrupted: bool
+
+
+def export_model(
+    instance: Instance,
+    path: PathLike,
+    *,
+    cuts: PoolLike | None = None,
+    horizon: Time | float | None = None,
+    time_limit: float = 60,
+    progress: Callable[[Progress], object] | None = None,
+) -> Exported:
+    """Write an LP or MPS file, by the extension. The time limit is for finding the cuts."""
+    kind = Path(path).suffix.lower().removeprefix(".")
+    if kind not in ("lp", "mps"):
+        raise InputError(f"cannot tell the format of {path}: end its name in .lp or .mps")
+    pool = None if cuts is None else root_pool(instance, cuts)
+    with write_atomically(path) as stream, tempfile.TemporaryDirectory() as folder:
+        formulation = big_m_formulation(instance, horizon)
+        stop = Stop(time_limit)
+        rows: list[Row] = []
+        if pool and formulation.starts:
+            ledger = Ledger(Board(instance, stop, progress), pool)
+            # Cuts for a longer horizon hold for a shorter one, which may admit no schedule.
+            longer = max(formulation.horizon, greedy_makespan(formulation.shop))
+            stop.run([lambda: rows.extend(root_cuts(ledger, longer))])
+            add_cuts(formulation, rows)
+        model = formulation.model
+        draft = Path(folder, f"model.{kind}")
+        options = {"symbolic_solver_labels": True}
+        if kind == "mps":
+            options["skip_objective_sense"] = True  # minimising is the default, and more portable
+        model.write(str(draft), format=kind, io_options=options)
+        with draft.open("rb") as source:
+            shutil.copyfileobj(source, stream)
+    return Exported(
+        horizon=instance._time(formulation.horizon),
+        variables=model.nvariables(),
+        constraints=model.nconstraints(),
+        cuts=len(rows),
+        interrupted=stop.interrupted,
+    )

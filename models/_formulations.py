@@ -1,0 +1,170 @@
+"""The two formulations of Applegate and Cook (1991), section 1, whose numbers we use."""
+
+from collections.abc import Iterator
+from itertools import accumulate, combinations, groupby
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from jsbound.core._errors import InputError
+from jsbound.core._instance import Instance, Time, exact_time
+from jsbound.core._shop import Shop, jobs_of, operations_on, shop_of
+from jsbound.models._schedules import greedy_makespan
+
+MAX_OPERATIONS = 100_000
+MAX_PAIRS = 500_000
+
+
+def disjunctive_model(instance: Instance, *, horizon: Time | float | None = None) -> Any:
+    """The formulation (1) to (5), with a `pyomo.gdp` disjunction for each pair on a machine.
+
+    Its variables are `start[job, position]` and `makespan`, in the instance's units, and its
+    disjunctions are `either[job, position, other_job, other_position]`. It admits the schedules
+    that end by `horizon`, which by default is the makespan of a greedy schedule.
+    """
+    import pyomo.environ  # noqa: F401  (it registers the writers and transformations)
+    from pyomo.gdp import Disjunction
+
+    formulation = bounded_formulation(instance, horizon)
+    model, start, duration = formulation.model, formulation.starts, formulation.durations
+    pairs = {formulation.label(i, j): (i, j) for i, j in pairs_of(formulation.shop)}
+
+    def either(model: Any, *label: int) -> list[Any]:
+        i, j = pairs[label]
+        return [[start[i] + duration[i] <= start[j]], [start[j] + duration[j] <= start[i]]]
+
+    model.either = Disjunction(pyo.Set(initialize=list(pairs), dimen=4), rule=either)
+    return model
+
+
+def big_m_model(instance: Instance, *, horizon: Time | float | None = None) -> Any:
+    """The mixed-integer formulation (6), with the smallest valid M for each ordered pair.
+
+    Its variables are `start[job, position]` and `makespan`, in the instance's units, and the binary
+    `before[job, position, other_job, other_position]`. It admits the schedules that end by
+    `horizon`, which by default is the makespan of a greedy schedule.
+    """
+    import pyomo.environ  # noqa: F401
+
+    return big_m_formulation(instance, horizon).model
+
+
+class Formulation:
+    """A Pyomo model, and its variables by the operations of `Shop`. It begins as the LP (7)."""
+
+    def __init__(self, instance: Instance, unit: int) -> None:
+        """The model's unit of time is `unit` ticks."""
+        self.shop = shop = shop_of(instance)
+        self.unit = unit
+        self.durations: list[float] = (shop.duration / unit).tolist()
+        jobs = jobs_of(instance)
+        positions = np.arange(jobs.size) - instance._offsets[jobs]
+        labels = list(zip(jobs.tolist(), positions.tolist(), strict=True))
+        self._labels = [labels[index] for index in np.flatnonzero(instance._ticks)]
+        self._ticks = dict(zip(labels, instance._ticks.tolist(), strict=True))
+
+        # The name goes into comments of LP and MPS files, where only plain characters are safe.
+        name = "".join(c if c.isascii() and c.isalnum() else "_" for c in instance.name)
+        self.model = model = pyo.ConcreteModel(name=name or "instance")
+        model.start = pyo.Var(labels, domain=pyo.NonNegativeReals)
+        model.makespan = pyo.Var(domain=pyo.NonNegativeReals)
+        model.objective = pyo.Objective(expr=model.makespan)
+        model.precedence = pyo.Constraint(labels, rule=self._precedence)
+        self.starts: list[Any] = [model.start[label] for label in self._labels]
+        self.orders: dict[tuple[int, int], Any] = {}
+        """For i < j on one machine, the variable that is 1 if i comes first."""
+
+    def _precedence(self, model: Any, job: int, position: int) -> Any:
+        """(2), or (4) for the last operation of a job."""
+        following = (job, position + 1)
+        then = model.start[following] if following in self._ticks else model.makespan
+        return then - model.start[job, position] >= self._ticks[job, position] / self.unit
+
+    def variables(self) -> list[Any]:
+        return [*self.starts, self.model.makespan, *self.orders.values()]
+
+    def label(self, i: int, j: int) -> tuple[int, ...]:
+        return self._labels[i] + self._labels[j]
+
+    def bound(self, horizon: int) -> None:
+        """Admit only schedules that end by `horizon` ticks."""
+        self.horizon = horizon
+        self.model.makespan.setub(horizon / self.unit)
+        for _, job in groupby(self._ticks, key=itemgetter(0)):
+            labels = list(job)
+            *heads, length = accumulate((self._ticks[label] for label in labels), initial=0)
+            for label, head in zip(labels, heads, strict=True):
+                latest = horizon - length + head
+                self.model.start[label].bounds = head / self.unit, latest / self.unit
+
+    def add_orders(self, domain: Any) -> None:
+        pairs = {self.label(i, j): (i, j) for i, j in pairs_of(self.shop)}
+        self.model.before = pyo.Var(pyo.Set(initialize=list(pairs), dimen=4), domain=domain)
+        self.orders = {pair: self.model.before[label] for label, pair in pairs.items()}
+
+    def add_big_m(self) -> Iterator[Any]:
+        """Add the constraints (6), yielding each so that a caller can stop early.
+
+        When j precedes i, the end of i exceeds the start of j by at most M, and can reach it.
+        """
+        shop, start = self.shop, self.starts
+        self.model.separation = rows = pyo.Constraint(pyo.Any)
+        for (first, second), order in self.orders.items():
+            if shop.job[first] == shop.job[second]:
+                order.setlb(1)
+            for i, j, otherwise in (first, second, 1 - order), (second, first, order):
+                big_m = int(self.horizon - shop.tail[i] - shop.head[j]) / self.unit
+                label = self.label(i, j)
+                rows[label] = start[j] - start[i] + big_m * otherwise >= self.durations[i]
+                yield rows[label]
+
+
+def bounded_formulation(instance: Instance, horizon: Time | float | None) -> Formulation:
+    """The LP (7) in the instance's units, for the schedules that end by `horizon`."""
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, from jsbound.read or load, not {instance!r:.60}")
+    require_size(instance, "a Pyomo model", operations=MAX_OPERATIONS, pairs=MAX_PAIRS)
+    formulation = Formulation(instance, instance._ticks_per_unit)
+    shop = formulation.shop
+    if horizon is None:
+        ticks = greedy_makespan(shop)
+    else:
+        ticks = int(exact_time(horizon, "the horizon") * instance._ticks_per_unit)
+        longest = int((shop.duration + shop.tail).max(initial=0))
+        if ticks < longest:
+            job = instance._time(longest)
+            raise InputError(f"the horizon is {horizon}, but the longest job takes {job}")
+    formulation.bound(min(ticks, 2**62))
+    return formulation
+
+
+def big_m_formulation(instance: Instance, horizon: Time | float | None) -> Formulation:
+    formulation = bounded_formulation(instance, horizon)
+    formulation.add_orders(pyo.Binary)
+    for _ in formulation.add_big_m():
+        pass
+    return formulation
+
+
+def pairs_of(shop: Shop) -> Iterator[tuple[int, int]]:
+    """The pairs i < j that share a machine, machine by machine."""
+    for machine in range(shop.machine_offsets.size - 1):
+        yield from combinations(operations_on(shop, machine).tolist(), 2)
+
+
+def require_size(
+    instance: Instance, what: str, *, operations: int, pairs: int, load: int = MAX_OPERATIONS
+) -> None:
+    loads = np.bincount(instance._machines[instance._ticks > 0])
+    for count, limit, things in (
+        (instance.num_operations, operations, "operations"),
+        (int((loads * (loads - 1) // 2).sum()), pairs, "pairs of operations that share a machine"),
+        (int(loads.max(initial=0)), load, "operations on one machine"),
+    ):
+        if count > limit:
+            raise InputError(
+                f"{instance.name} is too large for {what}: it has {count:,} {things}, "
+                f"and the limit is {limit:,}"
+            )
