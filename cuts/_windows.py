@@ -6,17 +6,11 @@ tightens them further: it propagates both orders of a pair, and keeps what holds
 
 from collections.abc import Callable
 from functools import partial
-from itertools import cycle
 
-import numpy as np
-
-from jsbound.bnb._windows import tighten
-from jsbound.core._board import Board
-from jsbound.core._shop import Shop
 from jsbound.cuts._bound import Ledger, Refutation
+from jsbound.cuts._probing import Prober
 from jsbound.cuts._relaxation import Relaxation
 from jsbound.cuts._rows import Windows
-from jsbound.models._formulations import pairs_of
 from jsbound.models._highs import poll
 from jsbound.models._schedules import greedy_makespan
 
@@ -25,6 +19,7 @@ def windows_bound(ledger: Ledger) -> None:
     """Raise the bound in four stages, and note where each ends, to show what the LP adds."""
     shop = ledger.board.shop
     feasible = greedy_makespan(shop)
+    refuter = _Refuter(ledger)
     # The LP seldom gains much, so it starts with the lowest open horizon.
     short = 1 + int(shop.duration.mean()) // 128
     for stage, probe, cut, stride in (
@@ -33,7 +28,7 @@ def windows_bound(ledger: Ledger) -> None:
         ("probing", True, False, 32 * short),
         ("probing+lp", True, True, short),
     ):
-        _climb(ledger, partial(_refute, ledger, probe=probe, cut=cut), feasible, stride)
+        _climb(ledger, partial(refuter.refute, probe=probe, cut=cut), feasible, stride)
         ledger.tally.stages[stage] = ledger.bound
 
 
@@ -51,56 +46,30 @@ def _climb(
             stride *= 2
 
 
-def _refute(ledger: Ledger, horizon: int, *, probe: bool, cut: bool) -> Refutation | None:
-    board, shop = ledger.board, ledger.board.shop
-    probes: list[tuple[int, int]] = []
-    windows = _propagate(shop, Windows(horizon, shop.head, shop.tail))
-    if windows and probe:
-        windows = _probe(board, windows, probes)
-    if windows is None:
-        return Refutation([], probes)
-    if cut:
-        relaxation = Relaxation(board.instance, ledger.pool, windows, board.stop, ledger.tally)
-        for _ in relaxation.rounds():
-            if relaxation.value > horizon:
-                combination = relaxation.combination()
-                if relaxation.columns.proved(combination, windows) > horizon:
-                    return Refutation(combination, probes)
-    return None
+class _Refuter:
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self._probed: tuple[Windows, list[tuple[int, int]]] | None = None
+        """The last windows that survived probing. They hold for every lower horizon too."""
 
-
-def _propagate(shop: Shop, windows: Windows) -> Windows | None:
-    tightened = tighten(shop._replace(head=windows.heads, tail=windows.tails), windows.horizon)
-    return None if tightened is None else Windows(windows.horizon, *tightened)
-
-
-def _probe(board: Board, windows: Windows, probes: list[tuple[int, int]]) -> Windows | None:
-    """Probe until nothing changes, or return None. Note in `probes` the pairs that helped."""
-    shop = board.shop
-    pairs = list(pairs_of(shop))
-    idle = 0
-    for i, j in cycle(pairs):
-        if idle == len(pairs):
-            break
-        idle += 1
-        room = windows.horizon - shop.duration[i] - shop.duration[j]
-        if max(windows.heads[i] + windows.tails[j], windows.heads[j] + windows.tails[i]) > room:
-            continue  # propagation has settled this order already
-        poll(board.stop)
-        branches = [b for b in (_order(shop, windows, i, j), _order(shop, windows, j, i)) if b]
-        if not branches:
-            probes.append((i, j))
-            return None
-        heads = np.minimum(branches[0].heads, branches[-1].heads)
-        tails = np.minimum(branches[0].tails, branches[-1].tails)
-        if (heads > windows.heads).any() or (tails > windows.tails).any():
-            probes.append((i, j))
-            windows, idle = Windows(windows.horizon, heads, tails), 0
-    return windows
-
-
-def _order(shop: Shop, windows: Windows, first: int, second: int) -> Windows | None:
-    heads, tails = windows.heads.copy(), windows.tails.copy()
-    heads[second] = max(heads[second], heads[first] + shop.duration[first])
-    tails[first] = max(tails[first], tails[second] + shop.duration[second])
-    return _propagate(shop, Windows(windows.horizon, heads, tails))
+    def refute(self, horizon: int, *, probe: bool, cut: bool) -> Refutation | None:
+        ledger, board = self._ledger, self._ledger.board
+        known, probes = Windows(horizon, board.shop.head, board.shop.tail), []
+        if self._probed and self._probed[0].horizon >= horizon:
+            known, probes = self._probed[0], list(self._probed[1])
+        prober = Prober(board.shop, horizon, board.stop)
+        windows = prober.propagate(known.heads, known.tails)
+        if windows and probe:
+            windows = prober.probe(windows, probes)
+        if windows is None:
+            return Refutation([], probes)
+        if probe:
+            self._probed = windows, probes
+        if cut:
+            relaxation = Relaxation(board.instance, ledger.pool, windows, board.stop, ledger.tally)
+            for _ in relaxation.rounds():
+                if relaxation.value > horizon:
+                    combination = relaxation.combination()
+                    if relaxation.columns.proved(combination, windows) > horizon:
+                        return Refutation(combination, probes)
+        return None

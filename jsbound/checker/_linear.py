@@ -109,11 +109,17 @@ def _windows(
 
 def _probe(problem: Problem, horizon: int, windows: Windows, i: int, j: int) -> Windows | None:
     """One of the two comes first. Propagate each case, and keep what holds in both."""
-    cases = []
+    duration, job, cases = problem.duration.tolist(), problem.job.tolist(), []
     for first, second in (i, j), (j, i):
         heads, tails = list(windows[0]), list(windows[1])
-        heads[second] = max(heads[second], heads[first] + int(problem.duration[first]))
-        tails[first] = max(tails[first], tails[second] + int(problem.duration[second]))
+        heads[second] = max(heads[second], heads[first] + duration[first])
+        tails[first] = max(tails[first], tails[second] + duration[second])
+        for later in range(second + 1, len(job)):
+            if job[later] == job[second]:
+                heads[later] = max(heads[later], heads[later - 1] + duration[later - 1])
+        for earlier in reversed(range(first)):
+            if job[earlier] == job[first]:
+                tails[earlier] = max(tails[earlier], tails[earlier + 1] + duration[earlier + 1])
         if case := _windows(problem, horizon, heads, tails, True):
             cases.append(case)
     if not cases:
