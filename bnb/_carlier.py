@@ -49,7 +49,7 @@ def one_machine_bound(shop: Shop, stop: Stop) -> int:
 
 @kernel
 def _largest_optimum(shop: Shop, problem: OneMachine, stop: Ints) -> int:
-    largest = 0
+    largest = shop.tail[0] if shop.tail.size else 0
     # A first round of root nodes alone, so that a hard machine does not hide a later, fuller one.
     for node_limit in (1, UNLIMITED):
         for machine in range(shop.machine_offsets.size - 1):
@@ -66,7 +66,7 @@ def _largest_optimum(shop: Shop, problem: OneMachine, stop: Ints) -> int:
     return largest
 
 
-@routine
+@kernel
 def carlier(
     problem: OneMachine, size: int, enough: int, node_limit: int, stop: Ints
 ) -> tuple[int, int]:
@@ -96,8 +96,8 @@ def carlier(
             head[trail[mark, 0]], tail[trail[mark, 0]] = trail[mark, 1], trail[mark, 2]
         mark = _change(problem, mark, task, nodes[waiting, _HEAD], nodes[waiting, _TAIL])
 
-        _sort_by_head(problem, size)
-        bound = max(bound, _preemptive_bound(problem, size))
+        sort_by_head(problem, size)
+        bound = max(bound, preemptive_bound(problem, size)[0])
         if bound >= best:
             continue
         first, last = _schrage(problem, size)
@@ -165,7 +165,7 @@ def _change(problem: OneMachine, mark: int, task: int, head: int, tail: int) -> 
 
 
 @inline
-def _sort_by_head(problem: OneMachine, size: int) -> None:
+def sort_by_head(problem: OneMachine, size: int) -> None:
     for task in range(size):
         _push(problem.heap, task, problem.node_head, task)
     for count in range(size, 0, -1):
@@ -193,10 +193,10 @@ def _schrage(problem: OneMachine, size: int) -> tuple[int, int]:
 
 
 @inline
-def _preemptive_bound(problem: OneMachine, size: int) -> int:
-    """The makespan of Schrage's rule when a release may interrupt the running task."""
+def preemptive_bound(problem: OneMachine, size: int) -> tuple[int, int]:
+    """The makespan of Schrage's rule with interruptions, and a task that attains it."""
     head, tail, by_head, left = problem.node_head, problem.node_tail, problem.by_head, problem.left
-    time = count = bound = 0
+    time = count = bound = critical = 0
     for released in range(size):
         task = by_head[released]
         time, left[task] = head[task], problem.duration[task]
@@ -207,10 +207,11 @@ def _preemptive_bound(problem: OneMachine, size: int) -> int:
             task = _pop(problem.heap, count, tail)
             count -= 1
             time += left[task]
-            bound = max(bound, time + tail[task])
+            if time + tail[task] > bound:
+                bound, critical = time + tail[task], task
         if count:
             left[problem.heap[0]] -= until - time
-    return bound
+    return bound, critical
 
 
 @inline

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from jsbound.bnb._carlier import OneMachine, _preemptive_bound, _sort_by_head, new_one_machine
+from jsbound.bnb._carlier import OneMachine, new_one_machine, preemptive_bound, sort_by_head
 from jsbound.core._board import Board
-from jsbound.core._jit import kernel, routine
+from jsbound.core._jit import kernel
 from jsbound.core._shop import Shop, operations_on
 from jsbound.proof._writer import Proof
 
@@ -24,31 +24,18 @@ def post_preemptive_bound(board: Board, proof: Proof) -> None:
 
 @kernel
 def _tightest_machine(shop: Shop, problem: OneMachine) -> tuple[int, int, int]:
-    """The bound, its machine, and the largest tail below which no operation matters to it."""
-    bound = machine = low = 0
-    for candidate in range(shop.machine_offsets.size - 1):
-        value = _bound_above(shop, problem, candidate, low)
-        if value > bound:
-            bound, machine = value, candidate
-    high = bound
-    while high - low > 1:
-        middle = (low + high) // 2
-        if _bound_above(shop, problem, machine, middle) == bound:
-            low = middle
-        else:
-            high = middle
-    return bound, machine, low
-
-
-@routine
-def _bound_above(shop: Shop, problem: OneMachine, machine: int, tail: int) -> int:
-    size = 0
-    for at in range(shop.machine_offsets[machine], shop.machine_offsets[machine + 1]):
-        operation = shop.machine_operations[at]
-        if shop.tail[operation] >= tail:
-            problem.duration[size] = shop.duration[operation]
-            problem.node_head[size] = shop.head[operation]
-            problem.node_tail[size] = shop.tail[operation]
-            size += 1
-    _sort_by_head(problem, size)
-    return _preemptive_bound(problem, size)
+    """The bound, its machine, and the least tail in the set that proves it."""
+    tightest = (0, 0, 0)
+    for machine in range(shop.machine_offsets.size - 1):
+        first = shop.machine_offsets[machine]
+        size = shop.machine_offsets[machine + 1] - first
+        for task in range(size):
+            operation = shop.machine_operations[first + task]
+            problem.duration[task] = shop.duration[operation]
+            problem.node_head[task] = shop.head[operation]
+            problem.node_tail[task] = shop.tail[operation]
+        sort_by_head(problem, size)
+        bound, critical = preemptive_bound(problem, size)
+        if bound > tightest[0]:
+            tightest = (bound, machine, problem.node_tail[critical])
+    return tightest
