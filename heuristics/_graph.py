@@ -7,7 +7,8 @@ stored unsigned, which spares numba's check for a negative index.
 The selection may be partial: an operation that is not yet sequenced has no machine neighbours.
 """
 
-from typing import NamedTuple, TypeAlias
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,9 @@ from jsbound.core._random import Random, below
 from jsbound.core._shop import NONE, Shop
 
 Nodes: TypeAlias = NDArray[np.uint32]
+
+signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+"""Makes a plain integer of a node, or of a literal, for which numba would compile a callee anew."""
 
 CYCLE = -1
 """What `rebuild` returns in place of a makespan if the selection has a cycle."""
@@ -112,7 +116,7 @@ def follow_order(graph: Graph) -> int:
         graph.before.machine[operation] = previous
         graph.after.machine[previous] = operation
         graph.after.machine[operation] = size
-    return _measure(graph, np.int64(0), size - 1)
+    return _measure(graph, signed(0), size - 1)
 
 
 @kernel
@@ -140,7 +144,7 @@ def rebuild(graph: Graph) -> int:
                 if not waiting[successor]:
                     graph.order[count] = successor
                     count += 1
-    return _measure(graph, np.int64(0), size - 1)
+    return _measure(graph, signed(0), size - 1)
 
 
 @inline
@@ -168,7 +172,7 @@ def critical_path(graph: Graph, makespan: int, random: Random) -> int:
         in_job, on_machine = after.job[operation], after.machine[operation]
         lead = after.length[in_job] - after.length[on_machine]
         if not lead:
-            lead = below(random, np.int64(2))
+            lead = below(random, signed(2))
         operation = in_job if lead > 0 else on_machine
     graph.path[count] = none
     return count
@@ -228,7 +232,7 @@ def move(graph: Graph, u: int, v: int, forward: bool) -> int:
 
     u is before v on their machine, and the move must make no cycle.
     """
-    first, last = np.int64(graph.rank[u]), np.int64(graph.rank[v])
+    first, last = signed(graph.rank[u]), signed(graph.rank[v])
     behind, ahead = sides(graph, forward)
     mover, target = (u, v) if forward else (v, u)
     previous, following = behind.machine[mover], ahead.machine[mover]
@@ -248,8 +252,8 @@ def move(graph: Graph, u: int, v: int, forward: bool) -> int:
         graph.marks[operation] = mark
         graph.spare[np.uint32(held)] = graph.order[np.uint32(write)] = operation
         graph.rank[operation] = write
-        held += np.int64(mark)
-        write += step * (1 - np.int64(mark))
+        held += signed(mark)
+        write += step * (1 - signed(mark))
     for index in range(held):
         operation = graph.spare[index]
         graph.marks[operation] = 0

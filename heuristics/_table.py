@@ -23,6 +23,7 @@ _METHODS = {
     "auto": _Method("_auto"),
     "dispatch": _Method("_dispatch"),
     "tabu": _Method("_tabu"),
+    "path-relinking": _Method("_relinking"),
 }
 
 NAMES = tuple(_METHODS)
@@ -66,7 +67,8 @@ def _convert(name: str, value: Any, default: object) -> object:
     elif isinstance(default, str):
         fits, kind = isinstance(value, str), "a name"
     elif isinstance(default, float):
-        fits = isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e18
+        fits = not isinstance(value, bool) and isinstance(value, Real)
+        fits = fits and abs(value) < 1e18
         kind = "a number below 10^18"
     else:
         fits = (_is_whole(value) and abs(value) < 10**18) or value is default is None

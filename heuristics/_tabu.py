@@ -28,6 +28,7 @@ from jsbound.heuristics._graph import (
     makespan_of,
     move,
     new_graph,
+    signed,
 )
 from jsbound.heuristics._parameters import within
 
@@ -84,16 +85,24 @@ class TabuSearch:
     """A graph, and the means to improve it again and again, in slices."""
 
     def __init__(
-        self, board: Board, seed: int, source: str, iterations: int | None, tenure: int, reach: int
+        self,
+        board: Board,
+        seed: int,
+        source: str,
+        iterations: int | None,
+        tenure: int = Parameters.tenure,
+        reach: int = Parameters.reach,
     ) -> None:
         shop = board.shop
         size, jobs = shop.duration.size, shop.job_offsets.size - 1
         self.board, self.source, self.tenure, self.reach = board, source, tenure, reach
         self.graph = new_graph(shop)
         self.random = new_random(seed)
-        self._left = _NEVER if iterations is None else iterations
+        self.made = 0
+        self._limit = _NEVER if iterations is None else iterations
         self._slice = _FIRST_SLICE
-        self._moves = Moves(*np.empty((2, 4 * size), np.uint32), np.empty(4 * size, np.int64))
+        origin, target = np.empty((2, 4 * size), np.uint32)
+        self._moves = Moves(origin, target, np.empty(4 * size, np.int64))
         self._memory = Memory(
             counters=np.zeros(3, np.int64),
             best=np.zeros(size, np.int64),
@@ -104,7 +113,7 @@ class TabuSearch:
 
     @property
     def finished(self) -> bool:
-        return self._left <= 0 or bool(self.board.stop.flag[0])
+        return self.made >= self._limit or bool(self.board.stop.flag[0])
 
     @property
     def makespan(self) -> int:
@@ -121,12 +130,12 @@ class TabuSearch:
         counters[_CLOCK] += 2 * self.tenure  # which clears the tabu list
         counters[_BEST] = _NEVER
         while True:
-            allowed = min(self._left, self._slice // self.graph.order.size + 1)
+            allowed = min(self._limit - self.made, self._slice // self.graph.order.size + 1)
             made = _search(
                 self.graph, self._moves, self._memory, self.random, board.stop.flag,
                 allowed, patience, self.tenure, self.reach,
             )  # fmt: skip
-            self._left -= max(made, 1)
+            self.made += min(max(made, 1), allowed)  # a selection without moves counts too
             self._slice = min(self._slice + self._slice // 16, _LAST_SLICE)
             if self.makespan < board.makespan:
                 board.offer(self.starts, self.source)
@@ -160,7 +169,7 @@ def _search(
         if not count or peek(stop, 0):
             return made
         chosen = _choose(graph, moves, count, memory, random)
-        origin, target = np.int64(moves.origin[chosen]), np.int64(moves.target[chosen])
+        origin, target = signed(moves.origin[chosen]), signed(moves.target[chosen])
         first, last, forward = min(origin, target), max(origin, target), origin < target
         made += 1
         counters[_CLOCK] += 1
@@ -186,7 +195,7 @@ def _choose(graph: Graph, moves: Moves, count: int, memory: Memory, random: Rand
         if value > lowest:
             continue
         if value >= memory.counters[_BEST]:
-            origin, target = np.int64(moves.origin[candidate]), np.int64(moves.target[candidate])
+            origin, target = signed(moves.origin[candidate]), signed(moves.target[candidate])
             expiry = 0
             for index in range(min(origin, target), max(origin, target)):
                 u, v = (index + 1, origin) if origin < target else (origin, index)
