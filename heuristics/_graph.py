@@ -52,21 +52,27 @@ class Graph(NamedTuple):
 
 def new_graph(shop: Shop) -> Graph:
     """The graph of the jobs alone, with no machine sequenced."""
-    size = shop.duration.size
+    graph = graph_of(shop.duration, shop.machine, shop.job_previous, shop.job_next)
+    graph.before.length[:-1] = shop.head + shop.duration
+    graph.after.length[:-1] = shop.tail + shop.duration
+    return graph
 
-    def side(neighbours: Ints, length: Ints) -> Side:
-        job = np.full(size + 1, size, np.uint32)
-        np.copyto(job[:size], neighbours, "unsafe", neighbours != NONE)
-        lengths = np.zeros(size + 1, np.int64)
-        np.add(length, shop.duration, lengths[:size])
-        return Side(job, np.full(size + 1, size, np.uint32), lengths)
+
+def graph_of(duration: Ints, machine: Ints, job_previous: Ints, job_next: Ints) -> Graph:
+    """A graph whose longest paths are not yet computed."""
+    size = duration.size
+
+    def side(neighbours: Ints) -> Side:
+        in_job, on_machine = np.full((2, size + 1), size, np.uint32)
+        np.copyto(in_job[:size], neighbours, "unsafe", neighbours != NONE)
+        return Side(in_job, on_machine, np.zeros(size + 1, np.int64))
 
     return Graph(
-        duration=np.concatenate((shop.duration, [0])),
-        machine=shop.machine.astype(np.uint32),
-        job_firsts=shop.job_offsets[:-1].astype(np.uint32),
-        before=side(shop.job_previous, shop.head),
-        after=side(shop.job_next, shop.tail),
+        duration=np.concatenate((duration, [0])),
+        machine=machine.astype(np.uint32),
+        job_firsts=(job_previous == NONE).nonzero()[0].astype(np.uint32),
+        before=side(job_previous),
+        after=side(job_next),
         order=np.arange(size, dtype=np.uint32),
         rank=np.arange(size, dtype=np.uint32),
         path=np.zeros(size + 1, np.uint32),

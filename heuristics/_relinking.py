@@ -17,10 +17,10 @@ from jsbound.core._jit import kernel
 from jsbound.core._random import Random, below
 from jsbound.core._shop import Shop
 from jsbound.core._stop import peek
-from jsbound.heuristics import _tabu
 from jsbound.heuristics._dispatch import dispatch
-from jsbound.heuristics._graph import Nodes, follow_order
+from jsbound.heuristics._graph import Nodes, follow_order, new_graph
 from jsbound.heuristics._parameters import within
+from jsbound.heuristics._tabu import TabuSearch
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +30,7 @@ class Parameters:
     """A tabu search ends after this many moves without a better schedule."""
     probe: int = 500
     """The same for the slight search that rates a point of a path."""
-    tenure: int = _tabu.Parameters.tenure
+    tenure: int = TabuSearch.tenure
 
     def __post_init__(self) -> None:
         within(self, "population", 2, 1000)
@@ -53,8 +53,8 @@ Descent: TypeAlias = Generator[None, None, Member]
 class Relinker:
     """Makes members: at random, or on the path between two others."""
 
-    def __init__(self, search: _tabu.TabuSearch, seed: int) -> None:
-        self.search, self.shop = search, search.board.shop
+    def __init__(self, shop: Shop, search: TabuSearch, seed: int) -> None:
+        self.shop, self.search = shop, search
         self.random = np.random.default_rng(seed % 2**64)
         self._counts = np.zeros(self.shop.duration.size, np.int64)
 
@@ -82,17 +82,22 @@ class Relinker:
         rank = np.empty_like(order)
         rank[guide.order] = np.arange(order.size)
         search = self.search
-        _walk(search.graph.machine, order, rank, swaps, search.random, search.board.stop.flag)
+        _walk(search.graph.machine, order, rank, swaps, search.random, search.stop.flag)
 
 
 def generate(
     board: Board, seed: int, iterations: int | None, parameters: Parameters
 ) -> Iterator[None]:
     """An iteration is one move of a tabu search."""
-    search = _tabu.TabuSearch(board, seed, "path-relinking", iterations, parameters.tenure)
-    relinker = Relinker(search, seed)
+    search = TabuSearch(new_graph(board.shop), board.shop.job, board.stop, seed, iterations)
+    search.tenure = parameters.tenure
+    relinker = Relinker(board.shop, search, seed)
+    return search.offering(board, "path-relinking", _evolve(relinker, parameters))
+
+
+def _evolve(relinker: Relinker, parameters: Parameters) -> Iterator[None]:
     population: list[Member] = []
-    while not search.finished:
+    while not relinker.search.finished:
         if len(population) < parameters.population:
             children = [(yield from relinker.fresh(parameters.patience))]
         else:

@@ -24,6 +24,8 @@ _METHODS = {
     "dispatch": _Method("_dispatch"),
     "tabu": _Method("_tabu"),
     "path-relinking": _Method("_relinking"),
+    "grasp": _Method("_grasp"),
+    "ga": _Method("_ga"),
 }
 
 NAMES = tuple(_METHODS)

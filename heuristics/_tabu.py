@@ -15,7 +15,7 @@ from jsbound.core._board import Board
 from jsbound.core._instance import Ints
 from jsbound.core._jit import inline, kernel
 from jsbound.core._random import Random, below, new_random
-from jsbound.core._stop import peek
+from jsbound.core._stop import Stop, peek
 from jsbound.heuristics._dispatch import dispatch
 from jsbound.heuristics._graph import (
     Graph,
@@ -33,14 +33,14 @@ from jsbound.heuristics._graph import (
 from jsbound.heuristics._parameters import within
 
 _CLOCK, _BEST, _BEST_CLOCK = range(3)  # positions in `Memory.counters`
-_MAX_ARCS = 2**20  # beyond this, arcs share entries, which only makes a few more moves tabu
+_MAX_ARCS = 1_048_573  # a prime; beyond it arcs share entries, and a few more moves are tabu
 _FIRST_SLICE, _LAST_SLICE = 100_000, 5_000_000  # iterations times operations
 _NEVER = 2**63 - 1
 
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
-    tenure: int = 4
+    tenure: int = 6
     """A reversed arc stays tabu for `tenure` to twice as many iterations."""
     patience: int = 100_000
     """After this many iterations without a better schedule, go back to the best one."""
@@ -56,13 +56,14 @@ def generate(
     board: Board, seed: int, iterations: int | None, parameters: Parameters
 ) -> Iterator[None]:
     """An iteration is one move."""
-    search = TabuSearch(board, seed, "tabu", iterations, parameters.tenure, parameters.reach)
-    starts = dispatch(board.shop, -board.shop.tail)
-    board.offer(starts, "tabu")
+    shop = board.shop
+    board.offer(dispatch(shop, -shop.tail), "tabu")
+    search = TabuSearch(new_graph(shop), shop.job, board.stop, seed, iterations)
+    search.tenure, search.reach = parameters.tenure, parameters.reach
     while not search.finished:
         assert board.starts is not None
         load(search.graph, board.starts)
-        yield from search.improve(parameters.patience)
+        yield from search.offering(board, "tabu", search.improve(parameters.patience))
 
 
 class Moves(NamedTuple):
@@ -84,22 +85,19 @@ class Memory(NamedTuple):
 class TabuSearch:
     """A graph, and the means to improve it again and again, in slices."""
 
+    tenure = Parameters.tenure
+    reach = Parameters.reach
+    pinned = False
+    """The first and last node of a critical path never move."""
+
     def __init__(
-        self,
-        board: Board,
-        seed: int,
-        source: str,
-        iterations: int | None,
-        tenure: int = Parameters.tenure,
-        reach: int = Parameters.reach,
+        self, graph: Graph, job: Ints, stop: Stop, seed: int, iterations: int | None = None
     ) -> None:
-        shop = board.shop
-        size, jobs = shop.duration.size, shop.job_offsets.size - 1
-        self.board, self.source, self.tenure, self.reach = board, source, tenure, reach
-        self.graph = new_graph(shop)
-        self.random = new_random(seed)
+        size, jobs = graph.order.size, int(job.max()) + 1
+        self.graph, self.stop, self.random = graph, stop, new_random(seed)
         self.made = 0
-        self._limit = _NEVER if iterations is None else iterations
+        self.limited = iterations is not None
+        self.limit = _NEVER if iterations is None else iterations
         self._slice = _FIRST_SLICE
         origin, target = np.empty((2, 4 * size), np.uint32)
         self._moves = Moves(origin, target, np.empty(4 * size, np.int64))
@@ -107,13 +105,13 @@ class TabuSearch:
             counters=np.zeros(3, np.int64),
             best=np.zeros(size, np.int64),
             expiry=np.zeros(min(size * jobs, _MAX_ARCS) + jobs, np.int64),
-            row=(np.arange(0, size * jobs, jobs) % (_MAX_ARCS - 3)).astype(np.uint32),
-            column=shop.job.astype(np.uint32),
+            row=(np.arange(0, size * jobs, jobs) % _MAX_ARCS).astype(np.uint32),
+            column=job.astype(np.uint32),
         )
 
     @property
     def finished(self) -> bool:
-        return self.made >= self._limit or bool(self.board.stop.flag[0])
+        return self.made >= self.limit or bool(self.stop.flag[0])
 
     @property
     def makespan(self) -> int:
@@ -122,26 +120,31 @@ class TabuSearch:
 
     @property
     def starts(self) -> Ints:
-        return self._memory.best - self.board.shop.duration
+        return self._memory.best - self.graph.duration[:-1]
 
     def improve(self, patience: int) -> Iterator[None]:
         """Search from the graph's selection until `patience` moves in a row bring no new best."""
-        counters, board = self._memory.counters, self.board
+        counters = self._memory.counters
         counters[_CLOCK] += 2 * self.tenure  # which clears the tabu list
         counters[_BEST] = _NEVER
         while True:
-            allowed = min(self._limit - self.made, self._slice // self.graph.order.size + 1)
+            allowed = min(self.limit - self.made, self._slice // self.graph.order.size + 1)
             made = _search(
-                self.graph, self._moves, self._memory, self.random, board.stop.flag,
-                allowed, patience, self.tenure, self.reach,
+                self.graph, self._moves, self._memory, self.random, self.stop.flag,
+                allowed, patience, self.tenure, self.reach, self.pinned,
             )  # fmt: skip
             self.made += min(max(made, 1), allowed)  # a selection without moves counts too
             self._slice = min(self._slice + self._slice // 16, _LAST_SLICE)
-            if self.makespan < board.makespan:
-                board.offer(self.starts, self.source)
             yield
             if made < allowed or self.finished:
                 return
+
+    def offering(self, board: Board, source: str, slices: Iterator[None]) -> Iterator[None]:
+        """Pass on `slices`, which come from `improve`, and offer the best schedule after each."""
+        for _ in slices:
+            if self.makespan < board.makespan:
+                board.offer(self.starts, source)
+            yield
 
 
 @kernel
@@ -155,6 +158,7 @@ def _search(
     patience: int,
     tenure: int,
     reach: int,
+    pinned: bool,
 ) -> int:
     """Make up to `iterations` moves, and return their number."""
     counters, makespan, made = memory.counters, makespan_of(graph), 0
@@ -165,7 +169,7 @@ def _search(
                 memory.best[operation] = graph.before.length[operation]
         if made == iterations or counters[_CLOCK] - counters[_BEST_CLOCK] >= patience:
             return made
-        count = list_moves(graph, critical_path(graph, makespan, random), reach, moves)
+        count = list_moves(graph, critical_path(graph, makespan, random), reach, pinned, moves)
         if not count or peek(stop, 0):
             return made
         chosen = _choose(graph, moves, count, memory, random)
@@ -209,15 +213,15 @@ def _choose(graph: Graph, moves: Moves, count: int, memory: Memory, random: Rand
 
 
 @inline
-def list_moves(graph: Graph, length: int, reach: int, moves: Moves) -> int:
+def list_moves(graph: Graph, length: int, reach: int, pinned: bool, moves: Moves) -> int:
     """List N7 for the path of this length, and return the number of moves.
 
     A move that changes only the start of the first block, or the end of the last, cannot shorten
     the path, and is left out.
     """
-    count = first = 0
-    while first < length:
-        last = block_end(graph, first)
+    count, first, end = 0, int(pinned), length - int(pinned)
+    while first < end:
+        last = min(block_end(graph, first), end - 1)
         span = last - first
         if span and first:
             steps = min(span, reach)
