@@ -1,18 +1,32 @@
-"""The default generator of incumbents."""
+"""The default generator of incumbents. It chooses its methods by the size of the shop."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from jsbound.core._board import Board
-from jsbound.heuristics import _tabu
+from jsbound.heuristics._dispatch import dispatch
+from jsbound.heuristics._evolution import evolve
+from jsbound.heuristics._large import construct
+from jsbound.heuristics._sweep import sweep
+
+_LARGE = 3_000  # operations
 
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
-    """It has none: the shape of the instance decides."""
+    """It has none."""
 
 
 def generate(
     board: Board, seed: int, iterations: int | None, parameters: Parameters
 ) -> Iterator[None]:
-    yield from _tabu.generate(board, seed, iterations, _tabu.Parameters())
+    """An iteration is one move of a tabu search."""
+    shop = board.shop
+    if board.starts is None:
+        board.offer(dispatch(shop, -shop.tail), "dispatch")
+        yield
+    if shop.duration.size <= _LARGE:
+        yield from evolve(board, seed, iterations)
+    else:
+        yield from construct(board)
+        yield from sweep(board, seed, iterations)

@@ -1,8 +1,11 @@
 """Path relinking in a population whose diversity is spent at a planned rate.
 
-Members must keep a distance from each other, which falls to zero over an epoch, as in Constantino
-and Segura's memetic algorithm. Each epoch is longer than the last, with a larger population and
-more patient searches, so that the best schedule is good whenever the run ends.
+Members must keep a distance from each other, which falls to zero over an epoch. Each epoch is
+longer than the last, with a larger population and more patient searches, so that the best schedule
+is good whenever the run ends. An epoch starts from that schedule and from new random ones.
+
+Epochs are counted in moves, so short runs and runs with an iteration limit repeat exactly. Only
+the last epoch of a run that is heading for its time limit is paced by the clock.
 """
 
 from collections.abc import Callable, Iterator
@@ -20,14 +23,14 @@ _GROWTH = 4
 _LAST_EPOCH = 1 / 30  # the epoch that begins after this share of the time limit takes all the rest
 _SPREAD = 0.3  # the distance to keep at first, over the mean distance of unrelated members
 _STRIDE = (0.3, 0.5)  # the share of the path between two members that a child has walked
-_P, _L, _T = 12, 3.5, 6
 
 
-def evolve(board: Board, seed: int, iterations: int | None, source: str) -> Iterator[None]:
+def evolve(board: Board, seed: int, iterations: int | None) -> Iterator[None]:
     """Improve on the board's schedule, which must exist. An iteration is one move."""
     search = TabuSearch(new_graph(board.shop), board.shop.job, board.stop, seed, iterations)
-    search.tenure = _T
-    return search.offering(board, source, _epochs(board, Relinker(board.shop, search, seed)))
+    return search.offering(
+        board, "path-relinking", _epochs(board, Relinker(board.shop, search, seed))
+    )
 
 
 def _epochs(board: Board, relinker: Relinker) -> Iterator[None]:
@@ -36,7 +39,8 @@ def _epochs(board: Board, relinker: Relinker) -> Iterator[None]:
         left = search.limit - search.made
         if not search.limited and stop.time_limit * _LAST_EPOCH < stop.elapsed < stop.time_limit:
             expected = search.made / stop.elapsed * stop.remaining
-            yield from _epoch(board, relinker, expected, _share(lambda: stop.elapsed, stop.remaining))
+            clock = _share(lambda: stop.elapsed, stop.remaining)
+            yield from _epoch(board, relinker, expected, clock)
         else:
             moves = left if left < _GROWTH * moves else moves
             yield from _epoch(board, relinker, moves, _share(lambda: search.made, moves))
@@ -52,8 +56,8 @@ def _share(meter: Callable[[], float], budget: float) -> Callable[[], float]:
 def _epoch(
     board: Board, relinker: Relinker, moves: float, left: Callable[[], float]
 ) -> Iterator[None]:
-    size = min(max(round(moves ** (1 / 3) / _P), 2), 100)
-    patience = int(_L * moves**0.5) + 1
+    size = min(max(round(moves ** (1 / 3) / 10), 2), 100)
+    patience = int(3 * moves**0.5) + 1
     members: list[Member] = []
     distance = np.full((size + 1, size + 1), inf)
     known, spread = inf, 0.0

@@ -2,7 +2,7 @@
 
 A chromosome has 2n random keys: the operations' priorities, then the delay that each step of the
 construction allows. It decodes to a parameterised active schedule, which a descent then improves.
-The fitness is the makespan after the descent; the chromosome itself is left as it was.
+The fitness is the makespan after the descent.
 """
 
 from collections.abc import Iterator
@@ -47,6 +47,8 @@ class Parameters:
     """The largest delay, in units of the longest duration. 0 gives non-delay schedules."""
     delay_until: str = "start"
     """What must come within the delay: an operation's "start", or its "release" by its job."""
+    write_back: bool = False
+    """Not in the paper: after the descent, set the priorities from the improved schedule."""
     generations: int = 400
     """The length of one run. The next one starts from a new population."""
 
@@ -75,6 +77,7 @@ class Decoder(NamedTuple):
     best: Ints  # the starts of the fittest schedule, and then its makespan
     delay: float  # the largest, in ticks
     until_start: bool
+    write_back: bool
 
 
 def new_decoder(shop: Shop, parameters: Parameters) -> Decoder:
@@ -89,6 +92,7 @@ def new_decoder(shop: Shop, parameters: Parameters) -> Decoder:
         best=np.full(size + 1, _NEVER),
         delay=min(parameters.delay * int(shop.duration.max()), float(shop.duration.sum())),
         until_start=parameters.delay_until == "start",
+        write_back=parameters.write_back,
     )
 
 
@@ -109,7 +113,9 @@ def generate(
     favoured = max(elite, 1) if parameters.first_parent == "elite" else population
     batch = _SLICE // size + 1
     for generation in count() if iterations is None else range(iterations):
-        copied, crossed = (elite, max(bred, elite)) if generation % parameters.generations else (0, 0)
+        copied, crossed = (
+            (elite, max(bred, elite)) if generation % parameters.generations else (0, 0)
+        )
         keys, older = older, keys
         # Of equally fit chromosomes the younger ranks first, so the elite can cross a plateau.
         ranking = population - 1 - fitness[::-1].argsort(kind="stable")
@@ -151,6 +157,9 @@ def _evaluate(
         if not decode(graph, decoder, chromosomes[index], stop):
             return
         fitness[index] = descend(graph, random, stop)
+        if decoder.write_back:
+            for operation in range(graph.order.size):
+                chromosomes[index, operation] = graph.after.length[operation] / fitness[index]
         if fitness[index] < decoder.best[-1]:
             decoder.best[-1] = fitness[index]
             for operation in range(graph.order.size):

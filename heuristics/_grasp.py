@@ -134,7 +134,9 @@ def generate(
         left -= makespans.size
         for first in range(0, makespans.size, batch):
             found = makespans[first : first + batch]
-            _iterate(graph, shop.duration, candidates, elite, settings, found, random, board.stop.flag)
+            _iterate(
+                graph, shop.duration, candidates, elite, settings, found, random, board.stop.flag
+            )
             best = elite.makespans.argmin()
             if elite.makespans[best] < board.makespan:
                 board.offer(elite.starts[:, best], "grasp")

@@ -1,8 +1,7 @@
 """Forward-backward improvement: push a schedule to one end of time, then to the other.
 
 Operations are taken in the order of their starts, and each goes into the earliest gap that holds
-it. None starts later than it did, so the makespan cannot grow (Valls, Ballestin and Quintanilla
-call this justification).
+it. None starts later than it did, so the makespan cannot grow. This is known as justification.
 """
 
 import numpy as np

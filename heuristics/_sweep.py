@@ -7,6 +7,7 @@ duration is the longest path there. A shorter window is then a shorter schedule.
 """
 
 from collections.abc import Iterator
+from itertools import count
 
 import numpy as np
 
@@ -16,41 +17,47 @@ from jsbound.core._shop import NONE, Shop
 from jsbound.heuristics._graph import Graph, follow_order, graph_of, heads_of, load, new_graph
 from jsbound.heuristics._tabu import TabuSearch
 
-_OFFER_WORK = 2_000  # offer a schedule once the moves have cost this many passes over the graph
+_LEAST_WIDTH = 2_000  # operations
+_LAYERS = 25  # a window holds about this many operations of each machine that can be busy
+_PATIENCE = 100  # in the first sweep; it grows by as much in each
+_TENURE = 12
+_OFFER_WORK = 1_000  # within a sweep, offer when the moves have cost this many passes over the shop
 
 
-class Sweeper:
-    def __init__(self, board: Board, seed: int) -> None:
-        self.board, self.graph = board, new_graph(board.shop)
-        self.random = np.random.default_rng(seed % 2**64)
-        self.made = 0
-        self.tenure = 6
-
-    def sweep(self, starts: Ints, width: int, patience: int, source: str) -> Iterator[None]:
-        """Improve a schedule in windows of `width` operations, and leave it in the graph."""
-        board, graph, shop = self.board, self.graph, self.board.shop
-        load(graph, starts)
+def sweep(board: Board, seed: int, iterations: int | None) -> Iterator[None]:
+    """Improve on the board's schedule, which must exist. An iteration is one move."""
+    shop, graph = board.shop, new_graph(board.shop)
+    random = np.random.default_rng(seed % 2**64)
+    size, left = graph.order.size, iterations or 2**62
+    busy = min(shop.job_offsets.size, shop.machine_offsets.size) - 1
+    makespan, work = board.makespan + 1, 0
+    for patience in count(_PATIENCE, _PATIENCE):
+        if board.makespan < makespan:
+            assert board.starts is not None
+            load(graph, board.starts)
+            yield
         # Halfway between the earliest and the latest schedule, a cut favours neither side.
         load(graph, (graph.before.length - graph.after.length)[:-1])
+        width = int(max(_LEAST_WIDTH, _LAYERS * busy) * random.uniform(0.8, 1.25))
         free_at = np.zeros(shop.machine_offsets.size - 1, np.int64)
-        size, work = graph.order.size, 0
-        for first in range(-int(self.random.integers(width)), size, width):
+        for first in range(-int(random.integers(width)), size, width):
             operations = graph.order[max(first, 0) : first + width]
             window, job, inside = _window(shop, graph, operations.astype(np.int64), free_at)
-            search = TabuSearch(window, job, board.stop, int(self.random.integers(2**63)), 10*patience)
-            search.pinned = True
-            search.tenure = self.tenure
+            search = TabuSearch(window, job, board.stop, int(random.integers(2**63)), left)
+            search.pinned, search.tenure = True, _TENURE
             yield from search.improve(patience)
-            self.made += search.made
+            # The next window needs the heads on its left. The tails on its right are unchanged.
             ends = search.starts[inside] + window.duration[inside] - 1
             graph.before.length[operations] = ends
             np.maximum.at(free_at, shop.machine[operations], ends)
             operations[:] = operations[ends.argsort(kind="stable")]
+            left -= search.made
             work += search.made * operations.size
-            if work > _OFFER_WORK * size or first + width >= size:
-                work = 0
-                if follow_order(graph) < board.makespan:
-                    board.offer(heads_of(graph), source)
+            if work > _OFFER_WORK * size or first + width >= size or not left:
+                makespan, work = follow_order(graph), 0
+                board.offer(heads_of(graph), "tabu")
+            if not left:
+                return
 
 
 def _window(shop: Shop, graph: Graph, operations: Ints, free_at: Ints) -> tuple[Graph, Ints, slice]:
@@ -62,7 +69,8 @@ def _window(shop: Shop, graph: Graph, operations: Ints, free_at: Ints) -> tuple[
     size = operations.size
     _, firsts, job = np.unique(shop.job[operations], return_index=True, return_inverse=True)
     backwards = operations[::-1]
-    used, lasts, machine = np.unique(shop.machine[backwards], return_index=True, return_inverse=True)
+    machine = shop.machine[backwards]
+    used, lasts, machine = np.unique(machine, return_index=True, return_inverse=True)
     jobs, machines = firsts.size, used.size
     job_lasts = operations[firsts] + np.bincount(job) - 1
     duration = np.concatenate(

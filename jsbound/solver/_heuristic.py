@@ -1,20 +1,17 @@
 """Running one heuristic on its own."""
 
-import os
 from collections.abc import Callable, Mapping
 from functools import partial
-from numbers import Integral
-
-import numpy as np
 
 from jsbound.core._board import Board
-from jsbound.core._errors import InputError
 from jsbound.core._instance import Instance
 from jsbound.core._result import Progress, Result
-from jsbound.core._shop import Shop
 from jsbound.core._stop import Stop
 from jsbound.heuristics._dispatch import dispatch
+from jsbound.heuristics._large import trivial_bound
 from jsbound.heuristics._table import generator
+from jsbound.solver._arguments import require_instance, whole_seed, worker_count
+from jsbound.solver._team import worker_seed
 
 
 def heuristic(
@@ -35,25 +32,18 @@ def heuristic(
     of one job or the load of one machine. With one worker, a run that the clock does not end
     repeats exactly. `parameters` overrides the method's defaults by name.
     """
-    if not isinstance(instance, Instance):
-        raise InputError("the instance must be an Instance; see jsbound.read and jsbound.load")
+    require_instance(instance)
     generate = generator(method, iterations, parameters)
-    if workers is None:
-        usable = getattr(os, "sched_getaffinity", None)  # Linux only
-        workers = len(usable(0)) if usable else os.cpu_count() or 1
-    if not isinstance(workers, Integral) or workers < 1:
-        raise InputError(f"workers is {workers!r}; give a whole number, 1 or more")
-    if not isinstance(seed, Integral):
-        raise InputError(f"the seed is {seed!r}; give a whole number")
+    workers, seed = worker_count(workers), whole_seed(seed)
     board = Board(instance, Stop(time_limit), progress)
     shop, stop = board.shop, board.stop
     if not shop.duration.size:
         board.offer(shop.duration, method)
         return board.result()
-    floor = _trivial_bound(shop)
+    floor = trivial_bound(shop)
 
     def work(worker: int) -> None:
-        for _ in generate(board, (int(seed) + worker * 1_000_003) % 2**63):
+        for _ in generate(board, worker_seed(seed, worker)):
             if board.makespan == floor:
                 stop.request()
             if stop.requested:
@@ -63,8 +53,3 @@ def heuristic(
 
     stop.run([partial(work, worker) for worker in range(workers)])
     return board.result()
-
-
-def _trivial_bound(shop: Shop) -> int:
-    loads = np.add.reduceat(shop.duration[shop.machine_operations], shop.machine_offsets[:-1])
-    return int(max(loads.max(), (shop.duration + shop.tail).max()))
