@@ -26,6 +26,16 @@ _METHODS = {
     "path-relinking": _Method("_relinking"),
     "grasp": _Method("_grasp"),
     "ga": _Method("_ga"),
+    "bottle": _Method("_bottle"),
+    "bottle-4": _Method("_bottle", preset={"backtrack": 4}),
+    "bottle-5": _Method("_bottle", preset={"backtrack": 5}),
+    "bottle-6": _Method("_bottle", preset={"backtrack": 6}),
+    "shuffle": _Method("_shuffle"),
+    "gls": _Method("_gls"),
+    "iterated-gls": _Method("_gls", preset={"runs": 4}),
+    "sb-gls1": _Method("_sb_gls", "sb_gls1", "TreeParameters"),
+    "sb-gls2": _Method("_sb_gls", "sb_gls2", "TreeParameters"),
+    "sb-rgls": _Method("_sb_gls", "sb_rgls", "RandomParameters"),
 }
 
 NAMES = tuple(_METHODS)
