@@ -24,6 +24,7 @@ from jsbound.models._highs import Solver, Status, poll
 
 _TOLERANCE = 1e-5  # in the LP's unit of time, which is about the mean duration
 _RETIREMENT = 5  # rounds for which a cut may stay slack
+_OPENING = 3  # rounds without gain
 _STALL_ROUNDS = 30
 _STALL_GAIN = 2e-4
 _CUTS_PER_OPERATION = 2  # in one round
@@ -56,7 +57,7 @@ class Relaxation:
         unit = 1 << int(shop.duration.mean()).bit_length() - 1
         formulation = Formulation(_without_zeros(instance, shop), unit)
         if pool.uses_orders:
-            formulation.add_orders(pyo.UnitInterval)
+            formulation.add_orders(pyo.UnitInterval, lambda: poll(stop))
         self.columns = Columns(shop, unit, ordered=pool.uses_orders)
         self._model = model = formulation.model
         model.cuts = pyo.ConstraintList()
@@ -105,6 +106,8 @@ class Relaxation:
     def rounds(self) -> Iterator[None]:
         """Yield after each solve, until no cut is violated or the value stalls."""
         values: list[float] = []
+        # Basic cuts are cheap and make most of the climb, so the others wait until those level off.
+        opening = [family for family in self._families if family.name in ("basic", "window")]
         while self._solve():
             self._tally.rounds += 1
             yield
@@ -114,8 +117,12 @@ class Relaxation:
             gain = values[-1] - values[-_STALL_ROUNDS:][0]
             if len(values) > _STALL_ROUNDS and gain < _STALL_GAIN * self.columns.unit:
                 return
-            if not (rows := self._separate()):
-                return
+            if len(values) > _OPENING and values[-1] <= values[-1 - _OPENING] + _TOLERANCE:
+                opening = []
+            if not (rows := self._separate(opening)):
+                opening = []
+                if not (rows := self._separate(self._families)):
+                    return
             self._retire()
             self._add(rows)
 
@@ -132,7 +139,7 @@ class Relaxation:
             self._solver.highs.clearSolver()
         return False
 
-    def _separate(self) -> list[Row]:
+    def _separate(self, families: Sequence[Family]) -> list[Row]:
         """The deepest violated cuts, each once."""
         columns = self.columns
         values = self._values.copy()
@@ -140,7 +147,7 @@ class Relaxation:
         at = values.tolist()
         found: dict[object, tuple[float, Row]] = {}
         for point in points(columns, self._windows, values, _TOLERANCE * columns.unit):
-            for family in self._families:
+            for family in families:
                 poll(self._stop)
                 for cut in family.separate(point):
                     poll(self._stop)

@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Sequence
-from typing import Any
 
 import pyomo.core as pyo
 
@@ -35,7 +34,8 @@ def root_cuts(ledger: Ledger, horizon: int) -> list[Row]:
     return [row for row in rows if row.family not in _IN_MODEL]
 
 
-def add_cuts(formulation: Formulation, rows: Sequence[Row]) -> list[Any]:
+def add_cuts(formulation: Formulation, rows: Sequence[Row]) -> None:
     cuts = formulation.model.cuts = pyo.ConstraintList()
     variables, makespan = formulation.variables(), len(formulation.starts)
-    return [cuts.add(inequality(row, variables, makespan, formulation.unit)) for row in rows]
+    for row in rows:
+        cuts.add(inequality(row, variables, makespan, formulation.unit))

@@ -1,6 +1,6 @@
 """The two formulations of Applegate and Cook (1991), section 1, whose numbers we use."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import accumulate, combinations, groupby
 from operator import itemgetter
 from typing import Any
@@ -99,26 +99,30 @@ class Formulation:
                 latest = horizon - length + head
                 self.model.start[label].bounds = head / self.unit, latest / self.unit
 
-    def add_orders(self, domain: Any) -> None:
+    def add_orders(self, domain: Any, pause: Callable[[], object] = lambda: None) -> None:
+        """`pause` is called often, and may raise to abandon a long build."""
         pairs = {self.label(i, j): (i, j) for i, j in pairs_of(self.shop)}
-        self.model.before = pyo.Var(pyo.Set(initialize=list(pairs), dimen=4), domain=domain)
-        self.orders = {pair: self.model.before[label] for label, pair in pairs.items()}
+        labels = pyo.Set(initialize=list(pairs), dimen=4)
+        self.model.before = before = pyo.Var(labels, domain=domain, dense=False)
+        for label, pair in pairs.items():
+            pause()
+            self.orders[pair] = before[label]
 
-    def add_big_m(self) -> Iterator[Any]:
-        """Add the constraints (6), yielding each so that a caller can stop early.
+    def add_big_m(self, pause: Callable[[], object] = lambda: None) -> None:
+        """The constraints (6).
 
         When j precedes i, the end of i exceeds the start of j by at most M, and can reach it.
         """
         shop, start = self.shop, self.starts
         self.model.separation = rows = pyo.Constraint(pyo.Any)
         for (first, second), order in self.orders.items():
+            pause()
             if shop.job[first] == shop.job[second]:
                 order.setlb(1)
             for i, j, otherwise in (first, second, 1 - order), (second, first, order):
                 big_m = int(self.horizon - shop.tail[i] - shop.head[j]) / self.unit
                 label = self.label(i, j)
                 rows[label] = start[j] - start[i] + big_m * otherwise >= self.durations[i]
-                yield rows[label]
 
 
 def bounded_formulation(instance: Instance, horizon: Time | float | None) -> Formulation:
@@ -143,8 +147,7 @@ def bounded_formulation(instance: Instance, horizon: Time | float | None) -> For
 def big_m_formulation(instance: Instance, horizon: Time | float | None) -> Formulation:
     formulation = bounded_formulation(instance, horizon)
     formulation.add_orders(pyo.Binary)
-    for _ in formulation.add_big_m():
-        pass
+    formulation.add_big_m()
     return formulation
 
 

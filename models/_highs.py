@@ -39,7 +39,9 @@ class Solver(Highs):
         self._solver_model = self.highs = highspy.Highs()
         self._stop = stop
         self.highs.setOptionValue("output_flag", False)
-        self.add_variables(list(variables))
+        for first in range(0, len(variables), 10 * _CHUNK):
+            poll(stop)
+            self.add_variables(list(variables[first : first + 10 * _CHUNK]))
         self.set_objective(model.objective)
 
     def _check_to_remove_vars(self, variables: Sequence[Any]) -> None:

@@ -63,21 +63,19 @@ def solve_mip(board: Board, pool: Pool | None) -> None:
     with contextlib.suppress(Stopped):
         formulation = Formulation(instance, unit)
         formulation.bound(board.makespan)
-        formulation.add_orders(pyo.Binary)
+        formulation.add_orders(pyo.Binary, lambda: poll(board.stop))
         formulation.model.makespan.domain = pyo.NonNegativeIntegers
         rows = [] if pool is None else root_cuts(Ledger(board, pool), board.makespan)
-        constraints = [*formulation.model.precedence.values(), *add_cuts(formulation, rows)]
-        for constraint in formulation.add_big_m():
-            poll(board.stop)
-            constraints.append(constraint)
-        _branch_and_cut(board, formulation, constraints)
+        formulation.add_big_m(lambda: poll(board.stop))
+        add_cuts(formulation, rows)
+        _branch_and_cut(board, formulation)
 
 
-def _branch_and_cut(board: Board, formulation: Formulation, constraints: list[object]) -> None:
+def _branch_and_cut(board: Board, formulation: Formulation) -> None:
     shop, unit, starts = board.shop, formulation.unit, board.starts
     assert starts is not None
     solver = Solver(formulation.model, formulation.variables(), board.stop)
-    solver.add_rows(constraints)
+    solver.add_rows(list(formulation.model.component_data_objects(pyo.Constraint)))
 
     def on_solution(values: Floats) -> None:
         board.offer(exact_starts(shop, values[: starts.size] * unit), "mip")
