@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from jsbound.core._instance import MAX_OPERATIONS
 from jsbound.formats._draft import check_size
 from jsbound.formats._numbers import NUMBER, whole
@@ -80,8 +82,11 @@ def blocks_of(source: Source, text: str) -> list[Block]:
             block.rows.append(Row(number, cells))
         elif title := _TITLE.fullmatch(" ".join(cells)):
             block.titles[len(block.rows)] = "times" if title[1] else "machines"
-        else:
-            block.prose, block = (number, line.strip()), None
+        elif len(block.rows) > 1 or line.lstrip().startswith("+") or re.search(r"\d", line):
+            block.prose, block = (
+                (number, line.strip()),
+                None,
+            )  # but titles under the header end nothing
     if block is not None:
         block.unterminated = block.rows[-1].line == text.count("\n") + 1
     for block in blocks:
@@ -103,7 +108,9 @@ def _check_size(source: Source, text: str) -> None:
     if len(text) > 4 * MAX_OPERATIONS:
         numbers = -text.count("-1") - 1000
         for start in range(0, len(text), 2**20):
-            numbers += len(text[start : start + 2**20].replace(",", " ").replace(";", " ").split())
+            codes = np.frombuffer(text[start : start + 2**20].encode(errors="replace"), np.uint8)
+            inside = (codes >= ord("-")) & (codes <= ord("9"))
+            numbers += int(np.count_nonzero(inside[1:] > inside[:-1]))
             check_size(source, None, numbers // 2)
 
 

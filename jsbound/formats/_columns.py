@@ -72,6 +72,12 @@ def plain(title: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", letters))
 
 
+def is_among(title: str, titles: Sequence[str]) -> bool:
+    """Whether the user means this column by one of `titles`."""
+    spelled = [plain(text).replace(" ", "") or text for text in (title, *titles)]
+    return spelled[0] in spelled[1:]
+
+
 def candidates(titles: Sequence[str], role: str) -> list[int]:
     """The columns with the best claim to a role."""
     ranks = {}

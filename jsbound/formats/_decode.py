@@ -20,7 +20,9 @@ def decode(source: Source, data: bytes) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise source.error(line, f"the text is cut off, or is not {encoding}") from error
+        raise source.error(
+            line, f"the text is cut off, or not all of it is {encoding}; see --encoding"
+        ) from error
     except (LookupError, UnicodeError) as error:
         raise source.error(None, f"{quoted(encoding)} is not a known encoding") from error
     if "\0" in text:
@@ -30,6 +32,8 @@ def decode(source: Source, data: bytes) -> str:
         text = re.sub(r"\r\r\n|\r\n?", "\n", text)
     # Byte-order marks survive where files were joined. DOS ended a file with Ctrl-Z.
     text = text.replace("\ufeff", "").replace("\u200b", "").removesuffix("\x1a")
+    if "```" in text:  # copied from a README
+        text = re.sub(r"(?m)^```.*", "", text)
     if not text or text.isspace():
         raise source.error(None, "it is empty")
     return text
@@ -44,6 +48,10 @@ def _encoding_of(source: Source, data: bytes) -> str:
     if max(even, odd) > max(len(head) // 8, 4 * min(even, odd)):
         return "utf-16-be" if even > odd else "utf-16-le"
     if b"\0" in head or data.isascii() or _decodes(data, "utf-8"):
+        return "utf-8"
+    # Read in a code page, a name in damaged UTF-8 would become two different names.
+    patched = data.decode("utf-8", "replace")
+    if len(re.findall("[\xa0-\u017f]", patched)) >= patched.count("\ufffd"):
         return "utf-8"
     # Detectors go astray on a few short names. Western text has its accents one or two at a time.
     encoding = "cp1252"

@@ -18,7 +18,7 @@ Rows: TypeAlias = Iterable[tuple[int, list[str]]]
 """Line numbers and cells."""
 
 _HEAD_LINES = 200
-_TOTAL = re.compile(r"(grand )?(total|totals|sum|summe|gesamt|gesamtsumme)\W*", re.IGNORECASE)
+TOTAL = re.compile(r"(grand )?(total|totals|sum|summe|gesamt|gesamtsumme)\W*", re.IGNORECASE)
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
@@ -55,20 +55,21 @@ def table_in(source: Source, rows: Rows, roles: Sequence[str], format: str) -> T
         return None
     header_line, titles = found
     titles = [title.strip() for title in titles]
-    width = len(titles)
+    width, needed = len(titles), [candidates(titles, role)[0] for role in roles]
     cells: list[str] = []
     lines: list[int] = []
     hashed: list[int] = []
     footer: tuple[int, str] | None = None
     gap = False
     for line, row in rows:
-        row = [cell.strip() for cell in row]
+        row = list(map(str.strip, row))
         if not any(row):
             gap = True
             continue
         if row == titles or (not lines and is_header(row, roles)):
             if not lines:  # what came before was a comment that names the columns
                 header_line, titles, width = line, row, len(row)
+                needed = [candidates(titles, role)[0] for role in roles]
             continue
         if len(row) != width or not all(row) or row[0].startswith(("#", "//", "-", ":")):
             filled = [cell for cell in row if cell]
@@ -78,7 +79,8 @@ def table_in(source: Source, rows: Rows, roles: Sequence[str], format: str) -> T
                 if len(filled) < len(roles) or not any(map(NUMBER.fullmatch, filled[1:])):
                     continue
                 hashed.append(line)
-            if lines and _is_footer(filled, gap or bool(footer), len(roles)):
+            lacking = not all(column < len(row) and row[column] for column in needed)
+            if lines and lacking and _is_footer(filled, gap or bool(footer)):
                 footer = footer or (line, filled[0])
                 continue
             if any(row[width:]):
@@ -111,16 +113,18 @@ def spreadsheet_text(name: str) -> str:
 
 def name_in(cell: str) -> str:
     """The name in a cell, without what a spreadsheet or a data frame did to it."""
+    if cell.isascii() and cell.isalnum():
+        return cell
     if cell.startswith("'") and _FORMULA.match(cell):
         cell = cell[1:]
     cell = " ".join(unicodedata.normalize("NFC", cell).split())
     return re.sub(r"^([0-9]+)[.,]00?$", r"\1", cell)
 
 
-def _is_footer(filled: list[str], after_gap: bool, needed: int) -> bool:
+def _is_footer(filled: list[str], after_gap: bool) -> bool:
     """A sum, or a remark set apart. Any other short row may be the stump of a cut-off file."""
-    if _TOTAL.fullmatch(filled[0]):
-        return all(map(NUMBER.fullmatch, filled[1:])) and len(filled) < max(needed, 3)
+    if TOTAL.fullmatch(filled[0]):
+        return all(map(NUMBER.fullmatch, filled[1:]))
     return after_gap and len(filled) == 1 and len(filled[0].split()) > 1
 
 

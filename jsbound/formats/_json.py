@@ -3,11 +3,14 @@
 import json
 import re
 from bisect import bisect_right
-from itertools import accumulate, islice
+from collections import Counter
+from itertools import accumulate, chain, islice
 from typing import Any
 
+import numpy as np
+
 from jsbound.core._instance import MAX_OPERATIONS
-from jsbound.formats._columns import change_made_by, plain
+from jsbound.formats._columns import change_made_by, is_among
 from jsbound.formats._draft import CHOICE, Draft, check_size, numbered
 from jsbound.formats._grid import Table
 from jsbound.formats._numbers import whole
@@ -18,7 +21,8 @@ MAX_DEPTH = 64
 
 _COMMENT = re.compile(r"^[ \t]*(?:#|//).*", re.MULTILINE)
 _BEGINS = re.compile(r"(?:\s|(?:#|//).*\n)*+(?:\{|\[\s*[\[{\]])")
-_STRING = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?')
+_NOT_MARKS = bytes(set(range(256)) - set(b'"[]{}'))
+_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
 _KNOWN = {
     *("instance", "name", "family", "family_long", "year", "metadata", "jobs", "machines"),
     *("data", "operations", "duration_matrix", "machines_matrix", "job_names", "machine_names"),
@@ -35,8 +39,7 @@ def parse_json(source: Source, text: str) -> Any:
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         record = dict(pairs)
         if len(record) < len(pairs):
-            seen: set[str] = set()
-            key = next(key for key, _ in pairs if key in seen or seen.add(key))  # type: ignore[func-returns-value]
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
             raise source.error(None, f"an object has the key {quoted(key)} twice")
         return record
 
@@ -55,7 +58,7 @@ def parse_json(source: Source, text: str) -> Any:
             object_pairs_hook=without_repeats,
         )
     except json.JSONDecodeError as error:
-        cut = "; the file may be cut off" * ("\n" not in text[error.pos :].rstrip())
+        cut = "; the file may be cut off" * (not text.rstrip().endswith(("}", "]")))
         raise source.error(error.lineno, f"this is not valid JSON ({error.msg}){cut}") from error
 
 
@@ -97,7 +100,7 @@ def read_json(source: Source, text: str) -> Draft:
 def table_of_records(source: Source, records: object, text: str, format: str) -> Table:
     if not (isinstance(records, list) and records and all(type(r) is dict for r in records)):
         raise source.error(None, "expected a list with an object for each operation")
-    titles = list(dict.fromkeys(key for record in records for key in record))
+    titles = list(dict.fromkeys(chain.from_iterable(records)))
     if not 0 < len(titles) <= 200:
         raise source.error(None, f"the operations have {len(titles)} different keys")
 
@@ -107,7 +110,10 @@ def table_of_records(source: Source, records: object, text: str, format: str) ->
             return f"record {index + 1}"
         return text.count("\n", 0, keys[index].start()) + 1
 
-    columns = [[cell_text(record.get(title)) for record in records] for title in titles]
+    columns = [[record.get(title) for record in records] for title in titles]
+    for column in columns:
+        if set(map(type, column)) != {str}:
+            column[:] = map(cell_text, column)
     return Table(format, titles, columns, place)
 
 
@@ -121,13 +127,13 @@ def cell_text(value: object) -> str:
 
 def _check_depth(source: Source, text: str) -> None:
     """Python's parser recurses once per level."""
-    depth = 0
-    for line in re.finditer(r"(?s).{1,1000000}[^\n]*", text):
-        brackets = re.sub(r"[^\[\]{}]+", "", _STRING.sub("", line[0])).replace("{}", "")
-        for bracket in brackets:
-            depth += 1 if bracket in "[{" else -1
-            if depth > MAX_DEPTH:
-                raise source.error(None, f"the JSON is nested deeper than the limit of {MAX_DEPTH}")
+    if "\\" in text:
+        text = re.sub(r"\\.", "", text)
+    marks = text.encode(errors="replace").translate(None, _NOT_MARKS)
+    brackets = b"".join(marks.replace(b'""', b"").split(b'"')[::2])
+    steps = np.frombuffer(brackets.translate(_STEPS), np.int8)
+    if steps.cumsum(dtype=np.int32).max(initial=0) > MAX_DEPTH:
+        raise source.error(None, f"the JSON is nested deeper than the limit of {MAX_DEPTH}")
 
 
 def _is_instance(entry: object) -> bool:
@@ -177,12 +183,11 @@ def _job_shop_lib(source: Source, entry: dict[str, Any]) -> Draft:
 
 
 def _account_for_other_keys(source: Source, entry: dict[str, Any]) -> None:
-    ignored = {plain(title) for title in source.ignore_columns}
     unused = []
     for key, value in entry.items():
         if key in _KNOWN:
             continue
-        if plain(key) not in ignored and (change := change_made_by(key)):
+        if not is_among(key, source.ignore_columns) and (change := change_made_by(key)):
             cells = set(cell_text(value).split("|")) - {""}
             if all(change[1] is not None and whole(cell) == change[1] for cell in cells):
                 continue

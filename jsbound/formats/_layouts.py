@@ -91,9 +91,8 @@ def taillard(source: Source, block: Block, *, machines_first: bool = False) -> D
     times, routes = (second, first) if machines_first else (first, second)
     lengths = [machines] * jobs if jobs * machines <= MAX_OPERATIONS else []
     if middle == jobs or any(len(_cells(half)) != jobs * machines for half in (first, second)):
-        for half, name in [(times, "durations"), (routes, "machines")][
-            :: -1 if machines_first else 1
-        ]:
+        for half in (first, second):
+            name = "durations" if half is times else "machines"
             needed = f"the header says {counted(jobs, 'job')}, each with a row of {name}"
             _expect_rows(source, block, half, jobs, needed)
         for row in rows:
@@ -101,16 +100,8 @@ def taillard(source: Source, block: Block, *, machines_first: bool = False) -> D
                 cause = f"the header says {machines} machines, but this row has {len(row.cells)}"
                 raise source.error(row.line, cause)
     places = _places(routes, 1)
-    draft = numbered(
-        source,
-        "taillard",
-        lengths,
-        _cells(routes),
-        _cells(times),
-        machines,
-        places,
-        _places(times, 1),
-    )
+    cells = _cells(routes), _cells(times)
+    draft = numbered(source, "taillard", lengths, *cells, machines, places, _places(times, 1))
     if not titles and source.format is None:
         _expect_permutations(source, draft, places)
     if machines_first and not titles:

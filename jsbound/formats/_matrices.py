@@ -96,6 +96,8 @@ def _read_block(source: Source, block: Block) -> list[Draft]:
         if len(theirs) != len(drafts) or not all(map(Draft.same_problem, drafts, theirs))
     ]
     if CHOICE in str(errors.get(_FLEXIBLE)) and _likeliest(block) is _FLEXIBLE:
+        if len(block.rows[0].cells) == 3:  # that layout's mean number of choices
+            raise errors[_FLEXIBLE]
         rivals.append(_FLEXIBLE)
     if rivals:
         both = " and ".join(f"{x.description} (--format {x.format})" for x in (layout, rivals[0]))

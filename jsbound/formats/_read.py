@@ -21,6 +21,7 @@ from jsbound.formats._unpack import is_workbook, load_bytes, source_at, unpack
 from jsbound.formats._workbook import read_sheet
 
 _JSON = ("jsplib", "job-shop-lib")
+_TIMES = re.compile(r"\d[ \t;,|]*\n\s*Times[ \t;,|:]*\n")
 _TABLES = ("csv", "tsv", "xlsx")
 
 
@@ -75,7 +76,9 @@ def _draft(source: Source, data: bytes) -> Draft:
         text = decode(source, data)
     if format in _JSON or (format is None and is_json(text)):
         return read_json(source, text)
-    if format in (None, *_TABLES) and (table := delimited_table(source, text, ROLES)):
+    # Taillard's titles speak of jobs, machines and time too.
+    tabular = format in _TABLES or (format is None and not _TIMES.search(text, 0, 2000))
+    if tabular and (table := delimited_table(source, text, ROLES)):
         return read_table(source, table)
     if format in _TABLES:
         raise _incomplete_header(source, text) or _unrecognised(source, text)

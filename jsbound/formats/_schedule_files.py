@@ -39,6 +39,7 @@ _CLAIM = re.compile(r"\W*(?:makespan|c_?max)[\s:=,;]+([0-9][0-9.]*)[\s,;]*", re.
 
 def parse_schedule(instance: Instance, source: Source, data: bytes) -> Timetable:
     """Raises Clash if it does not schedule the instance, and InputError if it is unreadable."""
+    source.format = "schedule"  # a doubt is only a note here, since the instance tests every row
     data = unpack(source, data)
     text = read_sheet(source, data, _ROLES) if is_workbook(data) else decode(source, data)
     if isinstance(text, Table):
@@ -301,7 +302,7 @@ def _indices(cells: Sequence[str], names: Sequence[str], kind: str) -> dict[str,
 
 def _number_in(cell: str) -> int | None:
     """The 3 of `3`, `J3` or `Machine 3`."""
-    return whole(re.sub(r"(?i)^(j|job|m|machine)[ _]?", "", cell))
+    return whole(re.sub(r"(?i)^(job|j|machine|m)[ _]?", "", cell))
 
 
 def _stem(label: str) -> str:

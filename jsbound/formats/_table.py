@@ -1,28 +1,29 @@
 """An instance from a table with a row per operation."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from jsbound.core._instance import Ints
-from jsbound.formats._columns import candidates, change_made_by, plain
+from jsbound.formats._columns import candidates, change_made_by, is_among, plain
 from jsbound.formats._draft import CHOICE, Draft, check_size, valid_text
-from jsbound.formats._grid import Table, name_in
+from jsbound.formats._grid import TOTAL, Table, name_in
 from jsbound.formats._numbers import NUMBER, exact_values, ticks_of, whole
 from jsbound.formats._source import Source, quoted
 
 ROLES = ("job", "machine", "duration")
 
 _NOTHING = {"", "-", "n/a", "na", "nan", "none", "null", "inf"}
+_DECORATION = re.compile(r"\x1b\[[0-9;]*m|</?\w{1,9}>|&nbsp;|[\s*_\xad\u200e\u200f\u2060]")
 _LIST = re.compile(r"\s*[|/,;+&]\s*|\s+(?:or|oder|ou)\s+", re.IGNORECASE)
 
 
 def read_table(source: Source, table: Table) -> Draft:
     check_size(source, None, len(table.columns[0]))
-    ignored = {plain(title) or title for title in source.ignore_columns}
-    free = ["" if (plain(title) or title) in ignored else title for title in table.titles]
+    free = ["" if is_among(title, source.ignore_columns) else title for title in table.titles]
     job, machine, duration = (take_column(source, table, free, role) for role in ROLES)
     for role, column in zip(ROLES, (job, machine, duration), strict=True):
         if column is None:
@@ -33,9 +34,13 @@ def read_table(source: Source, table: Table) -> Draft:
     )
     jobs, job_names = _number(source, table, filled_down(source, table.columns[job]), "job")
     machines, machine_names = _number(source, table, table.columns[machine], "machine")
+    if TOTAL.fullmatch(job_names[jobs[-1]]) and 2 * ticks[-1] == ticks.sum():
+        source.doubt(
+            table.places(jobs.size - 1), "this row is a sum, not an operation", table.format
+        )
     _refuse_choices(source, table, machines, machine_names)
     order = _order(source, table, free, jobs, machines)
-    _account_for_the_rest(source, table, free, ignored)
+    _account_for_the_rest(source, table, free)
     lengths = np.bincount(jobs).tolist()
     return Draft(
         table.format, lengths, machines[order], ticks[order], per_unit, machine_names, job_names
@@ -81,7 +86,7 @@ def _number(source: Source, table: Table, cells: list[str], role: str) -> tuple[
     for cell, name in spelled.items():
         if not name or name.startswith(("#N/A", "#REF!", "#VALUE!")):
             raise source.error(table.places(cells.index(cell)), f"the {role} is missing")
-        twin = alike.setdefault(name.casefold().replace(" ", "").lstrip("0"), name)
+        twin = alike.setdefault(_essence(name), name)
         if twin != name:
             cause = f"{quoted(twin)} and {quoted(name)} may be one {role} or two; spell it one way"
             source.doubt(table.places(cells.index(cell)), cause, table.format)
@@ -93,6 +98,13 @@ def _number(source: Source, table: Table, cells: list[str], role: str) -> tuple[
     index = {name: number for number, name in enumerate(names)}
     numbers = {cell: index[name] for cell, name in spelled.items()}
     return np.fromiter(map(numbers.__getitem__, cells), np.int64, len(cells)), names
+
+
+def _essence(name: str) -> str:
+    """A name without the differences that a slip or a pasted cell makes."""
+    if name.isdecimal():
+        return str(int(name[:100]))
+    return _DECORATION.sub("", unicodedata.normalize("NFKC", name).casefold()).strip(".,;:")
 
 
 def _refuse_choices(source: Source, table: Table, machines: Ints, names: Sequence[str]) -> None:
@@ -183,7 +195,7 @@ def _numbers_in(cell: str) -> tuple[int, ...]:
     return tuple(map(int, re.findall(r"\d{1,18}", cell)))
 
 
-def _account_for_the_rest(source: Source, table: Table, free: list[str], ignored: set[str]) -> None:
+def _account_for_the_rest(source: Source, table: Table, free: list[str]) -> None:
     """Refuse a column that would change the problem, and mention every other."""
     unused = []
     for column, (title, cells) in enumerate(zip(table.titles, table.columns, strict=True)):
@@ -198,7 +210,7 @@ def _account_for_the_rest(source: Source, table: Table, free: list[str], ignored
         elif free[column]:
             _refuse_changes(source, table, title, cells)
             unused.append(quoted(title))
-        elif (plain(title) or title) in ignored:
+        elif is_among(title, source.ignore_columns):
             unused.append(quoted(title))
     if unused:
         source.note(f"columns that were not used: {', '.join(unused)}")

@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 from jsbound.core._errors import InputError
 from jsbound.formats._grid import Table, is_header, table_in
@@ -13,6 +14,7 @@ from jsbound.formats._unpack import MAX_BYTES, read_member, too_large
 MAX_CELLS = 30_000_000
 """In the rectangle from A1 to a sheet's last value, all of which calamine allocates."""
 
+_FAR_CELL = re.compile(rb"""r=["'][A-Za-z](?:[A-Za-z]|[0-9]{7})""")
 _FILLED_CELL = re.compile(rb"""\sr=["']([A-Za-z]+)([0-9]+)["'][^<>]*(?<!/)>""")
 
 
@@ -58,6 +60,9 @@ def _check_limits(source: Source, archive: zipfile.ZipFile) -> None:
         xml = read_member(source, archive, member)
         if re.search(rb"""ount=["'][0-9]{9}""", xml[:2000]):
             cells += MAX_CELLS + 1
+        # Scanning is slow, and a long sheet within A1:Z999999 costs little more than its XML.
+        if len(xml) > 2**22 and not _FAR_CELL.search(xml):
+            continue
         letters, rows = set(), 0
         for match in _FILLED_CELL.finditer(xml):
             letters.add(match[1])
@@ -72,8 +77,9 @@ def _column_number(letters: bytes) -> int:
 
 
 def _rows(sheet: Sequence[Sequence[object]]) -> Iterator[tuple[int, list[str]]]:
+    text = lru_cache(maxsize=2**16, typed=True)(_text)
     for number, row in enumerate(sheet, 1):
-        yield number, [cell if isinstance(cell, str) else _text(cell) for cell in row]
+        yield number, list(map(text, row))
 
 
 def _text(cell: object) -> str:

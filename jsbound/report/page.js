@@ -35,7 +35,7 @@ function drawSchedule() {
   const pen = canvas.getContext("2d");
   const font = "12px system-ui, sans-serif";
   const axis = 24;
-  const rowHeight = Math.min(Math.max(Math.min(34, 680 / rows), 13), 6000 / rows);
+  const rowHeight = Math.min(Math.max(Math.min(34, 680 / rows), 16), 6000 / rows);
   const padding = rowHeight * 0.11;
   const height = rows * rowHeight + 2 * axis;
   const shorten = (name) => (name.length > 28 ? name.slice(0, 27) + "…" : name);
