@@ -19,6 +19,7 @@ from jsbound.cuts._family import Claim, Cut, Floats, Point
 MAX_WEIGHT = 1000
 """Exact vertices of P(S) have huge coefficients. We round them, and recompute the right side."""
 
+_ORDERS_PER_BATCH = 500_000
 _PIVOTS = 60
 _EPSILON = 1e-10
 
@@ -48,7 +49,12 @@ _FREE, _FORBIDDEN = -(2**61), -1
 def deepest_cuts(point: Point, sets: Ints) -> tuple[Floats, Floats]:
     """For each row of `sets`, the violation of its deepest cut, and that cut's weights."""
     depths, weights = np.zeros(len(sets)), np.zeros(sets.shape)
-    _play_all(_operations(point), _game(sets.shape[1]), np.array(sets, order="C"), depths, weights)
+    operations, game = _operations(point), _game(sets.shape[1])
+    batch = _ORDERS_PER_BATCH // len(game.orders)
+    for first in range(0, len(sets), batch):
+        point._pause()
+        part = slice(first, first + batch)
+        _play_all(operations, game, np.array(sets[part], order="C"), depths[part], weights[part])
     return depths, weights
 
 

@@ -1,6 +1,6 @@
 """What a cut family sees, and what it returns."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol, TypeAlias
 
@@ -51,6 +51,7 @@ class Point:
     _machine: Ints
     _job_heads: Ints  # the duration of the job's earlier operations, whatever the windows
     _horizon: int
+    _pause: Callable[[], object]  # raises when the run is stopped
 
 
 class Claim(NamedTuple):

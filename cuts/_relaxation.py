@@ -146,7 +146,7 @@ class Relaxation:
         values[: columns.makespan + 1] *= columns.unit
         at = values.tolist()
         found: dict[object, tuple[float, Row]] = {}
-        for point in points(columns, self._windows, values, _TOLERANCE * columns.unit):
+        for point in points(columns, self._windows, values, _TOLERANCE * columns.unit, self._stop):
             for family in families:
                 poll(self._stop)
                 for cut in family.separate(point):
@@ -202,7 +202,9 @@ def inequality(row: Row, variables: Sequence[Any], makespan: int, unit: int) -> 
     return LinearExpression(terms) >= row.at_least / row.scale
 
 
-def points(columns: Columns, windows: Windows, values: Floats, tolerance: float) -> list[Point]:
+def points(
+    columns: Columns, windows: Windows, values: Floats, tolerance: float, stop: Stop
+) -> list[Point]:
     """The columns' `values`, times in ticks, as a point of the shop and of its mirror image."""
     shop, makespan = columns.shop, float(values[columns.makespan])
     groups = [operations_on(shop, machine) for machine in range(shop.machine_offsets.size - 1)]
@@ -240,6 +242,7 @@ def points(columns: Columns, windows: Windows, values: Floats, tolerance: float)
             _machine=shop.machine,
             _job_heads=shop.tail if reverse else shop.head,
             _horizon=windows.horizon,
+            _pause=functools.partial(poll, stop),
         )
 
     starts = values[: columns.makespan]

@@ -17,6 +17,8 @@ from jsbound.heuristics._table import generator
 from jsbound.solver._certify import claim_and_certify
 from jsbound.solver._run import Run
 
+_METHODS = ("search", "shaving", "one-machine", "preemptive")  # any other is a pool of cuts
+
 
 def lower_bound(
     instance: Instance,
@@ -38,6 +40,10 @@ def lower_bound(
     """
     if target is not None and method != "search":
         raise InputError("a target goes with the method search")
+    if method not in _METHODS:
+        from jsbound.solver._linear import linear_bound
+
+        by_cuts = linear_bound(method, _METHODS)
     with Run(instance, time_limit, workers, seed, proof, progress) as run:
         board = run.board
         if method == "search":
@@ -50,9 +56,7 @@ def lower_bound(
             run.alone(run.first_bound)
             return claim_and_certify(run, _one_machine)
         else:
-            from jsbound.solver._linear import linear_bound
-
-            run.alone(partial(linear_bound, board, run.proof, method))
+            run.alone(partial(by_cuts, board, run.proof))
         return run.result()
 
 

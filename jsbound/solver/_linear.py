@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pyomo.core as pyo
@@ -24,10 +25,10 @@ MAX_MIP_HORIZON = 100_000
 _BOUND_MARGIN = 0.25
 
 
-def linear_bound(board: Board, proof: Proof, pool: PoolLike) -> None:
-    """Post the pool's bound, or the best by the stop, with a proof if the checker knows how."""
-    chosen = pool_of(pool, other_names=("search", "shaving", "one-machine", "preemptive"))
-    run_pool(Ledger(board, chosen, proof.add_linear))
+def linear_bound(pool: PoolLike, other_methods: Sequence[str]) -> Callable[[Board, Proof], None]:
+    """The method that posts the pool's bound, with a proof if the checker knows its families."""
+    chosen = pool_of(pool, other_methods)
+    return lambda board, proof: run_pool(Ledger(board, chosen, proof.add_linear))
 
 
 def run_pool(ledger: Ledger) -> None:

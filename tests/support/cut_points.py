@@ -4,6 +4,7 @@ import numpy as np
 
 from jsbound import Instance
 from jsbound.core._shop import shop_of
+from jsbound.core._stop import Stop
 from jsbound.cuts._relaxation import points
 from jsbound.cuts._rows import Columns, Windows
 
@@ -23,7 +24,7 @@ def random_points(columns, seed, horizon=None):
     starts = makespan - shop.tail - shop.duration - late if seed % 2 else shop.head + late
     orders = (rng.random(len(columns.orders)) * 1.6 - 0.3).clip(0, 1)
     values = np.concatenate((starts, [makespan], orders))
-    return points(columns, Windows(horizon, shop.head, shop.tail), values, 1e-7 * mean)
+    return points(columns, Windows(horizon, shop.head, shop.tail), values, 1e-7 * mean, Stop(1e9))
 
 
 def violation(cut, point):
