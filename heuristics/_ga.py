@@ -47,8 +47,6 @@ class Parameters:
     """The largest delay, in units of the longest duration. 0 gives non-delay schedules."""
     delay_until: str = "start"
     """What must come within the delay: an operation's "start", or its "release" by its job."""
-    write_back: bool = False
-    """Not in the paper: after the descent, set the priorities from the improved schedule."""
     generations: int = 400
     """The length of one run. The next one starts from a new population."""
 
@@ -77,7 +75,6 @@ class Decoder(NamedTuple):
     best: Ints  # the starts of the fittest schedule, and then its makespan
     delay: float  # the largest, in ticks
     until_start: bool
-    write_back: bool
 
 
 def new_decoder(shop: Shop, parameters: Parameters) -> Decoder:
@@ -92,7 +89,6 @@ def new_decoder(shop: Shop, parameters: Parameters) -> Decoder:
         best=np.full(size + 1, _NEVER),
         delay=min(parameters.delay * int(shop.duration.max()), float(shop.duration.sum())),
         until_start=parameters.delay_until == "start",
-        write_back=parameters.write_back,
     )
 
 
@@ -117,8 +113,7 @@ def generate(
             (elite, max(bred, elite)) if generation % parameters.generations else (0, 0)
         )
         keys, older = older, keys
-        # Of equally fit chromosomes the younger ranks first, so the elite can cross a plateau.
-        ranking = population - 1 - fitness[::-1].argsort(kind="stable")
+        ranking = _ranking(fitness)
         keys[:copied], fitness[:copied] = older[ranking[:copied]], fitness[ranking[:copied]]
         for first in range(copied, population, batch):
             newcomers = keys[first : first + batch]
@@ -132,6 +127,16 @@ def generate(
             if decoder.best[-1] < board.makespan:
                 board.offer(decoder.best[:-1], "ga")
             yield
+
+
+def _ranking(fitness: Ints) -> Ints:
+    """The fittest first, but of equals all except the youngest go to the back.
+
+    Many chromosomes decode to one schedule, and they would soon fill the elite.
+    """
+    ranking = fitness.size - 1 - fitness[::-1].argsort(kind="stable")
+    repeated = np.diff(fitness[ranking], prepend=-1) == 0
+    return ranking[repeated.argsort(kind="stable")]
 
 
 @kernel
@@ -157,9 +162,6 @@ def _evaluate(
         if not decode(graph, decoder, chromosomes[index], stop):
             return
         fitness[index] = descend(graph, random, stop)
-        if decoder.write_back:
-            for operation in range(graph.order.size):
-                chromosomes[index, operation] = graph.after.length[operation] / fitness[index]
         if fitness[index] < decoder.best[-1]:
             decoder.best[-1] = fitness[index]
             for operation in range(graph.order.size):
