@@ -61,7 +61,9 @@ def test_a_shop_cut_from_a_schedule_without_idle_time_is_put_together_again():
         pieces += [(cuts[k], cuts[k + 1], machine) for k in range(20)]
     jobs, ends = [], []
     for start, end, machine in sorted(pieces):
-        free = [job for job, last in enumerate(ends) if last <= start and jobs[job][-1][0] != machine]
+        free = [
+            job for job, last in enumerate(ends) if last <= start and jobs[job][-1][0] != machine
+        ]
         if not free:
             jobs.append([])
             ends.append(0)

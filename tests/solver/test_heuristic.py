@@ -10,10 +10,12 @@ ITERATIONS = {"auto": 2000, "tabu": 2000, "path-relinking": 2000, "grasp": 200, 
 
 @pytest.mark.parametrize("method", ITERATIONS)
 def test_tiny_shops_of_every_shape_get_their_optimum(method):
+    # Below alpha = 1, GRASP never takes its worst candidate, so of two jobs it has no choice.
+    parameters = {"alpha_min": 1} if method == "grasp" else None
+    limits = {"workers": 1, "iterations": ITERATIONS[method], "parameters": parameters}
     for seed in range(120):
         jobs = tiny_jobs(seed)
-        instance = Instance.from_jobs(jobs)
-        result = heuristic(instance, method=method, workers=1, iterations=ITERATIONS[method])
+        result = heuristic(Instance.from_jobs(jobs), method=method, **limits)
         assert makespan_of(jobs, result.starts) == result.makespan == optimum(jobs), seed
 
 
