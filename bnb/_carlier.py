@@ -49,7 +49,7 @@ def one_machine_bound(shop: Shop, stop: Stop) -> int:
 
 @kernel
 def _largest_optimum(shop: Shop, problem: OneMachine, stop: Ints) -> int:
-    largest = shop.tail[0] if shop.tail.size else 0
+    largest = shop.tail[0] if shop.tail.size else 0  # a literal 0 would compile `carlier` twice
     # A first round of root nodes alone, so that a hard machine does not hide a later, fuller one.
     for node_limit in (1, UNLIMITED):
         for machine in range(shop.machine_offsets.size - 1):

@@ -26,6 +26,7 @@ _COMMANDS = [
     "check",
     "heuristic",
     "cuts",
+    "bench",
     "instances",
     "convert",
     "export",
