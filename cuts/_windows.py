@@ -20,7 +20,7 @@ def windows_bound(ledger: Ledger) -> None:
     shop = ledger.board.shop
     feasible = greedy_makespan(shop)
     refuter = _Refuter(ledger)
-    # The LP seldom gains much, so it starts with the lowest open horizon.
+    # An LP is slow and seldom gains much, so its stages take short strides, and none shorter.
     short = 1 + int(shop.duration.mean()) // 128
     for stage, probe, cut, stride in (
         ("propagation", False, False, feasible),
@@ -28,15 +28,25 @@ def windows_bound(ledger: Ledger) -> None:
         ("probing", True, False, 32 * short),
         ("probing+lp", True, True, short),
     ):
-        _climb(ledger, partial(refuter.refute, probe=probe, cut=cut), feasible, stride)
+        _climb(
+            ledger,
+            partial(refuter.refute, probe=probe, cut=cut),
+            feasible,
+            stride,
+            short if cut else 1,
+        )
         ledger.tally.stages[stage] = ledger.bound
 
 
 def _climb(
-    ledger: Ledger, refute: Callable[[int], Refutation | None], resists: int, stride: int
+    ledger: Ledger,
+    refute: Callable[[int], Refutation | None],
+    resists: int,
+    stride: int,
+    precision: int,
 ) -> None:
     """Post the highest horizon below `resists` that `refute` proves: stride out, then bisect."""
-    while ledger.bound < resists:
+    while ledger.bound + precision <= resists:
         poll(ledger.board.stop)
         horizon = min(ledger.bound + stride - 1, (ledger.bound + resists) // 2)
         if (refutation := refute(horizon)) is None:

@@ -1,14 +1,17 @@
+import contextlib
 import copy
 import json
 import random
+from itertools import chain, combinations, compress
+from operator import mul
 from pathlib import Path
 
 import pytest
-from truth import optimum, random_jobs, tiny_jobs
+from truth import all_schedules, optimum, random_jobs, tiny_jobs
 
 from jsbound import Instance, check, load
-from jsbound.checker._linear import refute_linear
-from jsbound.checker._linear_rows import RULES
+from jsbound.checker._linear import _rebuild, refute_linear
+from jsbound.checker._linear_rows import RULES, Row, Side
 from jsbound.checker._problem import Rejected, problem_of
 from jsbound.core._board import Board
 from jsbound.core._stop import Stop
@@ -82,27 +85,51 @@ def test_no_change_to_a_proof_confirms_a_false_bound():
             assert not confirms(instance, best, forged)
 
 
-def test_no_row_or_probe_refutes_the_optimum():
-    """Each rule with any parameters, beside the true proof of the optimum less one."""
-    rng = random.Random(1)
-    for seed in range(12):
-        jobs = tiny_jobs(seed, 7) if seed % 2 else random_jobs(seed, 3, 2, 9)
-        instance, best = Instance.from_jobs(jobs), optimum(jobs)
-        problem = problem_of(instance)
-        size, propagate = problem.duration.size, 0 < best < 999
-        for _ in range(300 if size else 0):
-            machine = rng.choice(problem.machine.tolist())
-            mates = [i for i in range(size) if problem.machine[i] == machine or rng.random() < 0.1]
-            operations = rng.choices(mates, k=1) + rng.sample(
-                mates, rng.randint(0, min(4, len(mates)))
+def random_row(side, rng):
+    machine = rng.choice(side.machine)
+    mates = [i for i, m in enumerate(side.machine) if m == machine or rng.random() < 0.2]
+    operations = [rng.choice(mates), *rng.sample(mates, rng.randint(0, min(4, len(mates))))]
+    operations = operations[rng.randrange(2) :]
+    heads = [rng.choice([side.head[i], rng.randint(0, side.head[i])]) for i in operations]
+    return Row(operations, heads, [rng.randrange(5) for _ in operations])
+
+
+def test_every_row_that_the_checker_rebuilds_holds_for_every_schedule():
+    rng, rebuilt = random.Random(1), set()
+    for seed in range(16):
+        jobs = tiny_jobs(seed, 6) if seed % 2 else random_jobs(seed, 3, 2, 9)
+        problem = problem_of(Instance.from_jobs(jobs))
+        duration, machine, job, head, tail = (array.tolist() for array in problem)
+        lengths = [p for operations in jobs for _, p in operations]
+        schedules = [list(compress(chain(*starts), lengths)) for starts in all_schedules(jobs)]
+        for _ in range(150 if duration else 0):
+            rule, reverse, starts = (
+                rng.choice(list(RULES)),
+                rng.random() < 0.5,
+                rng.choice(schedules),
             )
-            operations = operations[rng.randrange(2) :]
-            reverse = rng.random() < 0.5
-            heads = (problem.tail if reverse else problem.head)[operations].tolist()
-            weights = [rng.randrange(5) for _ in operations]
-            row = [1, reverse, rng.choice(list(RULES)), operations, heads, weights]
-            probes = [rng.choices(mates, k=2)] * (propagate and rng.random() < 0.3)
-            assert not confirms(instance, best, record_of([row], probes, bool(probes)))
+            horizon = max(map(sum, zip(starts, duration, strict=True)))
+            near, far = (tail, head) if reverse else (head, tail)
+            side = Side(horizon, duration, machine, job, near, near, far)
+            with contextlib.suppress(Rejected):
+                left, least = _rebuild(side, reverse, rule, random_row(side, rng))
+                rebuilt.add((rule, reverse))
+                for x in schedules:
+                    if max(map(sum, zip(x, duration, strict=True))) <= horizon:
+                        values = (x[v] if isinstance(v, int) else x[v[0]] < x[v[1]] for v in left)
+                        assert sum(map(mul, left.values(), values)) >= least
+    assert len(rebuilt) == 2 * len(RULES)
+
+
+def test_no_probes_refute_the_optimum():
+    for seed in range(20):
+        jobs = random_jobs(seed, 3, 3, 9)
+        instance = Instance.from_jobs(jobs)
+        machine = problem_of(instance).machine
+        probes = [[i, j] for i, j in combinations(range(9), 2) if machine[i] == machine[j]]
+        record = record_of(probes=probes * 2, propagate=True)
+        assert not confirms(instance, optimum(jobs), record)
+        assert confirms(instance, optimum(jobs) - 1, record)
 
 
 def test_a_row_may_not_assume_a_head_that_is_not_proved():
