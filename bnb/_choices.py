@@ -35,7 +35,9 @@ MAX_LEVELS = 48  # thresholds per operation
 MAX_CHOICES = 1 << 21
 MEMORY = 25  # a rating is a running mean over about this many uses
 FIRST_RATING = 0.5
-BOTH_FAILED = 0.98
+BOTH_FAILED = 0.9  # scales both ratings
+DAMPING = 0.15  # the power of the share of the space that a branch leaves
+CUSHION = 0.3  # in mean durations; narrowing a window that is small already is little progress
 _MERIT_SCALE = 8000  # four times this fits the narrowest lane
 
 
@@ -51,7 +53,7 @@ class Choices(NamedTuple):
     merits: Lanes  # positive, and falling with the sum of the two ratings
     ratings: NDArray[np.float32]  # choice -> starting at or after the threshold, starting before
     uses: NDArray[np.uint8]
-    tune: NDArray[np.float64]
+    cushion: int  # counts towards each window's size
 
 
 class Scan(NamedTuple):
@@ -67,7 +69,7 @@ def new_choices(shop: Shop, layout: Layout, horizon: int, seed: int) -> Choices:
     half, lanes = layout.duration.size // 2, BITS // (8 * lane.itemsize)
     slack = max(1, horizon - int((shop.tail + shop.duration)[shop.job_offsets[:-1]].min()))
     most = max(1, min(MAX_LEVELS, MAX_CHOICES // half))
-    step = max(1, round(T.get("step", STEP) * shop.duration.mean()), -(-slack // most))
+    step = max(1, round(STEP * shop.duration.mean()), -(-slack // most))
     levels = -(-slack // step)
     heads = layout.job_heads[:half].reshape(-1, 1, lanes)
     steps = step * np.arange(levels).reshape(1, -1, 1) + (step + 1) // 2
@@ -77,13 +79,10 @@ def new_choices(shop: Shop, layout: Layout, horizon: int, seed: int) -> Choices:
     merits = aligned(thresholds.size, lane)
     # A little noise orders the untried choices, and is all that the seed changes.
     noise = np.random.default_rng(seed).integers(0, 64, merits.size)
-    merits[:] = _merit(2 * T.get("first", FIRST_RATING)) + noise
-    ratings = np.full((merits.size, 2), T.get("first", FIRST_RATING), np.float32)
-    tune = np.array(
-        [T.get(k, v) for k, v in dict(mem=25, both=0.98, a=0, b=0, c=0, d=0, e=0, f=0).items()],
-        float,
-    )
-    return Choices(levels, thresholds, merits, ratings, np.zeros(ratings.shape, np.uint8), tune)
+    merits[:] = _merit(2 * FIRST_RATING) + noise
+    ratings = np.full((merits.size, 2), FIRST_RATING, np.float32)
+    cushion = round(CUSHION * shop.duration.mean())
+    return Choices(levels, thresholds, merits, ratings, np.zeros(ratings.shape, np.uint8), cushion)
 
 
 def new_scan(layout: Layout) -> Scan:
@@ -159,30 +158,36 @@ def best_choice(
 
 @inline
 def rate(choices: Choices, choice: int, side: int, outcome: float) -> None:
-    """`outcome` is 0 if the branch failed at once, else 1 + the share of the space that is left."""
+    """`outcome` is 0 if the branch failed at once, else what `survival` says."""
     at, branch = unsigned(choice), unsigned(side)
-    uses = min(choices.uses[at, branch] + 1, int(choices.tune[0]))
+    uses = min(choices.uses[at, branch] + 1, MEMORY)
     choices.uses[at, branch] = uses
     choices.ratings[at, branch] += (outcome - choices.ratings[at, branch]) / uses
     choices.merits[at] = _merit(choices.ratings[at, 0] + choices.ratings[at, 1])
 
 
 @inline
+def survival(log_share: float) -> float:
+    """The outcome of a branch that did not fail, and left this much of `log_volume`."""
+    return 1.0 + np.exp2(DAMPING * log_share)
+
+
+@inline
 def reward(choices: Choices, choice: int) -> None:
     """Both branches failed at once."""
     at = unsigned(choice)
-    choices.ratings[at, 0] *= choices.tune[1]
-    choices.ratings[at, 1] *= choices.tune[1]
+    choices.ratings[at, 0] *= BOTH_FAILED
+    choices.ratings[at, 1] *= BOTH_FAILED
     choices.merits[at] = _merit(choices.ratings[at, 0] + choices.ratings[at, 1])
 
 
 @inline
-def log_volume(layout: Layout, state: State, horizon: int) -> float:
+def log_volume(layout: Layout, state: State, choices: Choices, horizon: int) -> float:
     """About log2 of the product of the window sizes. A float's bits are about its logarithm."""
     heads, half = state.heads, state.heads.size // 2
-    total = np.int32(0)
+    room, total = horizon + 1 + choices.cushion, np.int32(0)
     for slot in range(half):
-        size = horizon + 1 - heads[slot] - layout.duration[slot] - heads[unsigned(half + slot)]
+        size = room - heads[slot] - layout.duration[slot] - heads[unsigned(half + slot)]
         exponent = np.float32(heads.dtype.type(size)).view(np.int32) >> 17
         total = np.int32(total + exponent)
     return total / 64.0

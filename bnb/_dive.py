@@ -15,6 +15,7 @@ from jsbound.bnb._choices import (
     new_scan,
     rate,
     reward,
+    survival,
 )
 from jsbound.bnb._nogoods import Watches, literal_of, new_watches, recall
 from jsbound.bnb._propagation import abandon, propagate, reset
@@ -115,7 +116,7 @@ def dive(diver: Diver, horizon: int, splits: int, stop: Ints, pause: Ints, bound
     layout, choices, state, watches, scan, path = diver
     steps, heads, cursor = path.steps, state.heads, path.cursor
     cursor[SIZE] = cursor[SPLITS] = 0
-    volume = log_volume(layout, state, horizon)
+    volume = log_volume(layout, state, choices, horizon)
     consistent, first_failed, retry = True, False, NONE
     while True:
         if consistent:
@@ -141,8 +142,8 @@ def dive(diver: Diver, horizon: int, splits: int, stop: Ints, pause: Ints, bound
         )
         outcome = 0.0
         if consistent:
-            volume = log_volume(layout, state, horizon)
-            outcome = 1.0 + np.exp2((volume - path.volumes[top]) * (choices.tune[2] or 1.0))
+            volume = log_volume(layout, state, choices, horizon)
+            outcome = survival(volume - path.volumes[top])
         if steps[top, CHOICE] != NONE:
             rate(choices, steps[top, CHOICE], steps[top, CODE] & 1, outcome)
             if first_failed and not consistent:

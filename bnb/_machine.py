@@ -37,8 +37,6 @@ def filter_row(layout: Layout, state: State, horizon: int, row: int) -> bool:
     zero, limit = splat(heads, 0), splat(heads, horizon)
     _sort(layout, state, first, count)
     for block in range(0, count, lanes):
-        store(state.new_heads, block, zero)
-    for block in range(0, count, lanes):
         position = load(layout.positions, block)
         tail = load(heads, mirror + block)
         deadline = limit - tail
@@ -79,8 +77,8 @@ def _span(layout: Layout, row: int) -> tuple[int, int, int]:
 
 @inline
 def _sort(layout: Layout, state: State, first: int, count: int) -> None:
-    """Fill `state.order`. An operation's rank is the number of those that come before it."""
-    heads, ranks = state.heads, state.new_heads
+    """Fill `state.order` by counting those before each operation, and clear `state.new_heads`."""
+    heads, ranks = state.heads, state.ranks
     one = splat(heads, 1)
     for block in range(0, count, lane_count(heads)):
         head = load(heads, first + block)
@@ -91,6 +89,7 @@ def _sort(layout: Layout, state: State, first: int, count: int) -> None:
             rank = rank - (head > splat(heads, heads[unsigned(first + j)]) + (distance > zero))
             distance = distance - one
         store(ranks, block, rank)
+        store(state.new_heads, block, zero)
     for j in range(count):
         state.order[unsigned(ranks[j])] = j
 

@@ -22,11 +22,13 @@ Lanes: TypeAlias = NDArray[np.signedinteger[Any]]
 Indices: TypeAlias = NDArray[np.uint32]
 
 # Columns of Layout.slots and Layout.rows.
-MIRROR, JOB_NEXT, ROW = 0, 1, 2
+MIRROR, JOB_NEXT, GROUP = 0, 1, 2
 FIRST_SLOT, MIRROR_SLOT, COUNT = 0, 1, 2
 END = 2**32 - 1
 # Positions in State.agenda.
-TAKEN, PUT, WOKEN = 0, 1, 2
+STALE, WOKEN = 0, 2
+# Machine m is in group m % GROUPS, so that the stale rows of a direction are the bits of one word.
+GROUPS = 62
 
 
 class Layout(NamedTuple):
@@ -36,7 +38,7 @@ class Layout(NamedTuple):
     operation_of: Ints  # slot -> operation, or NONE for padding
     duration: Lanes
     job_heads: Lanes  # the heads that job order alone gives
-    slots: Indices  # slot -> MIRROR, JOB_NEXT (or END), ROW
+    slots: Indices  # slot -> MIRROR, JOB_NEXT (or END), its machine's GROUP
     rows: Indices  # row -> FIRST_SLOT, MIRROR_SLOT, COUNT of operations
     positions: Lanes  # 0, 1, 2, ... along the widest row
 
@@ -45,13 +47,12 @@ class State(NamedTuple):
     """One worker's windows, and the work that changes to them have left to do."""
 
     heads: Lanes
-    queue: Indices  # a ring of the rows to filter; its size is a power of two
-    queued: NDArray[np.uint8]
     alarms: Lanes  # a slot is woken for the nogoods when its head reaches its alarm
     woken: Indices  # a stack of such slots
     awake: NDArray[np.uint8]
-    agenda: Ints  # rows TAKEN from and PUT in the queue so far; slots now WOKEN
+    agenda: Ints  # the groups with STALE rows in each direction; the number of slots WOKEN
     order: Indices  # scratch for a row: its positions by rising head
+    ranks: Lanes  # scratch for a row: the inverse of `order`
     new_heads: Lanes  # scratch for a row
 
 
@@ -85,7 +86,7 @@ def new_layout(shop: Shop, lane: type[np.signedinteger[Any]]) -> Layout:
         job_heads[here] = head
         slots[here, MIRROR] = slot_of + mirror_offset
         slots[here, JOB_NEXT] = np.where(following == NONE, END, here[following])
-        slots[here, ROW] = 2 * shop.machine + side
+        slots[here, GROUP] = shop.machine % GROUPS
         rows[side::2, FIRST_SLOT] = firsts + offset
         rows[side::2, MIRROR_SLOT] = firsts + mirror_offset
         rows[side::2, COUNT] = counts
@@ -94,16 +95,15 @@ def new_layout(shop: Shop, lane: type[np.signedinteger[Any]]) -> Layout:
 
 
 def new_state(layout: Layout) -> State:
-    lane, size, rows = layout.duration.dtype, layout.duration.size, len(layout.rows)
+    lane, size = layout.duration.dtype, layout.duration.size
     return State(
         heads=aligned(size, lane),
-        queue=aligned(1 << rows.bit_length(), np.uint32),
-        queued=aligned(rows, np.uint8),
         alarms=aligned(size, lane),
         woken=aligned(size, np.uint32),
         awake=aligned(size, np.uint8),
         agenda=aligned(3, np.int64),
         order=aligned(layout.positions.size, np.uint32),
+        ranks=aligned(layout.positions.size, lane),
         new_heads=aligned(layout.positions.size, lane),
     )
 
@@ -123,15 +123,6 @@ def never(lanes: Lanes) -> int:
 
 
 @inline
-def enqueue(state: State, row: int) -> None:
-    # Without a branch, which the CPU could not predict. The ring has a spare cell.
-    put = state.agenda[PUT]
-    state.queue[unsigned(put & (state.queue.size - 1))] = row
-    state.agenda[PUT] = put + 1 - state.queued[unsigned(row)]
-    state.queued[unsigned(row)] = 1
-
-
-@inline
 def raise_head(layout: Layout, state: State, horizon: int, slot: int, head: int) -> bool:
     """Raise a head, and push it along the rest of the job. Return False if the window empties.
 
@@ -141,16 +132,18 @@ def raise_head(layout: Layout, state: State, horizon: int, slot: int, head: int)
     at = unsigned(slot)
     if head + layout.duration[at] + heads[layout.slots[at, MIRROR]] > horizon:
         return False
+    touched = 0
     while at != END and head > heads[at]:
         heads[at] = head
-        enqueue(state, layout.slots[at, ROW] + 0)
-        enqueue(state, layout.slots[at, ROW] ^ 1)
+        touched |= 1 << layout.slots[at, GROUP]
         if head >= state.alarms[at] and not state.awake[at]:
             state.awake[at] = 1
             state.woken[unsigned(state.agenda[WOKEN])] = at
             state.agenda[WOKEN] += 1
         head += layout.duration[at]
         at = unsigned(layout.slots[at, JOB_NEXT])
+    state.agenda[STALE] |= touched
+    state.agenda[STALE + 1] |= touched
     return True
 
 

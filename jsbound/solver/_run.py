@@ -13,6 +13,7 @@ from jsbound.core._files import PathLike
 from jsbound.core._instance import Instance
 from jsbound.core._result import Progress, Result
 from jsbound.core._stop import Stop
+from jsbound.formats._outputs import try_outputs
 from jsbound.heuristics._dispatch import dispatch
 from jsbound.proof._writer import Proof
 from jsbound.solver._arguments import require_instance, whole_seed, worker_count
@@ -30,10 +31,12 @@ class Run:
         seed: int,
         proof: PathLike | None,
         progress: Callable[[Progress], object] | None,
+        inputs: Sequence[PathLike] = (),
     ) -> None:
         require_instance(instance)
         self.workers, self.seed = worker_count(workers), whole_seed(seed)
         self.board = Board(instance, Stop(time_limit), progress)
+        try_outputs([proof], [instance._path, *inputs])
         self.proof = Proof(proof, self.board.shop)
         self.nodes: int | None = None
 

@@ -1,5 +1,6 @@
 """`solve`: the shortest schedule, and the proof that it is."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
@@ -48,7 +49,8 @@ def solve(
         raise InputError("incumbents go with the methods auto and edge-finder")
     if incumbents is None:
         incumbents = ["auto"] if method == "auto" else []
-    with Run(instance, time_limit, workers, seed, proof, progress) as run:
+    inputs = [initial] if isinstance(initial, str | os.PathLike) else []
+    with Run(instance, time_limit, workers, seed, proof, progress, inputs) as run:
         generators = generators_for(incumbents)
         if initial is not None:
             from jsbound.formats._schedules import schedule_from
