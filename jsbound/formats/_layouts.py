@@ -89,7 +89,6 @@ def taillard(source: Source, block: Block, *, machines_first: bool = False) -> D
         middle = middle if index == 1 else index - 1
     first, second = rows[:middle], rows[middle:]
     times, routes = (second, first) if machines_first else (first, second)
-    lengths = [machines] * jobs if jobs * machines <= MAX_OPERATIONS else []
     if middle == jobs or any(len(_cells(half)) != jobs * machines for half in (first, second)):
         for half in (first, second):
             name = "durations" if half is times else "machines"
@@ -100,7 +99,7 @@ def taillard(source: Source, block: Block, *, machines_first: bool = False) -> D
                 cause = f"the header says {machines} machines, but this row has {len(row.cells)}"
                 raise source.error(row.line, cause)
     places = _places(routes, 1)
-    cells = _cells(routes), _cells(times)
+    lengths, cells = [machines] * jobs, (_cells(routes), _cells(times))
     draft = numbered(source, "taillard", lengths, *cells, machines, places, _places(times, 1))
     if not titles and source.format is None:
         _expect_permutations(source, draft, places)

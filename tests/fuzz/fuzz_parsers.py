@@ -4,7 +4,7 @@
     mkdir corpus && python tests/fuzz/fuzz_parsers.py corpus -max_total_time=600 -max_len=2000
 
 The first byte of an input chooses the reader and its options. Keep each finding as a case in
-tests/formats/test_findings.py.
+tests/formats/test_refusals.py.
 """
 
 import io

@@ -1,0 +1,112 @@
+"""The page, in headless Chromium."""
+
+import shutil
+
+import numpy as np
+import pytest
+
+import jsbound
+from jsbound import Instance, Progress, Result, Schedule
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+CHROMIUM = CHROMIUM or shutil.which("google-chrome")
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no chromium on the PATH")
+
+MARKUP = '</script><img src="x"><!-- $data'
+HIGHLIGHT = [0x00, 0x44, 0x88]
+PIXELS = """([red, green, blue]) => {
+  const canvas = document.getElementById("gantt");
+  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+  let count = 0;
+  for (let i = 0; i < data.length; i += 4)
+    count += data[i] === red && data[i + 1] === green && data[i + 2] === blue;
+  return count;
+}"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        flags = ["--disable-gpu", "--disable-quic"]
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=flags)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Open a result's page. It must raise no error and ask for no other file."""
+    page, problems, path = browser.new_page(), [], tmp_path / "r.html"
+    page.on("pageerror", lambda error: problems.append(error))
+    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+    page.on("request", lambda request: request.url != path.as_uri() and problems.append(request))
+
+    def show(instance, starts, **fields):
+        schedule = Schedule(_instance=instance, _starts=np.array(starts))
+        result = Result(instance=instance, schedule=schedule, seconds=2, **fields)
+        jsbound.write_report(result, path, proof="my shop.proof")
+        page.goto(path.as_uri())
+        return page
+
+    yield show
+    page.close()
+    assert not problems
+
+
+def pixels(page, colour):
+    page.evaluate("new Promise(requestAnimationFrame)")
+    return page.evaluate(PIXELS, colour)
+
+
+def point(page, across, row, rows):
+    box = page.locator("#gantt").bounding_box()
+    return {"x": box["width"] * across, "y": 24 + (box["height"] - 48) * (row + 0.5) / rows}
+
+
+def test_the_page_shows_the_verdict_the_chart_and_the_bounds(show):
+    instance = Instance.from_jobs(
+        [[("Saw", 4.5), ("<i>", 4)], [("<i>", 4)]], job_names=[MARKUP, "Door"], name="<u>shop"
+    )
+    history = (
+        Progress(seconds=0.5, lower_bound=8, makespan=None, source="a"),
+        Progress(seconds=1, lower_bound=8, makespan=9, source="b"),
+    )
+    page = show(instance, [0, 9, 0], lower_bound=8, certified=True, history=history)
+    assert page.inner_text("h1") == "<u>shop: makespan 8.5, lower bound 8"
+    assert page.inner_text("pre") == "jsbound check INSTANCE 'my shop.proof'"
+    assert "makespan 9lower bound 8" in page.text_content("#bounds")
+
+    page.hover("#gantt", position=point(page, 0.8, 1, 2))
+    assert page.text_content("#tooltip") == (
+        f"Job {MARKUP}, operation 2\nMachine <i>\n4.5 to 8.5, duration 4\nOn the critical path"
+    )
+    assert page.locator("img, i, u").count() == 0
+
+    assert pixels(page, HIGHLIGHT) == 0
+    page.click("#gantt", position=point(page, 0.3, 1, 2))
+    assert page.input_value("#job") == "Door" and pixels(page, HIGHLIGHT) > 5000
+    assert "critical" not in page.text_content("#tooltip")
+
+    outlined = pixels(page, [0x1A] * 3)
+    page.uncheck("#critical")
+    assert pixels(page, [0x1A] * 3) < outlined / 4
+
+
+def test_ten_thousand_operations_can_be_zoomed_panned_and_searched(show):
+    size = range(100)
+    instance = Instance.from_jobs([[((job + k) % 100, 10) for k in size] for job in size])
+    page = show(instance, [10 * k for _ in size for k in size], lower_bound=1000)
+    assert page.locator("*").count() < 300
+    page.fill("#job", "42")
+    assert pixels(page, HIGHLIGHT) > 5000
+    page.click("#zoom-in")
+    page.click("#zoom-in")
+    page.locator("#window", has_text="time 375 to 625").wait_for()
+    page.press("#gantt", "ArrowRight")
+    page.locator("#window", has_text="time 425 to 675").wait_for()
+    page.hover("#gantt", position=point(page, 0.52, 3, 100))
+    assert page.text_content("#tooltip").startswith("Job 48, operation 56\nMachine 3\n550 to 560")
+    page.click("#zoom-all")
+    page.locator("#window", has_text="time 0 to 1000").wait_for()

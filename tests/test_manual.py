@@ -1,0 +1,66 @@
+"""Run the examples of README.md and docs/*.md.
+
+A fenced block is run if its first line says `python run` or `console run`, and is saved as a file
+if it says `file=NAME`. A page's blocks run in order in one empty folder. In a console block, each
+`$ jsbound` line must exit with 0, or with the N of a trailing `# exit N`, and print the lines
+under it, in which `...` stands for anything. In other blocks, the options of each `jsbound`
+command must exist.
+"""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+import typer
+
+from jsbound.cli._app import app, run
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"^```([^\n]*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def run_console(block, capsys):
+    for line, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
+        program, *arguments = shlex.split(line, comments=True)
+        assert program == "jsbound", line
+        capsys.readouterr()
+        status = run(arguments)
+        printed = "".join(capsys.readouterr())
+        wanted = re.search(r"# exit (\d+)", line)
+        assert status == (int(wanted[1]) if wanted else 0), f"{line}\n{printed}"
+        for text in expected.splitlines():
+            pattern = ".*".join(re.escape(part.strip()) for part in text.split("..."))
+            assert re.search(pattern, printed), f"{line}\nexpected: {text}\n{printed}"
+
+
+def check_options(block):
+    commands = typer.main.get_command(app).commands
+    pattern = r"^(?:\$ |uv run |\S*/)?jsbound ([a-z]+)\b([^#|>&\n]*)"
+    for name, rest in re.findall(pattern, block, re.MULTILINE):
+        known = {option for parameter in commands[name].params for option in parameter.opts}
+        assert set(re.findall(r"(?<![\w-])--[a-z-]+", rest)) <= known | {"--help"}, f"{name}{rest}"
+
+
+@each_page
+def test_the_examples_work(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    namespace = {}
+    for info, block in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if saved := re.search(r"file=(\S+)", info):
+            Path(saved[1]).write_text(block, encoding="utf-8")
+        elif info == "python run":
+            exec(compile(block, page.name, "exec"), namespace)
+        elif info == "console run":
+            run_console(block, capsys)
+        else:
+            check_options(block)
+
+
+@each_page
+def test_the_links_lead_somewhere(page):
+    prose = re.sub(r"`[^`\n]*`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
+    for target in re.findall(r"\]\((?!https?:)([^)#\s]+)", prose):
+        assert (page.parent / target).exists(), target
