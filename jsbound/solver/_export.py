@@ -59,7 +59,7 @@ def export_model(
         options = {"symbolic_solver_labels": True}
         if kind == "mps":
             options["skip_objective_sense"] = True  # minimising is the default, and more portable
-        model.write(str(draft), format=kind, io_options=options)
+        model.write(str(draft), io_options=options)
         with draft.open("rb") as source:
             shutil.copyfileobj(source, stream)
     return Exported(

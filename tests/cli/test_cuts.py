@@ -88,3 +88,10 @@ def test_bad_input_exits_2_and_keeps_the_old_file(arguments, tmp_path, monkeypat
     assert run(arguments) == 2
     assert "error: " in capsys.readouterr().err
     assert [path.read_text() for path in tmp_path.iterdir()] == ["kept"]
+
+
+def test_export_prints_only_its_json(tmp_path, capsys, caplog):
+    assert run(["export", "ft06", str(tmp_path / "m.lp"), "--horizon", "60", "--json"]) == 0
+    facts = json.loads(capsys.readouterr().out)
+    assert (facts["horizon"], facts["variables"], facts["constraints"]) == (60, 127, 216)
+    assert not caplog.records  # Pyomo's warnings go to standard output
