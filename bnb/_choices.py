@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jsbound.bnb._state import COUNT, FIRST_SLOT, Lanes, Layout, State, aligned, never
+from jsbound.bnb._state import Lanes, Layout, State, aligned
 from jsbound.bnb._vector import (
     BITS,
     bits,
@@ -191,28 +191,3 @@ def log_volume(layout: Layout, state: State, choices: Choices, horizon: int) -> 
         exponent = np.float32(heads.dtype.type(size)).view(np.int32) >> 17
         total = np.int32(total + exponent)
     return total / 64.0
-
-
-@inline
-def conflict(layout: Layout, state: State) -> tuple[int, int]:
-    """With no choice left: a forward slot and a threshold that part two overlapping heads.
-
-    The slot is NONE if the heads are a schedule. At a fixpoint both orders of the pair are still
-    possible, so the threshold is inside the window, and a start before it settles their order.
-    """
-    heads, duration = state.heads, layout.duration
-    lanes = lane_count(heads)
-    slot, threshold = NONE, never(heads) + 0
-    for row in range(0, len(layout.rows), 2):
-        first = layout.rows[row, FIRST_SLOT] + 0
-        for i in range(first, first + layout.rows[row, COUNT]):
-            end = heads[i] + duration[i]
-            for block in range(first, first + layout.rows[row, COUNT], lanes):
-                head = load(heads, block)
-                inside = (head >= splat(heads, heads[i])) & (splat(heads, end) > head)
-                others = bits(inside & (load(duration, block) > splat(heads, 0)))
-                if block <= i < block + lanes:
-                    others &= ~(1 << (i - block))
-                if others and end < threshold:
-                    slot, threshold = block + lowest_bit(others), end
-    return slot, threshold

@@ -9,7 +9,6 @@ from jsbound.bnb._choices import (
     Choices,
     Scan,
     best_choice,
-    conflict,
     focus,
     log_volume,
     new_scan,
@@ -17,6 +16,7 @@ from jsbound.bnb._choices import (
     reward,
     survival,
 )
+from jsbound.bnb._machine import earliest_overlap
 from jsbound.bnb._nogoods import Watches, literal_of, new_watches, recall
 from jsbound.bnb._propagation import abandon, propagate, reset
 from jsbound.bnb._state import MIRROR, Lanes, Layout, State, aligned, new_state, raise_head
@@ -113,7 +113,7 @@ def dive(diver: Diver, horizon: int, splits: int, stop: Ints, pause: Ints, bound
     With FOUND, the heads are a schedule. It pauses when a flag goes up, and when `bounds` show a
     schedule within the horizon.
     """
-    layout, choices, state, watches, scan, path = diver
+    layout, choices, state, watches, _, path = diver
     steps, heads, cursor = path.steps, state.heads, path.cursor
     cursor[SIZE] = cursor[SPLITS] = 0
     volume = log_volume(layout, state, choices, horizon)
@@ -161,7 +161,7 @@ def _split(diver: Diver, horizon: int, retry: int) -> bool:
         time = choices.thresholds[choice] + 0
         side = int(choices.ratings[choice, 1] < choices.ratings[choice, 0])
     else:
-        slot, time = conflict(layout, state)
+        slot, time = earliest_overlap(layout, state)
         side = 0
         if slot == NONE:
             return False

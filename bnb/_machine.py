@@ -5,7 +5,8 @@ the subsets of S. Visiting S by rising head, each member j gives `ect = max(ect,
 lane does that for a set of its own, so a row of n operations takes O(n) steps per vector.
 """
 
-from jsbound.bnb._state import COUNT, FIRST_SLOT, MIRROR_SLOT, Layout, State, raise_head
+from jsbound.bnb._state import COUNT, FIRST_SLOT, MIRROR_SLOT, Layout, State, never, raise_head
+from jsbound.bnb._theta import BY_HEAD, DEADLINE, DURATION, HEAD, NEW_HEAD, WIDE, filter_wide, sort
 from jsbound.bnb._vector import (
     Vector,
     bits,
@@ -20,11 +21,72 @@ from jsbound.bnb._vector import (
     unsigned,
 )
 from jsbound.core._jit import inline
+from jsbound.core._shop import NONE
 
 
 @inline
 def filter_row(layout: Layout, state: State, horizon: int, row: int) -> bool:
-    """Apply each rule once to the heads of a row. Return False if there is no schedule.
+    """Apply each rule once to the heads of a row. Return False if there is no schedule."""
+    heads, lanes = state.heads, lane_count(state.heads)
+    first, _, count = _span(layout, row)
+    if count > WIDE:
+        if not _filter_on_tree(layout, state, horizon, row):
+            return False
+    elif not _filter_on_vectors(layout, state, horizon, row):
+        return False
+    for block in range(0, count, lanes):
+        raised = bits(load(state.new_heads, block) > load(heads, first + block))
+        while raised:
+            k = block + lowest_bit(raised)
+            raised &= raised - 1
+            if not raise_head(layout, state, horizon, first + k, state.new_heads[unsigned(k)] + 0):
+                return False
+    return True
+
+
+@inline
+def earliest_overlap(layout: Layout, state: State) -> tuple[int, int]:
+    """A forward slot whose head lies inside another operation's run, and the end of that run.
+
+    The slot is NONE if the heads are a schedule. At a fixpoint both orders of the pair are still
+    possible, so that end is inside the slot's window, and a start before it settles their order.
+    """
+    heads, table = state.heads, state.table
+    slot, earliest = NONE, never(heads) + 0
+    for row in range(0, len(layout.rows), 2):
+        first, _, count = _span(layout, row)
+        if count > WIDE:
+            for j in range(count):
+                table[HEAD, j] = heads[first + j]
+            sort(table, count, table[HEAD], table[BY_HEAD])
+        else:
+            _sort(layout, state, first, count)
+        end = 0
+        for rank in range(count):
+            here = first + (table[BY_HEAD, rank] if count > WIDE else state.order[rank] + 0)
+            if heads[here] < end < earliest:
+                slot, earliest = here, end
+            end = heads[here] + layout.duration[here]
+    return slot, earliest
+
+
+@inline
+def _filter_on_tree(layout: Layout, state: State, horizon: int, row: int) -> bool:
+    heads, table = state.heads, state.table
+    first, mirror, count = _span(layout, row)
+    for j in range(count):
+        table[HEAD, j], table[DURATION, j] = heads[first + j], layout.duration[first + j]
+        table[DEADLINE, j] = horizon - heads[mirror + j]
+    consistent = filter_wide(table, count)
+    store(state.new_heads, (count - 1) & -lane_count(heads), splat(heads, 0))  # the padding
+    for j in range(count):
+        state.new_heads[j] = table[NEW_HEAD, j]
+    return consistent
+
+
+@inline
+def _filter_on_vectors(layout: Layout, state: State, horizon: int, row: int) -> bool:
+    """Fill `state.new_heads`. Return False on an overload.
 
     Lane k holds two sets. Those that detectably precede k, {j != k: r_k + p_k > d_j - p_j}, push
     r_k to their ECT. Those due by k, {j: d_j <= d_k}, must fit before d_k; `crowded` is their ECT
@@ -59,13 +121,6 @@ def filter_row(layout: Layout, state: State, horizon: int, row: int) -> bool:
             if bits(due > deadline):
                 return False
             _find_edges(layout, state, row, tail, deadline, due)
-    for block in range(0, count, lanes):
-        raised = bits(load(state.new_heads, block) > load(heads, first + block))
-        while raised:
-            k = block + lowest_bit(raised)
-            raised &= raised - 1
-            if not raise_head(layout, state, horizon, first + k, state.new_heads[unsigned(k)] + 0):
-                return False
     return True
 
 

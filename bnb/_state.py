@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from jsbound.bnb._theta import new_table
 from jsbound.bnb._vector import BITS, unsigned
 from jsbound.core._instance import Ints
 from jsbound.core._jit import inline
@@ -54,6 +55,7 @@ class State(NamedTuple):
     order: Indices  # scratch for a row: its positions by rising head
     ranks: Lanes  # scratch for a row: the inverse of `order`
     new_heads: Lanes  # scratch for a row
+    table: Ints  # scratch for a wide row
 
 
 def lane_type(shop: Shop, horizon: int) -> type[np.signedinteger[Any]]:
@@ -103,6 +105,7 @@ def new_state(layout: Layout) -> State:
         awake=aligned(size, np.uint8),
         agenda=aligned(3, np.int64),
         order=aligned(layout.positions.size, np.uint32),
+        table=new_table(int(layout.rows[:, COUNT].max())),
         ranks=aligned(layout.positions.size, lane),
         new_heads=aligned(layout.positions.size, lane),
     )

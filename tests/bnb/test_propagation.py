@@ -10,6 +10,7 @@ from truth import random_jobs
 
 from jsbound import Instance
 from jsbound.bnb._state import lane_type
+from jsbound.bnb._theta import WIDE
 from jsbound.bnb._windows import tighten
 from jsbound.checker._problem import problem_of
 from jsbound.checker._rules import root_windows
@@ -74,6 +75,29 @@ def test_they_agree_with_many_vectors_per_machine_and_with_many_machines(per_mac
     for horizon in (4000, 10**6):
         cases = [tight_case(seed, horizon, per_machine, machines) for seed in range(6)]
         assert sum(assert_same_fixpoint(*case, horizon) for case in cases) > 0
+
+
+def test_the_tree_for_wide_rows_reaches_the_checkers_fixpoint():
+    outcomes = []
+    for seed in range(0, 24, 3):
+        jobs, shop = tight_case(seed, 10**6, per_machine=WIDE + 90, machines=2)
+        assert np.diff(shop.machine_offsets).min() > WIDE
+        problem = problem_of(Instance.from_jobs(jobs))
+        for horizon in (10**6, 10**6 - 500, 10**6 - 2000):
+            found = tighten(shop, horizon)
+            pushed = [0] * len(shop.head), [0] * len(shop.head)
+            for i in range(len(shop.head)):
+                after = i and shop.job_previous[i] >= 0 and pushed[0][i - 1] + shop.duration[i - 1]
+                pushed[0][i] = max(shop.head[i], after)
+            for i in reversed(range(len(shop.head))):
+                before = shop.job_next[i] >= 0 and pushed[1][i + 1] + shop.duration[i + 1]
+                pushed[1][i] = max(shop.tail[i], before)
+            head, tail = map(np.array, pushed)
+            assert np.array_equal(
+                found, root_windows(problem._replace(head=head, tail=tail), horizon)
+            )
+            outcomes.append(found and (found[0] > head).any())
+    assert True in outcomes and None in outcomes
 
 
 @pytest.mark.parametrize("longest", [20, 2500, 10**7, 10**12])
