@@ -107,7 +107,7 @@ def root_windows(problem: Problem, horizon: int) -> tuple[Ints, Ints] | None:
 def job_order(w: Windows, side: int, bound: int) -> bool:
     """Raise a bound. What follows in the job starts after this operation's end."""
     while side >= 0 and bound > w.low[side]:
-        if bound + w.duration[side] + w.low[side ^ 1] > w.horizon:
+        if bound > w.horizon - int(w.duration[side]) - int(w.low[side ^ 1]):
             return False
         w.low[side] = bound
         w.stale[w.row[side]] = w.stale[w.row[side ^ 1]] = 1

@@ -155,7 +155,9 @@ def test_the_checker_gives_the_same_answers_without_compilation(tmp_path):
     instance = jsbound.load("ft10")
     jsbound.lower_bound(instance, target=875, workers=1, proof=tmp_path / "true")
     header, records = unpack((tmp_path / "true").read_bytes())
-    forged = [[kind, value + 56 * (kind in b"TB"), body] for kind, value, body in records]
+    # The first tree has a time that does not fit the checker's 16-bit windows.
+    forged = [[b"T", 930, encode([(0, 2**40), CLOSED, OPEN])]]
+    forged += [[kind, value + 56 * (kind in b"TB"), body] for kind, value, body in records]
     (tmp_path / "false").write_bytes(pack(header, forged))
     for name, bound in (("true", 875), ("false", None)):
         command = [sys.executable, "-m", "jsbound", "check", "ft10", tmp_path / name, "--json"]
