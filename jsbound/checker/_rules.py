@@ -28,7 +28,7 @@ MALFORMED, NO_ROOM = -1, -2
 # Sets are tried LANES at a time, in a loop that the compiler turns into vector instructions.
 # These are the offsets of that loop's arrays in Windows.lanes.
 LANES = 16
-_END, _DEADLINE, _PRECEDING, _DUE, _CROWDED = range(0, 5 * LANES, LANES)
+_PLACE, _END, _DEADLINE, _PRECEDING, _DUE, _CROWDED = range(0, 6 * LANES, LANES)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Times = NDArray[np.signedinteger[Any]]
@@ -52,7 +52,7 @@ class Windows(NamedTuple):
     horizon: int
     duration: Times  # of each side's operation
     successor: Ints  # the next side in the job, in this side's direction, or -1
-    row: Indices  # 2 * machine + direction
+    row: Indices  # the machines forwards, then the machines backwards
     row_start: Indices  # delimits the rows in `members`
     members: Indices  # each row's sides, in any order
     low: Times
@@ -66,16 +66,15 @@ class Windows(NamedTuple):
 def new_windows(problem: Problem, horizon: int) -> Windows:
     """The windows that job order leaves. No job may be longer than the horizon."""
     side = np.arange(2 * problem.duration.size)
-    row = 2 * problem.machine[side // 2] + side % 2
+    row = problem.machine[side // 2] + side % 2 * (problem.machine.max() + 1)
     successor = np.where(side % 2, side - 2, side + 2)
     job = np.append(problem.job, -1)  # for the places just before and after the operations
     successor[job[successor // 2] != job[side // 2]] = -1
     loads = np.zeros(problem.machine.max() + 1, np.int64)
     np.add.at(loads, problem.machine, problem.duration)
     # No rule forms a number beyond a bound plus a machine's load.
-    time = next(
-        t for t in (np.int16, np.int32, np.int64) if horizon + loads.max() < np.iinfo(t).max
-    )
+    largest = horizon + loads.max()
+    time = next(t for t in (np.int16, np.int32, np.int64) if largest < np.iinfo(t).max)
     sizes = np.bincount(row)
     return Windows(
         horizon,
@@ -86,10 +85,10 @@ def new_windows(problem: Problem, horizon: int) -> Windows:
         np.argsort(row, kind="stable").astype(np.uint32),
         np.column_stack((problem.head, problem.tail)).ravel().astype(time),
         np.ones(sizes.size, np.uint8),
-        np.zeros(sizes.max() + LANES, time),
-        np.zeros(sizes.max() + LANES, time),
-        np.zeros(sizes.max() + LANES, time),
-        np.zeros(5 * LANES, time),
+        np.zeros(sizes.max(), time),
+        np.zeros(sizes.max(), time),
+        np.zeros(sizes.max(), time),
+        np.zeros(6 * LANES, time),
     )
 
 
@@ -131,18 +130,20 @@ def machine_rules(w: Windows, row: int) -> bool:
     first, count = int(w.row_start[row]), _sort_row(w, row)
     lanes, time = w.lanes, w.low.dtype.type
     for block in range(0, count, LANES):
-        for k in range(LANES):
-            at = np.uint32(block + k)
-            lanes[_END + k] = w.head[at] + w.length[at]
-            lanes[_DEADLINE + k] = w.deadline[at]
-            lanes[_PRECEDING + k] = lanes[_DUE + k] = lanes[_CROWDED + k] = 0
+        heads, lengths, deadlines = w.head[block:], w.length[block:], w.deadline[block:]
+        used = min(LANES, count - block)
+        for k in range(used):
+            lanes[_PLACE + k] = block + k
+            lanes[_END + k] = heads[k] + lengths[k]
+            lanes[_DEADLINE + k] = deadlines[k]
+        for k in range(_PRECEDING, _CROWDED + LANES):
+            lanes[k] = 0
         for j in range(count):
             head, length, deadline = w.head[j], w.length[j], w.deadline[j]
             end, latest_start = time(head + length), time(deadline - length)
-            itself = time(min(max(j - block, -1), LANES))
             for k in range(LANES):
                 preceding, due = lanes[_PRECEDING + k], lanes[_DUE + k]
-                precedes = (lanes[_END + k] > latest_start) & (time(k) != itself)
+                precedes = (lanes[_END + k] > latest_start) & (lanes[_PLACE + k] != time(j))
                 after = time(max(preceding, head) + length)
                 lanes[_PRECEDING + k] = after if precedes else preceding
                 is_due = deadline <= lanes[_DEADLINE + k]
@@ -152,19 +153,19 @@ def machine_rules(w: Windows, row: int) -> bool:
                 lanes[_CROWDED + k] = max(
                     crowded, joined if end <= lanes[_DEADLINE + k] else time(0)
                 )
-        for k in range(min(LANES, count - block)):
-            at = np.uint32(block + k)
-            if lanes[_PRECEDING + k] > w.head[at] and not job_order(
-                w, int(w.members[np.uint32(first + at)]), int(lanes[_PRECEDING + k])
+        for k in range(used):
+            at = block + k
+            if lanes[_PRECEDING + k] > heads[k] and not job_order(
+                w, int(w.members[first + at]), int(lanes[_PRECEDING + k])
             ):
                 return False
-            if lanes[_CROWDED + k] > w.deadline[at] and not edge_finding(w, first, count, at):
+            if lanes[_CROWDED + k] > deadlines[k] and not edge_finding(w, first, count, at):
                 return False
     return True
 
 
 @_inline
-def edge_finding(w: Windows, first: int, count: int, k: Any) -> bool:
+def edge_finding(w: Windows, first: int, count: int, k: int) -> bool:
     """Let S be the operations due by k's deadline. They must fit (overload), and an outsider i for
     which S + i cannot end by that deadline must come after all of S.
     """

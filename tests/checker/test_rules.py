@@ -42,11 +42,11 @@ def job_order(rng, w, schedules):
 
 
 def machine_rules(rng, w, schedules):
-    return _rules.machine_rules(w, rng.randrange(2)), schedules
+    return _rules.machine_rules(w, rng.randrange(w.stale.size)), schedules
 
 
 def edge_finding(rng, w, schedules):
-    row = rng.randrange(2)
+    row = rng.randrange(w.stale.size)
     count = _rules._sort_row(w, row)
     first = int(w.row_start[row])
     return all(_rules.edge_finding(w, first, count, k) for k in range(count)), schedules
