@@ -17,7 +17,7 @@ WIDE = 512
 # Rows of the scratch table. The caller fills the first three, and reads NEW_HEAD and BY_HEAD.
 HEAD, DURATION, DEADLINE, NEW_HEAD, BY_HEAD, _LEAF, _KEY, _HEAP, _ORDER, _OTHER = range(10)
 _WORK, _ECT, _GREY_WORK, _GREY_ECT = range(10, 14)
-_EMPTY, _GREY, _WHITE = map(np.int64, range(3))
+_EMPTY, _GREY, _WHITE = map(np.int64, range(3))  # numba would compile anew for each literal
 _NEVER = -(2**62)
 
 
@@ -82,7 +82,7 @@ def sort(table: Ints, count: int, key: Ints, order: Ints) -> None:
 
 
 @routine
-def _paint(table: Ints, i: int, colour: int) -> None:
+def _paint(table: Ints, i: int, colour: np.int64) -> None:
     work, ect = table[_WORK], table[_ECT]
     grey_work, grey_ect = table[_GREY_WORK], table[_GREY_ECT]
     node, duration = table[_LEAF, i], table[DURATION, i]

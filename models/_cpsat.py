@@ -22,7 +22,8 @@ def solve_cp_sat(board: Board, workers: int, seed: int) -> None:
         raise InputError("the durations are too large for CP-SAT; use the default method")
     model = cp_model.CpModel()
     makespan = model.new_int_var(0, horizon, "")
-    starts, intervals = [], []
+    starts: list[cp_model.IntVar] = []
+    intervals = []
     for duration, previous, following in zip(
         shop.duration.tolist(), shop.job_previous.tolist(), shop.job_next.tolist(), strict=True
     ):

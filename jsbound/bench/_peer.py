@@ -49,7 +49,7 @@ class Row:
 
     @property
     def speedup(self) -> float | None:
-        return self.cp_sat and self.cp_sat.seconds / self.jsbound.seconds
+        return self.cp_sat.seconds / self.jsbound.seconds if self.cp_sat else None
 
     @property
     def alarm(self) -> str | None:
@@ -171,8 +171,8 @@ def table(rows: Sequence[Row]) -> Table:
         "solve s": lambda r: seconds(r.jsbound),
         "check s": lambda r: f"{r.check_seconds:.3f}",
         "kB": lambda r: f"{r.certificate_bytes / 1000:.0f}",
-        "CP-SAT": lambda r: r.cp_sat and bounds(r.cp_sat.lower_bound, r.cp_sat.makespan),
-        "CP-SAT s": lambda r: r.cp_sat and seconds(r.cp_sat),
+        "CP-SAT": lambda r: bounds(r.cp_sat.lower_bound, r.cp_sat.makespan) if r.cp_sat else "",
+        "CP-SAT s": lambda r: seconds(r.cp_sat) if r.cp_sat else "",
         "ratio": lambda r: f"{r.speedup:.1f}" if r.speedup else "",
         "ALARM": lambda r: r.alarm,
     }

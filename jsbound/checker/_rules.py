@@ -122,10 +122,10 @@ def machine_rules(w: Windows, row: int) -> bool:
     ECT(S), the earliest time by which all of S can end, comes from visiting S by rising head.
     For each operation k:
 
-    - j must precede k if k cannot end before j's latest start. So k starts after the ECT of all such
-      j, which is `_PRECEDING`.
-    - `_DUE` is the ECT of the operations due by k's deadline, and `_CROWDED` adds the worst outsider
-      that could end by then. They only decide whether to call `edge_finding`.
+    - j must precede k if k cannot end before j's latest start. So k starts after the ECT of all
+      such j, which is `_PRECEDING`.
+    - `_DUE` is the ECT of the operations due by k's deadline, and `_CROWDED` adds the worst
+      outsider that could end by then. They only decide whether to call `edge_finding`.
     """
     first, count = int(w.row_start[row]), _sort_row(w, row)
     lanes, time = w.lanes, w.low.dtype.type

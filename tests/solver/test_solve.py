@@ -87,7 +87,9 @@ def test_ctrl_c_keeps_the_best_so_far(proof):
             pressed.append(progress)
             _thread.interrupt_main()
 
-    result = jsbound.solve(jsbound.load("ta41"), time_limit=float("inf"), proof=proof, progress=press)
+    result = jsbound.solve(
+        jsbound.load("ta41"), time_limit=float("inf"), proof=proof, progress=press
+    )
     assert result.interrupted and result.makespan <= pressed[0].makespan
     assert result.lower_bound >= pressed[0].lower_bound
     assert_certified(result, proof)
