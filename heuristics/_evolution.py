@@ -35,15 +35,17 @@ def evolve(board: Board, seed: int, iterations: int | None) -> Iterator[None]:
 
 def _epochs(board: Board, relinker: Relinker) -> Iterator[None]:
     search, stop, moves = relinker.search, board.stop, _FIRST_EPOCH
+    rate = 0.0  # moves per second in the latest epoch
     while not search.finished:
-        left = search.limit - search.made
-        if not search.limited and stop.time_limit * _LAST_EPOCH < stop.elapsed < stop.time_limit:
-            expected = search.made / stop.elapsed * stop.remaining
+        made, began, left = search.made, stop.elapsed, search.limit - search.made
+        if rate and not search.limited and stop.time_limit * _LAST_EPOCH < began < stop.time_limit:
             clock = _share(lambda: stop.elapsed, stop.remaining)
-            yield from _epoch(board, relinker, expected, clock)
+            yield from _epoch(board, relinker, max(moves, rate * stop.remaining), clock)
         else:
             moves = left if left < _GROWTH * moves else moves
             yield from _epoch(board, relinker, moves, _share(lambda: search.made, moves))
+        if made:  # the first epoch also loads the compiled code, so it says nothing about speed
+            rate = (search.made - made) / max(stop.elapsed - began, 1e-9)
         moves *= _GROWTH
 
 

@@ -48,3 +48,10 @@ def test_auto_takes_up_a_better_schedule_from_the_board(monkeypatch):
     monkeypatch.setattr(Relinker, "member", lambda *a: found.append(member(*a)) or found[-1])
     list(islice(slices, 30))
     assert min(member.makespan for member in found) <= good.makespan
+
+
+def test_a_late_start_does_not_cripple_auto():
+    board = Board(jsbound.load("ft10"), Stop(10_000))
+    board.stop._start -= 1_000
+    list(islice(generator("auto")(board, 0), 150))
+    assert board.makespan < 950
