@@ -5,8 +5,6 @@ is low if the branch has lately failed or shrunk the windows. The search takes t
 the lowest sum of ratings.
 """
 
-import json
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +27,6 @@ from jsbound.core._instance import Ints
 from jsbound.core._jit import inline
 from jsbound.core._shop import NONE, Shop
 
-T = json.loads(os.environ.get("TUNE", "{}"))
 STEP = 0.7  # between thresholds, in mean durations
 MAX_LEVELS = 48  # thresholds per operation
 MAX_CHOICES = 1 << 21

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from jsbound.bnb._choices import T, new_choices
+from jsbound.bnb._choices import new_choices
 from jsbound.bnb._dive import FOUND, PAUSED, REFUTED
 from jsbound.bnb._state import aligned, lane_type, new_layout
 from jsbound.bnb._tree import Subtree
@@ -16,8 +16,8 @@ from jsbound.proof._nodes import nogoods_of
 from jsbound.proof._writer import Proof
 
 NAME = "search"
-FIRST_RESTART = 100  # splits
-RESTART_GROWTH = 0.15  # a tree adds this share to the splits already spent on its horizon
+FIRST_RESTART = 400  # splits
+RESTART_GROWTH = 0.3  # a tree adds this share to the splits already spent on its horizon
 SLICE = 400_000  # operations times splits; about 20 ms
 LONGEST_RESTART = 1 << 21  # bounds the memory that a tree takes
 
@@ -28,6 +28,9 @@ class Targets(Protocol):
 
     def record(self, horizon: int, splits: int, refuted: bool) -> None:
         """A tree has ended."""
+
+    def is_impatient(self) -> bool:
+        """Whether the present tree should end now, to make time for a lower horizon."""
 
 
 class Search:
@@ -125,7 +128,8 @@ class Search:
     def _is_over(self) -> bool:
         board = self._board
         stale = not board.lower_bound <= self._horizon < board.makespan
-        return self._ending or self._spent >= self._budget or stale or board.stop.requested
+        over = self._spent >= self._budget or self._targets.is_impatient()
+        return self._ending or over or stale or board.stop.requested
 
     def _start_tree(self) -> None:
         horizon = self._targets.next_horizon()
@@ -138,10 +142,7 @@ class Search:
         self._root = Subtree()
         self._waiting = [self._root]
         self._spent, self._ending = 0, False
-        grown = int(
-            T.get("restart", FIRST_RESTART)
-            + T.get("growth", RESTART_GROWTH) * self._spent_on_horizon
-        )
+        grown = FIRST_RESTART + int(RESTART_GROWTH * self._spent_on_horizon)
         self._budget = min(grown, LONGEST_RESTART)
         self._pause[0] = self._idle > 0
 

@@ -2,11 +2,16 @@
 
 import math
 
-from jsbound.bnb._choices import T
 from jsbound.core._board import Board
 
-_FREE_SPLITS = 200  # a refutation this cheap says nothing about how the cost grows
-_GROWTH = 6.0  # each refutation should cost this many times the last
+_FREE_SPLITS = 300  # counted as spent from the start, since cheaper refutations predict nothing
+_LONGEST_STEP = 0.025  # of the lower bound
+_GROWTH = 6.0  # a refutation should cost this many times all before it
+_OVERRUN = 15.0  # at this many times, settle for a lower horizon
+_GRACE = 10_000_000  # but not within this many splits times operations
+_PLANNED = 0.5  # the share of the remaining time that a refutation should take at most
+_PATIENCE = 0.6  # the share after which to settle for a lower horizon
+_FIRST_PATIENCE = 0.5  # seconds
 
 
 class Fixed:
@@ -21,59 +26,69 @@ class Fixed:
     def record(self, horizon: int, splits: int, refuted: bool) -> None:
         pass
 
+    def is_impatient(self) -> bool:
+        return False
+
 
 class Climb:
     """Rising horizons, up to one below the makespan or below `goal`.
 
     The cost of a refutation grows about exponentially with the horizon, so the last few predict
     the next. Steps are long, so that the last refutation takes most of the time, and they shorten
-    to what the remaining time can buy. The earlier ones train the ratings, and leave a bound.
+    to what the remaining time can buy. The earlier ones train the ratings, and leave a bound. To
+    step back from a horizon loses little, since its nogoods hold for all lower ones.
     """
 
     def __init__(self, board: Board, goal: int) -> None:
         self._board, self._goal = board, goal
-        self._refuted: list[tuple[int, float]] = []  # horizon, and splits since the one before
-        self._splits = 0  # since the last refutation
-        self._horizon: int | None = None
-        self._patience = math.inf  # the time at which to settle for a lower horizon
-        self._step = max(1, board.lower_bound // 50)
-        self._since = self._seconds = board.stop.elapsed  # of the last refutation
+        self._start = board.stop.elapsed
+        self._splits = _FREE_SPLITS
+        self._refuted = [(board.lower_bound - 1, self._splits)]  # horizons, and splits until then
+        self._horizon = -1
+        self._split_limit = self._time_limit = math.inf
 
     def next_horizon(self) -> int:
         board = self._board
         low, top = board.lower_bound, min(board.makespan, self._goal) - 1
-        if self._horizon is None or self._horizon < low:
-            self._aim(low - 1 + self._next_step(top - low + 1))
-        elif board.stop.elapsed > self._patience:
-            # The nogoods of the higher horizon still hold.
-            self._aim((low + min(self._horizon, top)) // 2)
-        assert self._horizon is not None
+        if self._horizon < low:
+            step = self._step()
+            self._aim(top if low + 1.5 * step > top else low - 1 + step, _OVERRUN)
+        elif self._splits > self._split_limit or self.is_impatient():
+            self._aim((low + min(self._horizon, top)) // 2, 2)
         return min(self._horizon, top)
 
     def record(self, horizon: int, splits: int, refuted: bool) -> None:
         self._splits += splits
         if refuted:
-            now = self._board.stop.elapsed
-            self._refuted.append((horizon, max(self._splits, _FREE_SPLITS)))
-            self._splits, self._seconds, self._since = 0, now - self._since, now
+            self._refuted.append((horizon, self._splits))
 
-    def _aim(self, horizon: int) -> None:
+    def is_impatient(self) -> bool:
+        board = self._board
+        return board.stop.elapsed > self._time_limit and self._horizon > board.lower_bound
+
+    def _aim(self, horizon: int, growth: float) -> None:
         stop = self._board.stop
         self._horizon = horizon
-        self._patience = stop.elapsed + T.get("patience", 0.6) * stop.remaining
+        self._split_limit = growth * self._splits + _GRACE // self._board.shop.duration.size
+        patience = _PATIENCE * stop.remaining
+        if len(self._refuted) == 1:  # on a large shop, even the first step may be far too long
+            patience = min(patience, _FIRST_PATIENCE)
+        self._time_limit = stop.elapsed + patience
 
-    def _next_step(self, gap: int) -> int:
-        if len(self._refuted) < 2:
-            return self._step
-        (before, cheaper), (last, cost) = self._refuted[-2:]
-        # The growth of the cost's logarithm per tick, taken as no less than doubling per last step.
-        slope = max(math.log(cost / cheaper), math.log(2)) / (last - before)
-        affordable = 0.4 * self._board.stop.remaining / max(self._seconds, 1e-6)
-        growth = T.get("climb", _GROWTH)
-        if slope * gap <= math.log(max(1.0, min(growth ** T.get("jump", 2), affordable))):
-            return gap
-        if affordable < growth**2:
-            growth = affordable
-        longest = self._step * (1.5 if cost > _FREE_SPLITS else 1.5)
-        self._step = max(1, int(min(longest + 1, math.log(max(growth, 1.2)) / slope)))
-        return self._step
+    def _step(self) -> int:
+        stop = self._board.stop
+        last, cost = self._refuted[-1]
+        longest = _LONGEST_STEP * self._board.lower_bound
+        cheaper = [point for point in self._refuted if 3 * point[1] <= cost]
+        if not cheaper:
+            return math.ceil(longest)
+        before, cost_before = self._refuted[-2]
+        if cost < 1.1 * cost_before:  # the nogoods of a higher horizon are still doing the work
+            return max(1, math.ceil(min(longest, 2 * (last - before))))
+        # The growth steepens towards the optimum, so steps do not lengthen.
+        longest = min(longest, last - cheaper[-1][0], max(last - before, longest / 8))
+        slope = math.log(cost / cheaper[-1][1]) / max(1, last - cheaper[-1][0])
+        affordable = _PLANNED * stop.remaining / max(stop.elapsed - self._start, 1e-6)
+        # Rather one last long step than a short one after it.
+        growth = max(affordable, 1.15) if affordable < 2 * _GROWTH else _GROWTH
+        return max(1, math.ceil(min(longest, math.log(growth) / slope)))

@@ -5,12 +5,16 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Protocol
 
-from jsbound.bnb._choices import T
 from jsbound.core._board import Board, Generator
 from jsbound.core._jit import clock
 
 _SHORTEST_TURN = 0.002  # seconds; a worker that changes sides hands its subtree back
 _LONGEST_TURN = 0.5
+# The generators' share of the cores once the search has raised the bound. It is a half for their
+# first seconds (_OPENING), small in a short run, and grows to _LONG_SHARE over _LONG_RUN seconds.
+_OPENING, _LONG_RUN = 0.008, 4.0
+_SHORT_SHARE, _LONG_SHARE = 0.08, 0.25
+_WIDE_GAP = 1.1  # with a makespan this far above the bound, the share grows to a half
 
 
 class Prover(Protocol):
@@ -23,31 +27,11 @@ class Prover(Protocol):
         """Let other threads carry on with it, for now or for good."""
 
 
-class _Side:
-    """The thread-seconds that one side has had, and how many of them its last gain took."""
-
-    def __init__(self, read: Callable[[], int], patience: float, floor: float) -> None:
-        self.floor = floor
-        self._read, self._patience = read, patience
-        self._value = read()
-        self._seconds = self._at_last_gain = 0.0
-
-    def charge(self, seconds: float) -> None:
-        self._seconds += seconds
-
-    def weight(self) -> float:
-        """1 while it gains; falling once it has gone long without."""
-        if (value := self._read()) != self._value:
-            self._value, self._at_last_gain = value, self._seconds
-        allowed = self._patience * self._at_last_gain + T.get("grace", _SHORTEST_TURN)
-        return max(self.floor, min(1.0, allowed / max(self._seconds, 1e-9)) ** T.get("fall", 4))
-
-
 class Team:
     """Runs generators and provers until the board's stop, or until `done()`.
 
     The first workers run the generators, and the rest prove. The one on the border takes turns at
-    both. The border moves towards the side that has lately improved its bound.
+    both. The border moves as the run shows whether the search pays.
     """
 
     def __init__(
@@ -64,8 +48,8 @@ class Team:
         self._board, self._generators, self._new_prover = board, generators, new_prover
         self._workers, self._seed, self._done = workers, seed, done
         self._first_prover = max(0, workers - (max_provers or workers))
-        self._schedules = _Side(lambda: board.makespan, T.get("pg", 3), floor=T.get("fg", 0.05))
-        self._bounds = _Side(lambda: board.lower_bound, 16, floor=1.0)
+        self._first_bound = board.lower_bound
+        self._generating = self._proving = 0.0  # thread-seconds
 
     def run(self) -> None:
         self._board.stop.run([partial(self._work, index) for index in range(self._workers)])
@@ -74,9 +58,18 @@ class Team:
         """The part of this worker's time that should go to schedules."""
         if index < self._first_prover:
             return 1.0
-        schedules = self._schedules.weight()
-        border = self._workers * schedules / (schedules + self._bounds.weight())
-        return min(1.0, max(0.0, border - index))
+        return min(1.0, max(0.0, self._workers * self._share_of_schedules() - index))
+
+    def _share_of_schedules(self) -> float:
+        board = self._board
+        if self._generating < _OPENING:
+            return 0.5
+        if board.lower_bound > self._first_bound:
+            # The search pays. Near the optimum it also finds schedules sooner than a generator.
+            most = 0.5 if board.makespan > _WIDE_GAP * board.lower_bound else _LONG_SHARE
+            return min(most, _SHORT_SHARE + most * board.stop.elapsed / _LONG_RUN)
+        # The first bound may be the optimum, or the shop too large to search.
+        return 0.5 if self._proving < _LONG_RUN else 0.9
 
     def _work(self, index: int) -> None:
         board, stop = self._board, self._board.stop
@@ -94,7 +87,8 @@ class Team:
                 prover = prover or self._new_prover()
                 prover.advance()
             seconds = clock.now() - start
-            (self._schedules if generating else self._bounds).charge(seconds)
+            self._generating += seconds * generating
+            self._proving += seconds * (not generating)
             if exhausted and index < self._first_prover:
                 return
             share = 0.0 if exhausted else self._share(index)
