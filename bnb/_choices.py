@@ -5,7 +5,7 @@ is low if the branch has lately failed or shrunk the windows. The search takes t
 the lowest sum of ratings.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,6 +46,7 @@ class Choices(NamedTuple):
     """
 
     levels: int
+    step: int  # between thresholds
     thresholds: Lanes
     merits: Lanes  # positive, and falling with the sum of the two ratings
     ratings: NDArray[np.float32]  # choice -> starting at or after the threshold, starting before
@@ -76,10 +77,11 @@ def new_choices(shop: Shop, layout: Layout, horizon: int, seed: int) -> Choices:
     merits = aligned(thresholds.size, lane)
     # A little noise orders the untried choices, and is all that the seed changes.
     noise = np.random.default_rng(seed).integers(0, 64, merits.size)
-    merits[:] = _merit(2 * FIRST_RATING) + noise
+    merits[:] = merit_of(2 * FIRST_RATING) + noise
     ratings = np.full((merits.size, 2), FIRST_RATING, np.float32)
     cushion = round(CUSHION * shop.duration.mean())
-    return Choices(levels, thresholds, merits, ratings, np.zeros(ratings.shape, np.uint8), cushion)
+    uses = np.zeros(ratings.shape, np.uint8)
+    return Choices(levels, step, thresholds, merits, ratings, uses, cushion)
 
 
 def new_scan(layout: Layout) -> Scan:
@@ -88,8 +90,9 @@ def new_scan(layout: Layout) -> Scan:
 
 
 @inline
-def _merit(ratings: float) -> int:
-    return int((4.0 - ratings) * _MERIT_SCALE) + 1
+def merit_of(ratings: Any) -> Any:
+    """From the sum of a choice's ratings, or from an array of sums."""
+    return np.int64((4.0 - ratings) * _MERIT_SCALE) + 1
 
 
 @inline
@@ -160,7 +163,7 @@ def rate(choices: Choices, choice: int, side: int, outcome: float) -> None:
     uses = min(choices.uses[at, branch] + 1, MEMORY)
     choices.uses[at, branch] = uses
     choices.ratings[at, branch] += (outcome - choices.ratings[at, branch]) / uses
-    choices.merits[at] = _merit(choices.ratings[at, 0] + choices.ratings[at, 1])
+    choices.merits[at] = merit_of(choices.ratings[at, 0] + choices.ratings[at, 1])
 
 
 @inline
@@ -175,7 +178,7 @@ def reward(choices: Choices, choice: int) -> None:
     at = unsigned(choice)
     choices.ratings[at, 0] *= BOTH_FAILED
     choices.ratings[at, 1] *= BOTH_FAILED
-    choices.merits[at] = _merit(choices.ratings[at, 0] + choices.ratings[at, 1])
+    choices.merits[at] = merit_of(choices.ratings[at, 0] + choices.ratings[at, 1])
 
 
 @inline

@@ -1,5 +1,6 @@
 """The default search: restarts, nogoods, and workers that share each tree by stealing branches."""
 
+import logging
 import threading
 from typing import NamedTuple, Protocol
 
@@ -7,19 +8,21 @@ import numpy as np
 
 from jsbound.bnb._choices import new_choices
 from jsbound.bnb._dive import FOUND, PAUSED, REFUTED
+from jsbound.bnb._errand import Errand, Outcome
+from jsbound.bnb._ratings import RATING, Ratings, adopt, ratings_of
 from jsbound.bnb._state import aligned, lane_type, new_layout
 from jsbound.bnb._tree import Subtree
 from jsbound.bnb._worker import Worker
 from jsbound.core._board import Board
-from jsbound.core._instance import Ints
-from jsbound.proof._nodes import nogoods_of
+from jsbound.proof._nodes import MAX_NOGOOD_ROWS, nogoods_of
 from jsbound.proof._writer import Proof
 
 NAME = "search"
 FIRST_RESTART = 400  # splits
 RESTART_GROWTH = 0.3  # a tree adds this share to the splits already spent on its horizon
-SLICE = 400_000  # operations times splits; about 20 ms
-LONGEST_RESTART = 1 << 21  # bounds the memory that a tree takes
+# A tree is held in memory, and is lost in a crash.
+SPLITS_PER_WORKER, MOST_SPLITS, MOST_SECONDS = 1 << 20, 1 << 25, 30.0
+MOST_LENT = 64  # subtrees in an errand
 
 
 class Targets(Protocol):
@@ -36,7 +39,8 @@ class Targets(Protocol):
 class Search:
     """Refutes horizons below `ceiling`, or finds schedules within them, and posts both.
 
-    Any number of threads may call `advance`, each with a worker of its own.
+    Any number of threads may call `advance`, each with a worker of its own, and it can `lend`
+    subtrees to other processes. It carries on from what `proof` has saved.
     """
 
     def __init__(
@@ -44,10 +48,13 @@ class Search:
     ) -> None:
         self.splits = 0
         self._board, self._proof, self._targets = board, proof, targets
+        self._ceiling, self._seed = ceiling, seed
         self._layout = new_layout(board.shop, lane_type(board.shop, ceiling))
         self._choices = new_choices(board.shop, self._layout, ceiling, seed)
-        self._slice = max(1, SLICE // board.shop.duration.size)  # splits
-        self._lessons: list[tuple[int, Ints]] = []  # the horizon and nogoods of each past tree
+        if proof.saved.ratings:
+            adopt(self._layout, self._choices, np.frombuffer(proof.saved.ratings, RATING))
+        self._lessons = proof.saved.lessons  # the horizon and nogoods of each past tree
+        self._workers = 2  # the most that were busy at once, and at least this
         self._changed = threading.Condition()
         self._pause = aligned(1, np.int64)  # asks the busy workers to come back from their dives
         # The present tree:
@@ -57,6 +64,7 @@ class Search:
         self._waiting: list[Subtree] = []
         self._busy = self._idle = 0
         self._spent = self._budget = 0
+        self._deadline = 0.0
         self._spent_on_horizon = 0
         self._ending = False  # it will have open leaves, and no more work begins
 
@@ -68,7 +76,7 @@ class Search:
         with self._changed:
             if not (worker.subtree or self._assign(worker)):
                 return
-            splits = min(self._slice, max(1, (self._budget - self._spent) // self._busy))
+            splits = max(1, (self._budget - self._spent) // self._busy)
         status, made = worker.explore(self._horizon, self._nogoods, splits, self._pause)
         if status == FOUND:
             self._board.offer(worker.starts(), NAME)
@@ -98,13 +106,66 @@ class Search:
                     self._waiting.append(worker.subtree)
                 self._release(worker)
 
-    def _assign(self, worker: Worker) -> bool:
-        if self._root and not self._busy and self._is_over():
-            self._finish_tree()
-        if self._root is None:
-            if self._board.stop.requested:
-                return False
+    def lend(self, workers: int, idle: int, seconds: float) -> tuple[list[Subtree], Errand] | None:
+        """Subtrees for one of the `idle` among `workers`, and its errand, if there is work now.
+
+        The deepest go first. The shallowest stay for whoever runs out next, and while there are too
+        few of those, errands are brief, since each comes back split.
+        """
+        with self._changed:
+            if not self._has_tree() or self._is_over() or not self._waiting:
+                return None
+            count = min(max(1, (len(self._waiting) - workers) // idle), MOST_LENT)
+            subtrees, self._waiting = self._waiting[-count:], self._waiting[:-count]
+            self._busy += 1
+            return subtrees, Errand(
+                instance=self._board.instance,
+                ceiling=self._ceiling,
+                seed=self._seed,
+                horizon=self._horizon,
+                nogoods=self._nogoods,
+                ratings=self.ratings(),
+                subproblems=[subtree.decisions for subtree in subtrees],
+                splits=self._budget - self._spent,
+                seconds=seconds if len(self._waiting) >= workers - 1 else seconds / 10,
+            )
+
+    def take_back(self, subtrees: list[Subtree], outcome: Outcome | None) -> None:
+        """End a loan. Without an outcome, its subtrees are as they were."""
+        with self._changed:
+            if outcome:
+                adopt(self._layout, self._choices, outcome.ratings)
+                self.splits += outcome.splits
+                self._spent += outcome.splits
+                for explored in outcome.explored:
+                    subtree = subtrees.pop()
+                    subtree.nodes, subtree.given = explored.nodes, explored.given
+                    subtrees += explored.given
+                if outcome.starts is not None:
+                    self._board.offer(outcome.starts, NAME)
+            self._waiting += subtrees
+            self._release(None)
+        self._proof.flush()
+
+    def ratings(self) -> Ratings:
+        return ratings_of(self._layout, self._choices)
+
+    def close(self) -> None:
+        """Put the present tree into the proof, if nobody is at work on it."""
+        with self._changed:
+            if self._root and not self._busy:
+                self._finish_tree()
+
+    def _has_tree(self) -> bool:
+        if self._is_over():
+            self.close()
+        if self._root is None and not self._board.stop.requested:
             self._start_tree()
+        return self._root is not None
+
+    def _assign(self, worker: Worker) -> bool:
+        if not self._has_tree():
+            return False
         if self._ending or not self._waiting:
             self._idle += 1
             self._pause[0] = 1
@@ -116,8 +177,10 @@ class Search:
         self._busy += 1
         return True
 
-    def _release(self, worker: Worker) -> None:
-        worker.subtree = None
+    def _release(self, worker: Worker | None) -> None:
+        if worker:
+            worker.subtree = None
+        self._workers = max(self._workers, self._busy)
         self._busy -= 1
         self._pause[0] = self._ending
         if not self._busy and (self._ending or not self._waiting):
@@ -128,8 +191,8 @@ class Search:
     def _is_over(self) -> bool:
         board = self._board
         stale = not board.lower_bound <= self._horizon < board.makespan
-        over = self._spent >= self._budget or self._targets.is_impatient()
-        return self._ending or over or stale or board.stop.requested
+        late = board.stop.elapsed > self._deadline or self._targets.is_impatient()
+        return self._ending or self._spent >= self._budget or stale or late or board.stop.requested
 
     def _start_tree(self) -> None:
         horizon = self._targets.next_horizon()
@@ -139,11 +202,15 @@ class Search:
             self._lessons = [past for past in self._lessons if past[0] >= self._board.lower_bound]
             valid = [nogoods for past, nogoods in self._lessons if past >= horizon]
             self._nogoods = np.concatenate((self._nogoods[:0], *valid))
+        if len(self._nogoods) > MAX_NOGOOD_ROWS:
+            logging.getLogger("jsbound").warning("The proof has all the nogoods that it may have.")
+            return self._board.stop.request()
         self._root = Subtree()
         self._waiting = [self._root]
         self._spent, self._ending = 0, False
         grown = FIRST_RESTART + int(RESTART_GROWTH * self._spent_on_horizon)
-        self._budget = min(grown, LONGEST_RESTART)
+        self._budget = min(grown, SPLITS_PER_WORKER * self._workers, MOST_SPLITS)
+        self._deadline = self._board.stop.elapsed + MOST_SECONDS
         self._pause[0] = self._idle > 0
 
     def _finish_tree(self) -> None:

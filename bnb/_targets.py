@@ -3,6 +3,7 @@
 import math
 
 from jsbound.core._board import Board
+from jsbound.proof._saved import Saved
 
 _FREE_SPLITS = 300  # counted as spent from the start, since cheaper refutations predict nothing
 _LONGEST_STEP = 0.025  # of the lower bound
@@ -12,6 +13,7 @@ _GRACE = 10_000_000  # but not within this many splits times operations
 _PLANNED = 0.5  # the share of the remaining time that a refutation should take at most
 _PATIENCE = 0.6  # the share after which to settle for a lower horizon
 _FIRST_PATIENCE = 0.5  # seconds
+_USUAL_SPEED = 4e7  # splits times operations per second, until a resumed run knows its own
 
 
 class Fixed:
@@ -39,13 +41,14 @@ class Climb:
     step back from a horizon loses little, since its nogoods hold for all lower ones.
     """
 
-    def __init__(self, board: Board, goal: int) -> None:
+    def __init__(self, board: Board, goal: int, saved: Saved) -> None:
         self._board, self._goal = board, goal
         self._start = board.stop.elapsed
-        self._splits = _FREE_SPLITS
-        self._refuted = [(board.lower_bound - 1, self._splits)]  # horizons, and splits until then
-        self._horizon = -1
-        self._split_limit = self._time_limit = math.inf
+        self._saved_splits = saved.splits
+        self._splits = _FREE_SPLITS + saved.splits
+        past = saved.refuted or [(board.lower_bound - 1, 0)]  # horizons, and splits until then
+        self._refuted = [(horizon, _FREE_SPLITS + splits) for horizon, splits in past]
+        self._aim(saved.horizon, _OVERRUN)
 
     def next_horizon(self) -> int:
         board = self._board
@@ -88,7 +91,14 @@ class Climb:
         # The growth steepens towards the optimum, so steps do not lengthen.
         longest = min(longest, last - cheaper[-1][0], max(last - before, longest / 8))
         slope = math.log(cost / cheaper[-1][1]) / max(1, last - cheaper[-1][0])
-        affordable = _PLANNED * stop.remaining / max(stop.elapsed - self._start, 1e-6)
+        affordable = _PLANNED * stop.remaining / self._seconds_spent()
         # Rather one last long step than a short one after it.
         growth = max(affordable, 1.15) if affordable < 2 * _GROWTH else _GROWTH
         return max(1, math.ceil(min(longest, math.log(growth) / slope)))
+
+    def _seconds_spent(self) -> float:
+        """With the saved splits counted at this run's speed."""
+        seconds = max(self._board.stop.elapsed - self._start, 1e-6)
+        usual = 0.1 * _USUAL_SPEED / self._board.shop.duration.size
+        speed = (self._splits - self._saved_splits + usual) / (seconds + 0.1)
+        return seconds + self._saved_splits / speed

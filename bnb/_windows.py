@@ -1,14 +1,17 @@
-"""Propagation at the root, for callers that want windows and no search."""
+"""Propagation and short searches that prove nothing, in a shop with given heads and tails."""
+
+from collections.abc import Generator
 
 import numpy as np
 
 from jsbound.bnb._choices import new_choices
-from jsbound.bnb._dive import enter, new_diver
+from jsbound.bnb._dive import FOUND, MAX_SPLITS, PAUSED, REFUTED, SPLITS, dive, enter, new_diver
 from jsbound.bnb._state import lane_type, new_layout
 from jsbound.core._instance import Ints
 from jsbound.core._shop import Shop
 
 NO_DECISIONS = np.empty((0, 2), np.int64)
+_FIRST_RESTART, _RESTART_GROWTH = 150, 1.3
 
 
 def tighten(shop: Shop, horizon: int) -> tuple[Ints, Ints] | None:
@@ -18,6 +21,42 @@ def tighten(shop: Shop, horizon: int) -> tuple[Ints, Ints] | None:
     """
     if (shop.head + shop.duration + shop.tail).max() > horizon:
         return None
+    plain, decisions = _as_decisions(shop, horizon)
+    layout = new_layout(plain, lane_type(plain, horizon))
+    diver = new_diver(layout, new_choices(plain, layout, 0, 0))
+    if not enter(diver, horizon, decisions, NO_DECISIONS, np.zeros(1, np.int64)):
+        return None
+    heads, tails = diver.state.heads.astype(np.int64).reshape(2, -1)
+    return heads[layout.slot_of], tails[layout.slot_of]
+
+
+def fit(
+    shop: Shop, horizon: int, splits: int, seed: int, stop: Ints
+) -> Generator[None, None, tuple[Ints | None, bool]]:
+    """Look for a schedule within `horizon` by the default search, and yield at each restart.
+
+    Return its starts or None, and whether `splits` sufficed. Heads and tails are as for `tighten`.
+    """
+    if (shop.head + shop.duration + shop.tail).max() > horizon:
+        return None, True
+    plain, decisions = _as_decisions(shop, horizon)
+    layout = new_layout(plain, lane_type(plain, horizon))
+    diver = new_diver(layout, new_choices(plain, layout, horizon, seed))
+    no_pause, no_bounds = np.zeros(1, np.int64), np.array([0, horizon + 1])
+    restart, status = _FIRST_RESTART + shop.duration.size, PAUSED
+    while status == PAUSED and splits > 0 and not stop[0]:
+        if not enter(diver, horizon, decisions, NO_DECISIONS, stop):
+            return None, True
+        status = dive(diver, horizon, min(restart, MAX_SPLITS), stop, no_pause, no_bounds)
+        splits, restart = splits - int(diver.path.cursor[SPLITS]), int(restart * _RESTART_GROWTH)
+        yield
+    if status == FOUND:
+        return diver.state.heads[layout.slot_of].astype(np.int64), True
+    return None, status == REFUTED
+
+
+def _as_decisions(shop: Shop, horizon: int) -> tuple[Shop, Ints]:
+    """The shop with job order alone, and the decisions that restore its heads and tails."""
     operation = np.arange(shop.duration.size)
     ends = np.cumsum(shop.duration)
     plain = shop._replace(
@@ -26,11 +65,4 @@ def tighten(shop: Shop, horizon: int) -> tuple[Ints, Ints] | None:
     )
     codes = np.concatenate((2 * operation, 2 * operation + 1))
     times = np.concatenate((shop.head, horizon - shop.tail - shop.duration + 1))
-    layout = new_layout(plain, lane_type(plain, horizon))
-    diver = new_diver(layout, new_choices(plain, layout, 0, 0))
-    if not enter(
-        diver, horizon, np.column_stack((codes, times)), NO_DECISIONS, np.zeros(1, np.int64)
-    ):
-        return None
-    heads, tails = diver.state.heads.astype(np.int64).reshape(2, -1)
-    return heads[layout.slot_of], tails[layout.slot_of]
+    return plain, np.column_stack((codes, times))

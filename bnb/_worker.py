@@ -24,6 +24,8 @@ from jsbound.core._board import Board
 from jsbound.core._instance import Ints
 from jsbound.proof._nodes import CLOSED, OPEN
 
+_SLICE = 400_000  # operations times splits; about 20 ms
+
 
 class Worker:
     """Explores one `subtree` at a time."""
@@ -32,9 +34,10 @@ class Worker:
         self.subtree: Subtree | None = None
         self._board = board
         self._diver = new_diver(layout, choices)
+        self._slice = min(MAX_SPLITS, max(1, _SLICE // board.shop.duration.size))  # splits
 
     def explore(self, horizon: int, nogoods: Ints, splits: int, pause: Ints) -> tuple[int, int]:
-        """Carry on with the subtree. Return the status of the dive, and the splits that it made."""
+        """Carry on with the subtree for a slice. Return the dive's status, and its splits."""
         assert self.subtree
         stop, path = self._board.stop.flag, self._diver.path
         if not self.subtree.nodes:
@@ -45,7 +48,7 @@ class Worker:
                 self.subtree.nodes.append(bytes([CLOSED]))
                 return REFUTED, 0
         status = dive(
-            self._diver, horizon, min(splits, MAX_SPLITS), stop, pause, self._board.bounds
+            self._diver, horizon, min(splits, self._slice), stop, pause, self._board.bounds
         )
         if path.cursor[SIZE]:
             self.subtree.nodes.append(path.nodes[: path.cursor[SIZE]].tobytes())

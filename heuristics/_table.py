@@ -24,6 +24,7 @@ _METHODS = {
     "dispatch": _Method("_dispatch"),
     "tabu": _Method("_tabu"),
     "path-relinking": _Method("_relinking"),
+    "lns": _Method("_lns"),
     "grasp": _Method("_grasp"),
     "ga": _Method("_ga"),
     "bottle": _Method("_bottle"),

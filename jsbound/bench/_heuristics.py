@@ -10,6 +10,7 @@ from jsbound.core._instance import Instance, Time
 from jsbound.core._result import Result
 from jsbound.formats._write import number_text
 from jsbound.heuristics._table import generator
+from jsbound.report._columns import text_table
 from jsbound.solver._heuristic import heuristic
 
 
@@ -158,14 +159,7 @@ def as_text(comparison: Comparison) -> str:
         target = number_text(row.target) + (" " if row.referenced else "*")
         table.append([row.instance, row.method, target, *figures(row)])
     table += [["all", total.method, "", *figures(total)] for total in comparison.totals]
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    lines = [
-        "  ".join(
-            cell.ljust(widths[column]) if column < 2 else cell.rjust(widths[column])
-            for column, cell in enumerate(cells)
-        )
-        for cells in table
-    ]
+    lines = [text_table(table, ("instance", "method"))]
     if not all(row.referenced for row in comparison.rows):
         lines.append("* the best makespan of these runs, for want of a reference")
     return "\n".join(lines)

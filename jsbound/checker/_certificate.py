@@ -1,6 +1,7 @@
 """Checking a whole certificate: its best schedule and its highest bound."""
 
 from collections.abc import Iterator
+from concurrent.futures import Executor
 from itertools import islice
 from typing import BinaryIO, NamedTuple
 
@@ -33,8 +34,8 @@ class Proved(NamedTuple):
     cut_off: str | None  # set if only the beginning of the file is there
 
 
-def verify(instance: Instance, file: BinaryIO, workers: int) -> Proved:
-    """Raises Rejected unless both claims hold."""
+def verify(instance: Instance, file: BinaryIO, pool: Executor, workers: int) -> Proved:
+    """Raises Rejected unless both claims hold. `pool` replays `workers` trees at once."""
     problem = problem_of(instance)
     identity = fingerprint(problem)
     bound = makespan = cut_off = None
@@ -67,7 +68,8 @@ def verify(instance: Instance, file: BinaryIO, workers: int) -> Proved:
             # Imported here, so that other certificates do not wait for numba.
             from jsbound.checker._trees import refute_by_trees
 
-            refute_by_trees(problem, bound - 1, (r.body() for r in usable(TREES)), workers)
+            bodies = (record.body() for record in usable(TREES))
+            refute_by_trees(problem, bound - 1, bodies, pool, workers)
     return Proved(bound, makespan, cut_off)
 
 

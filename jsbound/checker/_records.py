@@ -9,11 +9,12 @@ from jsbound.checker._problem import Rejected
 
 MAGIC = b"\x89JSBOUND"
 MAX_BODY = 1 << 28
-TREES, OVERLOAD, LINEAR, SCHEDULE, BOUND, END = b"T", b"O", b"L", b"S", b"B", b"E"
+KINDS = (b"T", b"O", b"L", b"S", b"B", b"C", b"E")
+TREES, OVERLOAD, LINEAR, SCHEDULE, BOUND, CHECKPOINT, END = KINDS
 
 
 class CutOff(Rejected):
-    """The file ends before its end record."""
+    """The whole records give out before the end record, as after a crash."""
 
 
 class Record(NamedTuple):
@@ -46,11 +47,11 @@ def records(file: BinaryIO, fingerprint: bytes) -> Iterator[Record]:
         offset = file.tell()
         header = _read(file, 13)
         kind, value, size = struct.unpack("<cqI", header)
-        if size > MAX_BODY or kind not in (TREES, OVERLOAD, LINEAR, SCHEDULE, BOUND, END):
-            raise Rejected(f"the record at byte {offset} is damaged")
+        if size > MAX_BODY or kind not in KINDS:
+            raise CutOff(f"the record at byte {offset} is damaged")
         packed = _read(file, size)
         if struct.pack("<I", zlib.crc32(header + packed)) != _read(file, 4):
-            raise Rejected(f"the record at byte {offset} is damaged: its checksum is wrong")
+            raise CutOff(f"the record at byte {offset} is damaged: its checksum is wrong")
         if kind == END:
             if file.read(1):
                 raise Rejected("there are bytes after the end record")

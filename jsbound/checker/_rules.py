@@ -23,7 +23,7 @@ MAX_TIME = 2**61
 MAX_DEPTH = 2**20
 MAX_NOGOOD = 64
 END_OF_NOGOOD = -1
-MALFORMED, NO_ROOM = -1, -2
+MALFORMED, NO_ROOM, FAILED = -1, -2, -3
 
 # Sets are tried LANES at a time, in a loop that the compiler turns into vector instructions.
 # These are the offsets of that loop's arrays in Windows.lanes.
@@ -97,7 +97,7 @@ def root_windows(problem: Problem, horizon: int) -> tuple[Ints, Ints] | None:
     if (problem.head + problem.duration + problem.tail).max() > horizon:
         return None
     w = new_windows(problem, horizon)
-    if not propagate(w, np.empty((0, 2), np.int64), np.empty(0, np.uint32), 0):
+    if propagate(w, np.empty((0, 2), np.int64), np.empty(0, np.uint32), 0) == FAILED:
         return None
     return w.low[0::2].astype(np.int64), w.low[1::2].astype(np.int64)
 
@@ -237,21 +237,29 @@ def nogood(w: Windows, nogoods: Ints, first: int) -> bool:
 
 
 @_entry
-def propagate(w: Windows, nogoods: Ints, firsts: Indices, count: int) -> bool:
-    """Apply the rules, and the nogoods that begin at `firsts[:count]`, until nothing changes."""
+def propagate(w: Windows, nogoods: Ints, firsts: Indices, count: int) -> int:
+    """Apply the rules, and the nogoods that begin at `firsts[:count]`, until nothing changes.
+
+    A nogood with a false decision cannot matter below this node, and moves behind the others.
+    Return the number of those others, or FAILED.
+    """
     while True:
         changed = False
         for row in range(w.stale.size):
             if w.stale[row]:
                 w.stale[row], changed = 0, True
                 if not machine_rules(w, row):
-                    return False
+                    return FAILED
         if not changed:
-            for index in range(count):
-                if not nogood(w, nogoods, int(firsts[index])):
-                    return False
+            for index in range(count - 1, -1, -1):
+                first = firsts[index]
+                if not nogood(w, nogoods, int(first)):
+                    return FAILED
+                if _holds(w, nogoods[first, 0] ^ 1, nogoods[first, 1]):
+                    count -= 1
+                    firsts[index], firsts[count] = firsts[count], first
             if not w.stale.any():
-                return True
+                return count
 
 
 @_inline
@@ -320,26 +328,22 @@ def replay(
 ) -> bool:
     """Whether the rules fail at or above each closed leaf of a tree that `survey` has read.
 
-    `saved` and `second` have a row per first branch on a path: the bounds at the split, and the
-    decision of its second branch.
+    `saved` and `second` have a row per first branch on a path: the bounds at the split; the
+    decision of its second branch, and the count of nogoods that matter there.
     """
-    alive = propagate(w, nogoods, firsts, firsts.size)
-    count = 0
-    for first in firsts:  # a nogood with a decision that is false at the root cannot matter
-        if not _holds(w, nogoods[first, 0] ^ 1, nogoods[first, 1]):
-            firsts[count], count = first, count + 1
+    count = propagate(w, nogoods, firsts, firsts.size)
     at = pending = 0
     while True:
         node, after = _number(nodes, at)
-        if alive and node >= FIRST_SPLIT:
+        if count != FAILED and node >= FIRST_SPLIT:
             time, at = _number(nodes, after)
             side = node - FIRST_SPLIT
             for index in range(w.low.size):
                 saved[pending, index] = w.low[index]
-            second[pending, 0], second[pending, 1] = side ^ 1, time
+            second[pending, 0], second[pending, 1], second[pending, 2] = side ^ 1, time, count
             pending += 1
         else:
-            if alive and node == CLOSED:
+            if count != FAILED and node == CLOSED:
                 return False
             at = _skip(nodes, at)
             if pending == 0:
@@ -349,8 +353,9 @@ def replay(
                 w.low[index] = saved[pending, index]
             for row in range(w.stale.size):
                 w.stale[row] = 0
-            side, time = second[pending, 0], second[pending, 1]
-        alive = job_order(w, side, _bound(w, side, time)) and propagate(w, nogoods, firsts, count)
+            side, time, count = second[pending, 0], second[pending, 1], second[pending, 2]
+        possible = job_order(w, side, _bound(w, side, time))
+        count = propagate(w, nogoods, firsts, count) if possible else FAILED
 
 
 @_inline

@@ -1,8 +1,7 @@
 """Checking a sequence of trees. Each may use the nogoods of those before it."""
 
-from collections import deque
 from collections.abc import Iterable, Iterator
-from multiprocessing.pool import AsyncResult, ThreadPool
+from concurrent.futures import Executor, Future, as_completed
 from typing import NamedTuple
 
 import numpy as np
@@ -30,18 +29,21 @@ class Tree(NamedTuple):
     pending: int  # the most first branches on a path
 
 
-def refute_by_trees(problem: Problem, horizon: int, bodies: Iterable[bytes], workers: int) -> None:
+def refute_by_trees(
+    problem: Problem, horizon: int, bodies: Iterable[bytes], pool: Executor, workers: int
+) -> None:
     """A tree's nogoods follow from its shape, so all trees can be replayed at once."""
     if (problem.head + problem.duration + problem.tail).max() > horizon:
         return
-    running: deque[AsyncResult[None]] = deque()
-    with ThreadPool(workers) as pool:
-        for tree in _trees(problem, bodies):
-            running.append(pool.apply_async(_replay, (problem, horizon, tree)))
-            if len(running) > 2 * workers:
-                running.popleft().get()
-        for result in running:
-            result.get()
+    running: set[Future[None]] = set()
+    for tree in _trees(problem, bodies):
+        running.add(pool.submit(_replay, problem, horizon, tree))
+        if len(running) > 2 * workers:
+            finished = next(as_completed(running))
+            running.remove(finished)
+            finished.result()
+    for replayed in running:
+        replayed.result()
 
 
 def _trees(problem: Problem, bodies: Iterable[bytes]) -> Iterator[Tree]:
@@ -72,7 +74,7 @@ def _replay(problem: Problem, horizon: int, tree: Tree) -> None:
     if tree.pending * windows.low.nbytes > MAX_SAVED_BYTES:
         raise Rejected(f"a tree is so deep that it needs more than {MAX_SAVED_BYTES:,} bytes")
     saved = np.empty((tree.pending, windows.low.size), windows.low.dtype)
-    second = np.empty((tree.pending, 2), np.int64)
+    second = np.empty((tree.pending, 3), np.int64)
     ends = np.flatnonzero(tree.nogoods[:, 0] == END_OF_NOGOOD)
     firsts = np.concatenate(([0], ends + 1))[:-1].astype(np.uint32)
     if not replay(windows, tree.nodes, tree.nogoods.copy(), firsts, saved, second):

@@ -1,20 +1,40 @@
 """`jsbound bench`."""
 
-import io
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from jsbound.cli import _options as shared
-from jsbound.cli._inputs import expand_set, resolve_instance
+from jsbound.cli._inputs import expand_set, input_file, resolve_instance
 from jsbound.cli._progress import bounds_text, showing_progress
-from jsbound.cli._terminal import DONE, INTERRUPTED, REJECTED, say, say_json
+from jsbound.cli._terminal import BAD_INPUT, DONE, INTERRUPTED, REJECTED, complain, say, say_json
 from jsbound.core._errors import InputError
 
 if TYPE_CHECKING:
     from jsbound.core._instance import Instance
     from jsbound.core._result import Result
+
+
+@dataclass(frozen=True)
+class _Files:
+    results: Path | None
+    resume: bool
+    report: Path | None
+
+    def try_them(self, inputs: Iterable[str | Path | None]) -> None:
+        from jsbound.bench._report import require_ending
+        from jsbound.formats._outputs import try_outputs
+
+        if self.report:
+            require_ending(self.report)
+        try_outputs([self.results, self.report], map(input_file, inputs))
+        if self.resume and not self.results:
+            raise InputError("a benchmark resumes from its results; name those with --results")
+        if self.results and self.results.exists() and not self.resume:
+            raise InputError(f"{self.results} exists; add --resume to carry on, or remove it")
 
 
 def command(
@@ -49,6 +69,20 @@ def command(
             "--reference", metavar="FILE", help="Best-known bounds, as in JSPLib's bks.json."
         ),
     ] = None,
+    results: Annotated[
+        Path | None,
+        typer.Option("--results", metavar="FILE", help="Keep each result here as it comes."),
+    ] = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Run only what is not yet in the results.")
+    ] = False,
+    report: Annotated[
+        Path | None,
+        typer.Option(
+            "--report", metavar="FILE", help="Write the table (.md) or a plot (.png, .svg, .pdf)."
+        ),
+    ] = None,
+    cluster: shared.Cluster = None,
     time_limit: Annotated[
         float,
         typer.Option(
@@ -65,11 +99,20 @@ def command(
 
     if heuristics is None and (seeds, iterations) != (None, None):
         raise InputError("--seeds and --iterations go with --heuristics")
+    if heuristics is not None and (results or resume or report or cluster):
+        raise InputError("--results, --resume, --report and --cluster do not go with --heuristics")
+    files, names = _Files(results, resume, report), expand_set(members)
+    files.try_them([reference, *names])
     bounds = None if reference is None else read_reference(reference)
-    instances = [resolve_instance(member, reading) for member in expand_set(members)]
-    options = {"time_limit": time_limit, "workers": workers, "seed": seed, "reference": bounds}
+    instances = [resolve_instance(member, reading) for member in names]
+    options: dict[str, Any] = {
+        "time_limit": time_limit,
+        "workers": workers,
+        "seed": seed,
+        "reference": bounds,
+    }
     if heuristics is None:
-        status = _against_peer(instances, json, peer=not no_peer, **options)
+        status = _against_peer(instances, json, files, peer=not no_peer, cluster=cluster, **options)
     else:
         methods = [name.strip() for name in heuristics.split(",") if name.strip()]
         runs = 1 if seeds is None else seeds
@@ -77,33 +120,59 @@ def command(
     raise typer.Exit(status)
 
 
-def _against_peer(instances: list["Instance"], json: bool, **options: Any) -> int:
-    from rich.console import Console
+def _against_peer(
+    instances: list["Instance"],
+    json: bool,
+    files: _Files,
+    *,
+    time_limit: float,
+    workers: int | None,
+    seed: int,
+    reference: Mapping[str, tuple[int, int]] | None,
+    peer: bool,
+    cluster: str | None,
+) -> int:
+    from jsbound.bench._peer import Settings, compare, compare_on, identity
+    from jsbound.bench._report import as_text, write_report
+    from jsbound.bench._results import read_results, write_results
+    from jsbound.bench._rows import to_json
+    from jsbound.solver._arguments import worker_count
 
-    from jsbound.bench._peer import Row, compare, table, to_json
-
-    rows: list[Row] = []
-
-    def report(row: Row) -> None:
-        rows.append(row)
-        found = bounds_text(row.jsbound.lower_bound, row.jsbound.makespan)
-        say(f"{row.instance}: {found}, {row.jsbound.seconds:.2f} s", error=True)
-
-    interrupted = False
+    count = worker_count(workers)
+    settings = Settings(time_limit, 1 if cluster else count, seed, peer)
+    stored = (
+        read_results(files.results, settings) if files.results and files.results.exists() else []
+    )
+    measured = {(row.instance, row.fingerprint): row for row in stored}
+    wanted = {identity(instance): instance for instance in instances}
+    left = [instance for key, instance in wanted.items() if key not in measured]
+    status = DONE
     try:
         with showing_progress():  # for the notice of compilation
-            compare(instances, progress=report, **options)
+            for row in (
+                compare_on(cluster, count, left, settings) if cluster else compare(left, settings)
+            ):
+                measured[row.instance, row.fingerprint] = row
+                found = bounds_text(row.jsbound.lower_bound, row.jsbound.makespan)
+                say(f"{row.instance}: {found}, {row.jsbound.seconds:.2f} s", error=True)
+                if files.results:
+                    write_results(files.results, settings, list(measured.values()))
     except KeyboardInterrupt:
-        interrupted = True
+        status = INTERRUPTED
+    except InputError as error:  # the finished rows are still printed
+        complain(str(error))
+        status = BAD_INPUT
+    rows = []
+    for key in filter(measured.__contains__, wanted):
+        lower, upper = (reference or {}).get(key[0], (None, None))
+        rows.append(replace(measured[key], known_lower_bound=lower, known_makespan=upper))
     if json:
-        say_json(to_json(rows) | {"interrupted": interrupted})
+        say_json(to_json(rows) | {"interrupted": status == INTERRUPTED})
     elif rows:
-        text = io.StringIO()
-        Console(file=text, width=1000, markup=False).print(table(rows))  # so wide that none is cut
-        say("\n".join(line.rstrip() for line in text.getvalue().splitlines() if line.strip()))
-    if any(row.alarm for row in rows):
-        return REJECTED
-    return INTERRUPTED if interrupted else DONE
+        say(as_text(rows))
+    if files.report and rows:
+        write_report(rows, files.report)
+    return REJECTED if any(row.alarm for row in rows) else status
 
 
 def _among(instances: list["Instance"], methods: list[str], json: bool, **options: Any) -> int:

@@ -35,6 +35,8 @@ def command(
         ),
     ] = None,
     proof: shared.Proof = None,
+    resume: shared.Resume = False,
+    cluster: shared.Cluster = None,
     time_limit: shared.TimeLimit = 60,
     workers: shared.Workers = None,
     seed: shared.Seed = 0,
@@ -62,6 +64,8 @@ def command(
         workers=workers,
         seed=seed,
         proof=proof,
+        resume=resume,
+        cluster=cluster,
     )
     run_and_exit(problem, run, outputs, None if goal is None else partial(_outcome, goal))
 

@@ -26,6 +26,7 @@ def command(
     ],
     *,
     workers: shared.Workers = None,
+    cluster: shared.Cluster = None,
     json: shared.Json = False,
     reading: shared.ReadingOptions,
 ) -> None:
@@ -38,7 +39,7 @@ def command(
 
     say(summary(problem), error=json)
     with showing_progress():
-        verdict = check(problem, file, workers=workers)
+        verdict = check(problem, file, workers=workers, cluster=cluster)
     for note in verdict.notes:
         say(f"note: {file}: {note}", error=True)
     if json:
@@ -53,13 +54,14 @@ def command(
 def _sentence(verdict: "Verdict") -> str:
     from jsbound.formats._write import number_text
 
-    if not verdict.verified:
-        return f"rejected: {verdict.reason}"
     claims = []
     if verdict.lower_bound is not None:
         claims.append(f"no schedule is shorter than {number_text(verdict.lower_bound)}")
-    if verdict.optimal:
+    if claims and verdict.lower_bound == verdict.makespan:
         claims.append("here is one")
     elif verdict.makespan is not None:
         claims.append(f"here is a schedule of makespan {number_text(verdict.makespan)}")
-    return f"verified: {', and '.join(claims)}"
+    proved = ", and ".join(claims)
+    if verdict.verified:
+        return f"verified: {proved}"
+    return f"rejected: {verdict.reason}" + (f"\nwhat is there proves: {proved}" if claims else "")

@@ -28,6 +28,17 @@ Workers = Annotated[
 Seed = Annotated[int, typer.Option("--seed", metavar="N", help="Seed of the random numbers.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Proof = Annotated[Path | None, typer.Option("--proof", metavar="FILE", help="Write a certificate.")]
+Resume = Annotated[
+    bool, typer.Option("--resume", help="Carry on from the certificate, if there is one.")
+]
+Cluster = Annotated[
+    str | None,
+    typer.Option(
+        "--cluster",
+        metavar="ADDRESS",
+        help="Work on the Dask scheduler there; local starts --workers processes.",
+    ),
+]
 ScheduleFile = Annotated[
     Path | None,
     typer.Option("--schedule", metavar="FILE", help="Write the schedule: .json, .csv or .tsv."),

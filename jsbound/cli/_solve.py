@@ -32,6 +32,8 @@ def command(
         str | None, typer.Option("--initial", metavar="FILE", help="A schedule to start from.")
     ] = None,
     proof: shared.Proof = None,
+    resume: shared.Resume = False,
+    cluster: shared.Cluster = None,
     schedule: shared.ScheduleFile = None,
     report: Annotated[
         Path | None,
@@ -68,5 +70,7 @@ def command(
         incumbents=names,
         initial=initial,
         proof=proof,
+        resume=resume,
+        cluster=cluster,
     )
     run_and_exit(problem, run if cuts is None else partial(run, cuts=cuts), outputs)

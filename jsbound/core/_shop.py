@@ -31,9 +31,17 @@ class Shop(NamedTuple):
 def shop_of(instance: Instance) -> Shop:
     """The shop is empty if every duration is 0."""
     kept = instance._ticks > 0
-    duration = instance._ticks[kept]
-    job, job_offsets = _renumber(jobs_of(instance)[kept])
-    machine, machine_offsets = _renumber(instance._machines[kept])
+    return _shop(instance._ticks[kept], jobs_of(instance)[kept], instance._machines[kept])
+
+
+def part_of(shop: Shop, operations: Ints) -> Shop:
+    """The shop of these operations alone, which must be in rising order."""
+    return _shop(shop.duration[operations], shop.job[operations], shop.machine[operations])
+
+
+def _shop(duration: Ints, job: Ints, machine: Ints) -> Shop:
+    job, job_offsets = _renumber(job)
+    machine, machine_offsets = _renumber(machine)
     operation = np.arange(duration.size)
     first, end = job_offsets[job], job_offsets[job + 1]
     before = np.concatenate(([0], np.cumsum(duration)))

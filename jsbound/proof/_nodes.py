@@ -13,9 +13,10 @@ Bytes: TypeAlias = NDArray[np.uint8]
 
 CLOSED, OPEN, FIRST_SPLIT = 0, 1, 2
 MAX_SPLIT_BYTES = 14
-# The format's limits: splits on a path, and decisions in a nogood that a checker keeps.
+# The format's limits: splits on a path, decisions in a nogood that is kept, and rows of nogoods.
 MAX_DEPTH = 1 << 20
 MAX_NOGOOD = 64
+MAX_NOGOOD_ROWS = 1 << 24
 
 _IN_FIRST, _FIRST_CLOSED, _FIRST_OPEN = range(3)
 

@@ -1,19 +1,27 @@
-"""Writing a certificate, record by record, as docs/certificate.md specifies."""
+"""Writing a certificate, record by record."""
 
-import hashlib
 import struct
 import threading
-import zlib
 from collections import deque
+from collections.abc import Callable
 
-import numpy as np
-
-from jsbound.core._files import AtomicFile, PathLike, cannot_write
+from jsbound.core._files import PathLike, cannot_write
 from jsbound.core._instance import Ints
 from jsbound.core._shop import Shop
+from jsbound.proof._file import ProofFile
+from jsbound.proof._records import (
+    BOUND,
+    CHECKPOINT,
+    END,
+    LINEAR,
+    OVERLOAD,
+    SCHEDULE,
+    TREES,
+    header_of,
+    record_of,
+)
+from jsbound.proof._saved import Saved
 
-MAGIC = b"\x89JSBOUND"
-VERSION = 1
 _BATCH_BYTES = 1 << 16  # small trees share a record, so that they compress
 
 
@@ -24,76 +32,100 @@ class Proof:
     failure to write ends the file but not the run, and is kept in `error`.
     """
 
-    def __init__(self, path: PathLike | None, shop: Shop) -> None:
+    def __init__(self, path: PathLike | None, shop: Shop, resume: bool = False) -> None:
         self.error: str | None = None
-        self.bound: int | None = None
-        """The highest claimed."""
         self.is_wanted = path is not None
         self._path = path
-        self._file = None if path is None else AtomicFile(path)
+        self._header = b"" if path is None else header_of(shop)
+        self._file = None if path is None else ProofFile(path, self._header, resume)
+        self.saved = self._file.saved if self._file else Saved()
+        """What an earlier run left."""
+        self.bound = self.saved.bound
+        """The highest claimed."""
+        self._makespan = self.saved.makespan
+        self._seal = self.saved.seal
+        self._unwritten = b"" if self.saved.size else self._header
+        self._is_whole = self.saved.finished
         self._queue: deque[tuple[bytes, int, bytes]] = deque()
         self._trees = bytearray()
         self._horizon = 0  # of self._trees
         self._adding = threading.Lock()
-        self._writing = threading.Lock()
-        if self._file:
-            self._file.stream.write(MAGIC + struct.pack("<I", VERSION) + fingerprint(shop))
+        self._writing = threading.RLock()
 
     def add_tree(self, horizon: int, tree: bytes) -> None:
         """A tree whose closed leaves hold no schedule within `horizon`."""
         if self._file:
             with self._adding:
-                if horizon != self._horizon or len(self._trees) > _BATCH_BYTES:
+                if horizon != self._horizon:
                     self._end_batch()
                 self._horizon = horizon
                 self._trees += tree
+                if len(self._trees) > _BATCH_BYTES:
+                    self._end_batch()
 
     def add_overload(self, horizon: int, operation: int, head: int, tail: int) -> None:
         """On this operation's machine, those with at least that head and tail do not fit."""
-        self._add(b"O", horizon, struct.pack("<3q", operation, head, tail))
+        self._add(OVERLOAD, horizon, struct.pack("<3q", operation, head, tail))
 
     def add_linear(self, horizon: int, body: bytes) -> None:
         """An LP proof. It claims the bound `horizon` + 1 too."""
-        self._add(b"L", horizon, body)
+        self._add(LINEAR, horizon, body)
         self.add_bound(horizon + 1)
 
     def add_schedule(self, makespan: int, starts: Ints) -> None:
-        self._add(b"S", makespan, starts.astype("<i8").tobytes())
+        """It is left out unless it is the shortest yet."""
+        if self._file and (self._makespan is None or makespan < self._makespan):
+            self._makespan = makespan
+            self._add(SCHEDULE, makespan, starts.astype("<i8").tobytes())
 
     def add_bound(self, bound: int) -> None:
         """Claim that the records so far refute the horizon `bound` - 1."""
-        self._add(b"B", bound, b"")
+        self._add(BOUND, bound, b"")
         self.bound = max(bound, self.bound or 0)
 
+    def add_ratings(self, ratings: bytes) -> None:
+        """They prove nothing, and speed up a resumed search."""
+        self._add(CHECKPOINT, 0, ratings)
+
     def flush(self) -> None:
+        """Write the finished records and a checkpoint, from which a run resumes after a kill."""
+        if not self._queue:
+            return
         with self._writing:
-            while self._queue and self._file:
+            kind = CHECKPOINT
+            while self._queue:
                 kind, value, body = self._queue.popleft()
-                packed = zlib.compress(body, 1)
-                record = kind + struct.pack("<qI", value, len(packed)) + packed
-                try:
-                    self._file.stream.write(record + struct.pack("<I", zlib.crc32(record)))
-                except OSError as error:
-                    self._fail(error)
+                self._write(kind, value, body)
+            if kind != CHECKPOINT:
+                self._write(CHECKPOINT, 0, b"")
+
+    def sync(self) -> None:
+        """Bring all that was added onto the disk."""
+        with self._writing:
+            with self._adding:
+                self._end_batch()
+            self.flush()
+            self._attempt(ProofFile.sync)
 
     def commit(self) -> bool:
         """End the file and put it in its place. Say whether there is one now."""
-        self._add(b"E", 0, b"")
-        self.flush()
         with self._writing:
-            if self._file is None:
-                return False
-            try:
-                self._file.commit()
-            except OSError as error:
-                self._fail(error)
-            self._file = None
-        return self.error is None
+            with self._adding:
+                self._end_batch()
+            self.flush()
+            if not self._is_whole:
+                self._write(END, 0, b"")
+            self._attempt(ProofFile.commit)
+            committed = self._file is not None
+            self.close()
+        return committed
 
-    def discard(self) -> None:
-        file, self._file = self._file, None
-        if file:
-            file.discard()
+    def close(self) -> None:
+        """Without `commit`, this leaves a file that is cut off, or none if little is lost."""
+        with self._writing:
+            file, self._file = self._file, None
+            if file:
+                file.close()
 
     def _add(self, kind: bytes, value: int, body: bytes) -> None:
         if self._file:
@@ -103,16 +135,21 @@ class Proof:
 
     def _end_batch(self) -> None:
         if self._trees:
-            self._queue.append((b"T", self._horizon, bytes(self._trees)))
+            self._queue.append((TREES, self._horizon, bytes(self._trees)))
             self._trees.clear()
 
-    def _fail(self, error: OSError) -> None:
-        self.error = cannot_write(self._path or "", error)
-        self.discard()
+    def _write(self, kind: bytes, value: int, body: bytes) -> None:
+        header, self._unwritten = self._unwritten, b""
+        self._seal.add(header)
+        data = record_of(kind, self._seal.value if kind == CHECKPOINT else value, body).to_bytes()
+        self._seal.add(data)
+        self._is_whole = kind == END
+        self._attempt(lambda file: file.append(header + data))
 
-
-def fingerprint(shop: Shop) -> bytes:
-    """The same for two instances that differ only in names and in operations of duration 0."""
-    first_on_machine = shop.machine_operations[shop.machine_offsets[:-1]]
-    table = np.column_stack((shop.job, first_on_machine[shop.machine], shop.duration))
-    return hashlib.sha256(table.astype("<i8").tobytes()).digest()
+    def _attempt(self, step: Callable[[ProofFile], None]) -> None:
+        try:
+            if self._file:
+                step(self._file)
+        except OSError as error:
+            self.error = cannot_write(self._path or "", error)
+            self.close()

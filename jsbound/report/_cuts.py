@@ -1,7 +1,6 @@
 """The comparison of cut pools as text, CSV, Markdown or LaTeX."""
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
@@ -10,6 +9,7 @@ from jsbound.core._errors import InputError
 from jsbound.core._files import PathLike, write_atomically
 from jsbound.core._instance import Time
 from jsbound.formats._write import number_text, table_text
+from jsbound.report._columns import markdown_table, padded, text_table
 
 if TYPE_CHECKING:
     from jsbound.solver._compare import CutEntry
@@ -51,11 +51,7 @@ def by_instance(entries: Entries) -> list[list["CutEntry"]]:
 
 
 def as_text(entries: Entries) -> str:
-    return "\n\n".join("\n".join(map(_spaced, _padded(table))) for table in _tables(entries))
-
-
-def _spaced(cells: list[str]) -> str:
-    return "  ".join(cells).rstrip()
+    return "\n\n".join(text_table(table, _WORDS) for table in _tables(entries))
 
 
 def _tables(entries: Entries) -> list[Table]:
@@ -116,23 +112,8 @@ def _share(value: float | None) -> str:
     return "-" if value is None else f"{value:.1%}"
 
 
-def _padded(table: Table, escape: Callable[[str], str] = str) -> Table:
-    cells = [[escape(" ".join(cell.split())) for cell in row] for row in table]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    sides = [str.ljust if title in _WORDS else str.rjust for title in table[0]]
-    return [
-        [pad(cell, width) for cell, pad, width in zip(row, sides, widths, strict=True)]
-        for row in cells
-    ]
-
-
 def _markdown(entries: Entries) -> str:
-    blocks = []
-    for table in _tables(entries):
-        titles, *rows = _padded(table, lambda text: re.sub(r"[\\`*_|<>\[\]&~$]", r"\\\g<0>", text))
-        rule = ["---" if title in _WORDS else "--:" for title in table[0]]
-        blocks.append("".join(f"| {' | '.join(row)} |\n" for row in (titles, rule, *rows)))
-    return "\n".join(blocks)
+    return "\n".join(markdown_table(table, _WORDS) for table in _tables(entries))
 
 
 _LATEX = str.maketrans(
@@ -155,7 +136,7 @@ def _latex(entries: Entries) -> str:
         kinds = ["l" if title in _WORDS else "r" for title in table[0]]
         if table[0][-1].startswith("cuts"):
             kinds[-1] = r"p{0.3\linewidth}"
-        rows = _padded(table, lambda text: text.translate(_LATEX))
+        rows = padded(table, _WORDS, lambda text: text.translate(_LATEX))
         titles, *lines = (" & ".join(row) + r" \\" for row in rows)
         begin = rf"\begin{{tabular}}{{{''.join(kinds)}}}"
         rule = r"\hline"

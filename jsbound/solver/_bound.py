@@ -29,6 +29,8 @@ def lower_bound(
     workers: int | None = None,
     seed: int = 0,
     proof: PathLike | None = None,
+    resume: bool = False,
+    cluster: Any = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     """Prove a lower bound. At the time limit or on Ctrl-C, return the best proved so far.
@@ -36,15 +38,19 @@ def lower_bound(
     `method` is "search", "shaving", "one-machine", "preemptive", "cuts1", "cuts2", "cuts3",
     "windows", or a mix of cut families. With `target`, the search proves that no schedule is
     shorter than that, or returns one that is. Otherwise the result has a schedule only if the
-    search reached the optimum. `proof` is the path of the certificate.
+    search reached the optimum. `proof`, `resume` and `cluster` are as for `solve`.
     """
     if target is not None and method != "search":
         raise InputError("a target goes with the method search")
+    if (resume or cluster is not None) and method != "search":
+        raise InputError("resume and cluster go with the method search")
     if method not in _METHODS:
         from jsbound.solver._linear import linear_bound
 
         by_cuts = linear_bound(method, _METHODS)
-    with Run(instance, time_limit, workers, seed, proof, progress) as run:
+    with Run(
+        instance, time_limit, workers, seed, proof, progress, resume=resume, cluster=cluster
+    ) as run:
         board = run.board
         if method == "search":
             return _search(run, target)

@@ -3,10 +3,13 @@
 import io
 import os
 import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from typing import BinaryIO
+from functools import partial
+from typing import Any, BinaryIO
 
-from jsbound.checker._certificate import verify
+from jsbound.checker._certificate import Proved, verify
 from jsbound.checker._problem import Rejected
 from jsbound.checker._records import MAGIC
 from jsbound.core._errors import InputError
@@ -18,20 +21,24 @@ from jsbound.formats._schedules import AnySchedule, timetable_from
 from jsbound.formats._timetable import Clash
 from jsbound.formats._unpack import load_bytes, source_at
 from jsbound.solver._arguments import require_instance, worker_count
+from jsbound.solver._cluster import connected, failures_reported
 
 
-def check(instance: Instance, file: AnySchedule, *, workers: int | None = None) -> Verdict:
+def check(
+    instance: Instance, file: AnySchedule, *, workers: int | None = None, cluster: Any = None
+) -> Verdict:
     """Verify a certificate, or a schedule: a file, a Schedule, or a list of starts per job.
 
     A certificate that is cut off is not verified, but the bounds that it does prove are reported.
-    A file that is neither a certificate nor a schedule raises InputError.
+    A file that is neither a certificate nor a schedule raises InputError. `cluster` is as
+    for `solve`, and its workers are trusted.
     """
     require_instance(instance)
     count = worker_count(workers)
     start = time.perf_counter()
     try:
         if isinstance(file, str | os.PathLike):
-            verdict = _of_file(instance, file, count)
+            verdict = _of_file(instance, file, partial(_of_certificate, instance, count, cluster))
         else:
             verdict = Verdict(
                 verified=True, makespan=timetable_from(instance, file).makespan, seconds=0
@@ -41,19 +48,21 @@ def check(instance: Instance, file: AnySchedule, *, workers: int | None = None) 
     return replace(verdict, seconds=time.perf_counter() - start)
 
 
-def _of_file(instance: Instance, file: PathLike, workers: int) -> Verdict:
+def _of_file(
+    instance: Instance, file: PathLike, of_certificate: Callable[[BinaryIO], Verdict]
+) -> Verdict:
     source, path = source_at(file)
     if path != "-" and os.path.isfile(path):  # a certificate on disk is streamed, whatever its size
         try:
             with open(path, "rb") as stream:
                 if _is_certificate(stream.read(len(MAGIC))):
                     stream.seek(0)
-                    return _of_certificate(instance, stream, workers)
+                    return of_certificate(stream)
         except OSError as error:
             raise InputError(f"cannot read {path}: {error.strerror or error}") from error
     data = load_bytes(source, path)
     if _is_certificate(data[: len(MAGIC)]):
-        return _of_certificate(instance, io.BytesIO(data), workers)
+        return of_certificate(io.BytesIO(data))
     makespan = parse_schedule(instance, source, data).makespan
     return Verdict(verified=True, makespan=makespan, notes=tuple(source.notes), seconds=0)
 
@@ -63,8 +72,8 @@ def _is_certificate(head: bytes) -> bool:
     return 2 * sum(a == b for a, b in zip(head, MAGIC, strict=False)) > len(head)
 
 
-def _of_certificate(instance: Instance, stream: BinaryIO, workers: int) -> Verdict:
-    bound, makespan, cut_off = verify(instance, stream, workers)
+def _of_certificate(instance: Instance, workers: int, cluster: Any, stream: BinaryIO) -> Verdict:
+    bound, makespan, cut_off = _verify(instance, workers, cluster, stream)
     return Verdict(
         verified=cut_off is None,
         lower_bound=None if bound is None else instance._time(bound),
@@ -72,3 +81,14 @@ def _of_certificate(instance: Instance, stream: BinaryIO, workers: int) -> Verdi
         reason=cut_off,
         seconds=0,
     )
+
+
+def _verify(instance: Instance, workers: int, cluster: Any, stream: BinaryIO) -> Proved:
+    if cluster is not None:
+        with connected(cluster, workers) as remote, failures_reported():
+            return verify(instance, stream, remote, max(workers, remote.threads))
+    pool = ThreadPoolExecutor(workers)
+    try:
+        return verify(instance, stream, pool, workers)
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)  # neither a rejection nor Ctrl-C waits

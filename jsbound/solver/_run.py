@@ -1,14 +1,17 @@
 """What every run of `solve` and `lower_bound` does, around its method."""
 
+import contextlib
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from types import TracebackType
+from typing import Any
 
 from jsbound.bnb._preemptive import post_preemptive_bound
 from jsbound.bnb._search import Search, Targets
 from jsbound.bnb._targets import Climb, Fixed
 from jsbound.core._board import Board, Generator
+from jsbound.core._errors import InputError
 from jsbound.core._files import PathLike
 from jsbound.core._instance import Instance
 from jsbound.core._result import Progress, Result
@@ -17,11 +20,14 @@ from jsbound.formats._outputs import try_outputs
 from jsbound.heuristics._dispatch import dispatch
 from jsbound.proof._writer import Proof
 from jsbound.solver._arguments import require_instance, whole_seed, worker_count
-from jsbound.solver._team import Prover, Team
+from jsbound.solver._checkpoints import Checkpoints
+from jsbound.solver._cluster import Cluster, connected
+from jsbound.solver._foreman import Foreman
+from jsbound.solver._team import Prover, Standby, Team
 
 
 class Run:
-    """The board, the clock and the certificate of one call. Leaving it removes a draft file."""
+    """The board, the clock, the certificate and the cluster of one call."""
 
     def __init__(
         self,
@@ -32,13 +38,29 @@ class Run:
         proof: PathLike | None,
         progress: Callable[[Progress], object] | None,
         inputs: Sequence[PathLike] = (),
+        *,
+        resume: bool = False,
+        cluster: Any = None,
     ) -> None:
         require_instance(instance)
         self.workers, self.seed = worker_count(workers), whole_seed(seed)
         self.board = Board(instance, Stop(time_limit), progress)
         try_outputs([proof], [instance._path, *inputs])
-        self.proof = Proof(proof, self.board.shop)
+        if resume and proof is None:
+            raise InputError("a run resumes from its certificate; name that with --proof")
         self.nodes: int | None = None
+        self._cluster: Cluster | None = None
+        with contextlib.ExitStack() as held:
+            self.proof = Proof(proof, self.board.shop, resume)
+            held.callback(self.proof.close)
+            self._checkpoints = Checkpoints(self.board, self.proof)
+            if (saved := self.proof.saved).starts is not None:
+                self.board.offer(saved.starts, "resume")
+            if saved.bound is not None:
+                self.board.raise_bound(saved.bound, "resume")
+            if cluster is not None:
+                self._cluster = held.enter_context(connected(cluster, self.workers))
+            self._held = held.pop_all()
 
     def __enter__(self) -> "Run":
         return self
@@ -46,7 +68,7 @@ class Run:
     def __exit__(
         self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
     ) -> None:
-        self.proof.discard()
+        self._held.close()
 
     @property
     def is_trivial(self) -> bool:
@@ -59,11 +81,14 @@ class Run:
             self.board.stop.run([lambda: [step() for step in steps]])
 
     def first_bound(self) -> None:
+        if self.proof.bound is not None:
+            return
         if self.is_trivial:
             self.proof.add_bound(0)
             self.board.raise_bound(0, "preemptive")
         else:
             post_preemptive_bound(self.board, self.proof)
+        self.proof.flush()
 
     def first_schedule(self) -> None:
         shop = self.board.shop
@@ -76,33 +101,51 @@ class Run:
 
         Without `climb` it tries for the goal at once, and a schedule below the goal ends it.
         """
-        board = self.board
+        board, saved = self.board, self.proof.saved
         lock = threading.Lock()
-        searches: list[Search] = []
+        search: Search | None = None
 
-        def new_prover() -> Prover:
-            with lock:  # the first prover sets the search up, while the generators start
-                if not searches:
-                    targets: Targets = Climb(board, goal) if climb else Fixed(goal - 1)
+        def the_search() -> Search:
+            nonlocal search
+            with lock:  # the first to ask sets it up, while the generators start
+                if search is None:
+                    targets: Targets = Climb(board, goal, saved) if climb else Fixed(goal - 1)
                     ceiling = min(goal, board.makespan)
-                    searches.append(Search(board, self.proof, targets, ceiling, self.seed))
-            return searches[0].new_prover()
+                    search = Search(board, self.proof, targets, ceiling, self.seed)
+            return search
 
         def done() -> bool:
+            self._checkpoints.tend(search)
             return board.lower_bound >= goal or (not climb and board.makespan < goal)
 
+        def new_prover() -> Prover:
+            return Standby() if self._cluster else the_search().new_prover()
+
         if not (board.stop.requested or done()):
-            Team(
-                board, generators, new_prover, workers=self.workers, seed=self.seed, done=done
-            ).run()
-        self.nodes = searches[0].splits if searches else 0
+            team = Team(
+                board,
+                generators,
+                new_prover,
+                workers=self.workers,
+                seed=self.seed,
+                first_bound=saved.refuted[0][0] + 1 if saved.refuted else None,
+                aimed=not climb,
+                done=done,
+            )
+            if cluster := self._cluster:
+                team.run(lambda: Foreman(board, the_search(), cluster).run(done))
+            else:
+                team.run()
+        self.nodes = search.splits if search else 0
+        if search:
+            search.close()
+            self._checkpoints.add_ratings(search)
 
     def result(self) -> Result:
         """Finish the certificate. It is only called certified if it proves the reported bound."""
         board = self.board
         result = board.result()
-        if (starts := board.starts) is not None:
-            self.proof.add_schedule(int((starts + board.shop.duration).max(initial=0)), starts)
+        self._checkpoints.add_schedule()
         proved = self.proof.bound
         written = proved is not None and self.proof.commit()
         return replace(

@@ -32,6 +32,8 @@ def solve(
     initial: Any = None,
     cuts: Any = None,
     proof: PathLike | None = None,
+    resume: bool = False,
+    cluster: Any = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     """Minimise the makespan. At the time limit or on Ctrl-C, return the best of both bounds.
@@ -40,17 +42,22 @@ def solve(
     the heuristics that run beside the first two, and may hold functions `f(instance, best)` that
     yield schedules. `initial` is a Schedule, a list of starts per job, or a file. `cuts` is the
     pool that "mip" adds at the root. `proof` is the path of the certificate; the default search
-    writes it for every method. `progress` is called, on a worker thread, when a bound improves.
+    writes it for every method. With `resume`, the run carries on from that file. `cluster` is
+    "local", a Dask scheduler's address, or a Client. `progress` is called on a worker thread.
     """
     require_method(method, METHODS)
     if cuts is not None and method != "mip":
         raise InputError("cuts go with the method mip")
     if incumbents is not None and method in ("mip", "cp-sat"):
         raise InputError("incumbents go with the methods auto and edge-finder")
+    if (resume or cluster is not None) and method != "auto":
+        raise InputError("resume and cluster go with the method auto")
     if incumbents is None:
         incumbents = ["auto"] if method == "auto" else []
     inputs = [initial] if isinstance(initial, str | os.PathLike) else []
-    with Run(instance, time_limit, workers, seed, proof, progress, inputs) as run:
+    with Run(
+        instance, time_limit, workers, seed, proof, progress, inputs, resume=resume, cluster=cluster
+    ) as run:
         generators = generators_for(incumbents)
         if initial is not None:
             from jsbound.formats._schedules import schedule_from

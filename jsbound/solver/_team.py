@@ -1,5 +1,6 @@
 """Threads that divide their time between finding schedules and proving bounds."""
 
+import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -27,11 +28,22 @@ class Prover(Protocol):
         """Let other threads carry on with it, for now or for good."""
 
 
+class Standby:
+    """The prover of a thread whose share of the search is done elsewhere."""
+
+    def advance(self) -> None:
+        time.sleep(0.02)
+
+    def withdraw(self) -> None:
+        pass
+
+
 class Team:
     """Runs generators and provers until the board's stop, or until `done()`.
 
     The first workers run the generators, and the rest prove. The one on the border takes turns at
-    both. The border moves as the run shows whether the search pays.
+    both. The border moves as the run shows whether the search pays: whether it has got beyond
+    `first_bound`. A search that is `aimed` at a target posts nothing until it ends.
     """
 
     def __init__(
@@ -43,16 +55,21 @@ class Team:
         workers: int,
         seed: int,
         max_provers: int | None = None,
+        first_bound: int | None = None,
+        aimed: bool = False,
         done: Callable[[], bool] = lambda: False,
     ) -> None:
         self._board, self._generators, self._new_prover = board, generators, new_prover
         self._workers, self._seed, self._done = workers, seed, done
         self._first_prover = max(0, workers - (max_provers or workers))
-        self._first_bound = board.lower_bound
+        self._first_bound = board.lower_bound if first_bound is None else first_bound
+        self._aimed = aimed
         self._generating = self._proving = 0.0  # thread-seconds
 
-    def run(self) -> None:
-        self._board.stop.run([partial(self._work, index) for index in range(self._workers)])
+    def run(self, *others: Callable[[], object]) -> None:
+        """Each of the `others` gets a thread too, and must end at the stop."""
+        own = [partial(self._work, index) for index in range(self._workers)]
+        self._board.stop.run([*own, *others])
 
     def _share(self, index: int) -> float:
         """The part of this worker's time that should go to schedules."""
@@ -64,6 +81,8 @@ class Team:
         board = self._board
         if self._generating < _OPENING:
             return 0.5
+        if self._aimed:
+            return _SHORT_SHARE
         if board.lower_bound > self._first_bound:
             # The search pays. Near the optimum it also finds schedules sooner than a generator.
             most = 0.5 if board.makespan > _WIDE_GAP * board.lower_bound else _LONG_SHARE

@@ -8,6 +8,7 @@ It runs uncompiled, so that coverage sees the rules and every index is checked.
 import io
 import os
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 os.environ["NUMBA_DISABLE_JIT"] = "1"
@@ -26,6 +27,7 @@ with atheris.instrument_imports(include=["jsbound"]):
 
 JOBS = random_jobs(3, 3, 3, longest=9)
 INSTANCE, OPTIMUM = Instance.from_jobs(JOBS), optimum(JOBS)
+POOL = ThreadPoolExecutor(1)
 HEADER = b"\x89JSBOUND\x01\x00\x00\x00" + fingerprint(problem_of(INSTANCE))
 
 
@@ -39,7 +41,7 @@ def try_one(data):
         records = [[kind, bound - 1, body] for body in data[2:].split(b"\xff\xfe")]
         file = pack(HEADER, [*records, [b"B", bound, b""], [b"E", 0, b""]])
     try:
-        proved = verify(INSTANCE, io.BytesIO(file), 1)
+        proved = verify(INSTANCE, io.BytesIO(file), POOL, 1)
     except Rejected:
         return
     assert (proved.lower_bound or 0) <= OPTIMUM <= (proved.makespan or OPTIMUM)

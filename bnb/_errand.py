@@ -1,0 +1,61 @@
+"""A spell of search in another process. It carries all that it needs, so any process can do it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jsbound.bnb._choices import new_choices
+from jsbound.bnb._dive import FOUND, PAUSED, REFUTED
+from jsbound.bnb._ratings import Ratings, adopt, ratings_of
+from jsbound.bnb._state import lane_type, new_layout
+from jsbound.bnb._tree import Subtree
+from jsbound.bnb._worker import Worker
+from jsbound.core._board import Board
+from jsbound.core._instance import Instance, Ints
+from jsbound.core._stop import Stop
+
+
+class Errand(NamedTuple):
+    """Explore the subproblems, last first, until `splits` or `seconds` are used up."""
+
+    instance: Instance
+    ceiling: int
+    seed: int
+    horizon: int
+    nogoods: Ints
+    ratings: Ratings
+    subproblems: list[Ints]  # the decisions that lead to each
+    splits: int
+    seconds: float
+
+
+class Outcome(NamedTuple):
+    explored: list[Subtree]  # in the order of the work; only the last can have branches left
+    splits: int
+    ratings: Ratings  # those that changed
+    starts: Ints | None  # a schedule within the horizon
+
+
+def run_errand(errand: Errand) -> Outcome:
+    board = Board(errand.instance, Stop(errand.seconds))
+    layout = new_layout(board.shop, lane_type(board.shop, errand.ceiling))
+    choices = new_choices(board.shop, layout, errand.ceiling, errand.seed)
+    adopt(layout, choices, errand.ratings)
+    before = choices._replace(ratings=choices.ratings.copy())
+    worker, no_pause = Worker(board, layout, choices), np.zeros(1, np.int64)
+    explored: list[Subtree] = []
+    waiting, status, spent = list(errand.subproblems), REFUTED, 0
+    while status == PAUSED or (status == REFUTED and waiting):
+        if explored and (spent >= errand.splits or board.stop.requested):
+            break
+        if status == REFUTED:
+            worker.subtree = Subtree(waiting.pop())
+            explored.append(worker.subtree)
+        status, made = worker.explore(
+            errand.horizon, errand.nogoods, max(1, errand.splits - spent), no_pause
+        )
+        spent += made
+    if status != REFUTED:
+        worker.give_all()
+    starts = worker.starts() if status == FOUND else None
+    return Outcome(explored, spent, ratings_of(layout, choices, before), starts)

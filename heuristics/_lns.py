@@ -1,0 +1,93 @@
+"""Large-neighbourhood search: shuffle, generalised from machines to stretches of time.
+
+A window of the topological order is set free, and all else keeps its order. The longest paths
+before and after it become heads and tails, and the default search solves that small shop.
+"""
+
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from jsbound.bnb._windows import fit
+from jsbound.core._board import Board
+from jsbound.core._instance import Ints
+from jsbound.core._shop import Shop, part_of
+from jsbound.heuristics._dispatch import dispatch
+from jsbound.heuristics._graph import Graph, Side, follow_order, heads_of, load, new_graph
+from jsbound.heuristics._parameters import within
+
+_WIDER, _NARROWER = 1.04, 0.9  # after a window that was settled, and after one that was not
+_LEAST_WIDTH = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    width: int = 60
+    """The operations in the first window. Later ones adapt to what `nodes` can settle."""
+    nodes: int = 2_000
+    """The branchings per search."""
+
+    def __post_init__(self) -> None:
+        within(self, "width", 2)
+        within(self, "nodes", 1)
+
+
+def generate(
+    board: Board, seed: int, iterations: int | None, parameters: Parameters
+) -> Iterator[None]:
+    """An iteration is one window."""
+    shop, graph = board.shop, new_graph(board.shop)
+    if board.starts is None:
+        board.offer(dispatch(shop, -shop.tail), "dispatch")
+    random = np.random.default_rng(seed % 2**64)
+    size, width, makespan = shop.duration.size, float(parameters.width), board.makespan + 1
+    for _ in range(iterations) if iterations else count():
+        if board.makespan < makespan:
+            assert board.starts is not None
+            load(graph, board.starts)
+        # Halfway between the earliest and the latest schedule, a cut favours neither side.
+        load(graph, (graph.before.length - graph.after.length)[:-1])
+        width = min(max(width, _LEAST_WIDTH), size)
+        free = int(width)
+        first = min(max(int(random.integers(-free // 2, size - free // 2 + 1)), 0), size - free)
+        settled = yield from _solve(board, graph, first, free, parameters.nodes, random)
+        width *= _WIDER if settled else _NARROWER
+        makespan = follow_order(graph)
+        board.offer(heads_of(graph), "lns")
+        yield
+
+
+def _solve(
+    board: Board, graph: Graph, first: int, width: int, nodes: int, random: np.random.Generator
+) -> Generator[None, None, bool]:
+    """Reorder a window for a shorter path through it, or else for another that is as short.
+
+    Say whether the search for the shorter one came to an end.
+    """
+    before, window, after = np.split(graph.order, [first, first + width])
+    operations = np.sort(window).astype(np.int64)
+    heads = _lengths(board.shop, graph.before, operations, before)
+    tails = _lengths(board.shop, graph.after, operations, after)
+    part = part_of(board.shop, operations)
+    # Times count from the window's edges, so that the lanes can be narrow.
+    part = part._replace(head=heads - heads.min(), tail=tails - tails.min())
+    through = graph.before.length[operations] + graph.after.length[operations] - part.duration
+    length = int(through.max() - heads.min() - tails.min())
+    seed, stop = int(random.integers(2**63)), board.stop.flag
+    starts, settled = yield from fit(part, length - 1, nodes, seed, stop)
+    if starts is None and settled:
+        starts, _ = yield from fit(part, length, nodes, seed, stop)
+    if starts is not None:
+        window[:] = operations[starts.argsort(kind="stable")]
+    return settled
+
+
+def _lengths(shop: Shop, side: Side, operations: Ints, outside: np.ndarray) -> Ints:
+    """The longest path to each operation whose last step comes from `outside`, on that side."""
+    on_machine = np.zeros(shop.machine_offsets.size - 1, np.int64)
+    np.maximum.at(on_machine, shop.machine[outside], side.length[outside])
+    neighbours = side.job[operations]
+    in_job = np.where(np.isin(neighbours, operations), 0, side.length[neighbours])
+    return np.maximum(on_machine[shop.machine[operations]], in_job)

@@ -1,0 +1,63 @@
+"""A benchmark's rows in a file that is rewritten after each, so that it can be resumed."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, fields
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from jsbound.bench._peer import Settings
+from jsbound.bench._rows import Outcome, Row
+from jsbound.core._errors import InputError
+from jsbound.core._files import write_atomically
+from jsbound.formats._write import json_text
+
+VERSION = 1
+
+
+def write_results(path: Path, settings: Settings, rows: Sequence[Row]) -> None:
+    content = {"version": VERSION, "settings": _plain(settings), "rows": list(map(asdict, rows))}
+    with write_atomically(path) as stream:
+        stream.write(json_text(content).encode() + b"\n")
+
+
+def read_results(path: Path, settings: Settings) -> list[Row]:
+    """Rows that were measured with other settings would not compare, and are refused."""
+    try:
+        content = json.loads(path.read_bytes(), parse_float=Decimal)
+        if content["version"] != VERSION:
+            raise ValueError(f"its version is {content['version']}")
+        rows = [_read(Row, row) for row in content["rows"]]
+        stored = {name: content["settings"][name] for name in Settings._fields}
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}") from error
+    except (ValueError, LookupError, TypeError, RecursionError) as error:
+        raise InputError(f"cannot resume {path}: it is not a file of results ({error})") from error
+    for name, value in _plain(settings).items():
+        was = float(stored[name]) if isinstance(stored[name], Decimal) else stored[name]
+        if was != value:
+            raise InputError(f"cannot resume {path}: its {name} is {was}, and now it is {value}")
+    return rows
+
+
+def _plain(settings: Settings) -> dict[str, Any]:
+    """JSON has no infinity."""
+    return {
+        name: None if value == math.inf else value for name, value in settings._asdict().items()
+    }
+
+
+def _read(kind: Any, stored: dict[str, Any]) -> Any:
+    values = {}
+    for field in fields(kind):
+        value = stored[field.name]
+        if isinstance(value, dict):
+            value = _read(Outcome, value)
+        elif field.type is float:
+            value = float(value)
+        if not isinstance(value, field.type):
+            raise TypeError(f"{field.name} is {value!r}")
+        values[field.name] = value
+    return kind(**values)

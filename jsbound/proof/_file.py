@@ -1,0 +1,151 @@
+"""Where a certificate grows, such that no failure and no other run destroys work.
+
+A new certificate grows in its place, and a resumed one where it is. One that is to replace a file
+grows beside it as a *draft*. Whatever it would replace is set aside if that proves more.
+"""
+
+import contextlib
+import logging
+import os
+import shutil
+import sys
+from itertools import count
+from math import inf
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from jsbound.core._errors import InputError
+from jsbound.core._files import PathLike, cannot_write
+from jsbound.proof._records import BOUND, HEADER_BYTES, MAGIC, SCHEDULE, whole_records
+from jsbound.proof._saved import Saved, read_saved
+
+_LONG_BYTES = 1 << 20  # a few seconds of search
+
+_log = logging.getLogger("jsbound")
+
+
+class ProofFile:
+    """An append-only file at `path`, which no other process may write meanwhile."""
+
+    def __init__(self, path: PathLike, header: bytes, resume: bool) -> None:
+        self.saved = Saved()
+        self._path = Path(os.path.realpath(path))
+        self._draft = self._path.with_name(f"{self._path.name[:200]}.unfinished")
+        self._growing: Path | None = None
+        self._stream: BinaryIO | None = None
+        self._precious = False  # it is worth more than a tidy folder
+        self._held = contextlib.ExitStack()
+        try:
+            self._held.enter_context(_locked(self._path))
+            self._choose(header, resume)
+        except BaseException as error:
+            self.close()
+            if isinstance(error, OSError):
+                raise InputError(cannot_write(path, error)) from error
+            if isinstance(error, InputError):
+                verb = "resume" if resume else "write"
+                raise InputError(f"cannot {verb} {path}: {error}") from error
+            raise
+
+    def append(self, data: bytes) -> None:
+        assert self._growing
+        if self._stream is None:
+            self._stream = self._growing.open("ab")
+            self._stream.truncate(self.saved.size)
+        self._stream.write(data)
+        self._stream.flush()
+        self._precious |= self._growing == self._path
+
+    def sync(self) -> None:
+        """What has been appended now outlasts a power cut, and a failure of this run."""
+        if self._stream:
+            os.fsync(self._stream.fileno())
+            self._precious = True
+
+    def commit(self) -> None:
+        self.sync()
+        if self._stream:
+            self._stream.close()
+        if self._growing == self._draft:
+            shutil.copymode(self._path, self._draft)
+            _spare(self._path, _claims(self._draft))
+            self._draft.replace(self._path)
+
+    def close(self) -> None:
+        with self._held, contextlib.suppress(OSError):
+            growing, self._growing = self._growing, None
+            if self._stream:
+                with contextlib.suppress(OSError):
+                    self._stream.close()
+            if growing and not self._precious:
+                growing.unlink()
+
+    def _choose(self, header: bytes, resume: bool) -> None:
+        growing = self._draft if self._path.stat().st_size and not resume else self._path
+        if self._draft.exists():  # an earlier run did not end
+            draft, file = _claims(self._draft), _claims(self._path)
+            behind = file.header == header and (file.bound, file.size) > (draft.bound, draft.size)
+            if resume and header.startswith(draft.header) and not behind:
+                growing = self._draft
+            else:
+                _spare(self._draft, file if resume else _Claims(header))
+                self._draft.unlink(missing_ok=True)
+        if resume:
+            with growing.open("rb") as stream:
+                self.saved = read_saved(stream, header)
+        self._growing, self._precious = growing, self.saved.size > 0
+
+
+class _Claims(NamedTuple):
+    header: bytes
+    bound: int = 0
+    makespan: float = inf
+    size: int = 0
+
+
+def _claims(path: Path) -> _Claims:
+    with path.open("rb") as stream:
+        header = stream.read(HEADER_BYTES)
+        if not header.startswith(MAGIC):
+            return _Claims(header)
+        bound, makespan = 0, inf
+        for record in whole_records(stream):
+            if record.kind == BOUND:
+                bound = max(bound, record.value)
+            elif record.kind == SCHEDULE:
+                makespan = min(makespan, record.value)
+    return _Claims(header, bound, makespan, path.stat().st_size)
+
+
+def _spare(path: Path, successor: _Claims) -> None:
+    """Set the file aside if it holds something that its successor does not."""
+    old = _claims(path)
+    longer = old.size > max(successor.size, _LONG_BYTES)
+    if old.header == successor.header:
+        better = old.bound > successor.bound or old.makespan < successor.makespan
+        longer = better or (longer and successor.bound < successor.makespan)
+    if longer:
+        names = (path.with_name(f"{path.name[:220]}.old{number}") for number in count(1))
+        aside = path.rename(next(name for name in names if not os.path.lexists(name)))
+        _log.info("%s held more work, and is kept as %s; --resume carries on.", path.name, aside)
+
+
+def _locked(path: Path) -> contextlib.AbstractContextManager[object]:
+    """Create the file if need be, and lock it. The system lifts the lock when a process dies."""
+    if sys.platform == "win32":  # which has no flock, and cannot replace an open file
+        path.open("ab").close()
+        return contextlib.nullcontext()
+    import fcntl
+
+    while True:
+        with contextlib.ExitStack() as opened:
+            stream = opened.enter_context(path.open("ab"))
+            try:
+                fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError("another run is writing it") from None
+            except OSError:
+                pass  # some network file systems have no locks
+            with contextlib.suppress(FileNotFoundError):  # the last holder may have replaced it
+                if os.path.samestat(os.fstat(stream.fileno()), path.stat()):
+                    return opened.pop_all()

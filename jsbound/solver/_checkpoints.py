@@ -1,0 +1,51 @@
+"""Keeping the certificate up to date, so that a run can be resumed."""
+
+import threading
+from math import inf
+
+from jsbound.bnb._search import Search
+from jsbound.core._board import Board
+from jsbound.proof._writer import Proof
+
+_SHORTEST_PAUSE, _LONGEST_PAUSE = 1.0, 10.0  # seconds
+_GRACE = 10.0  # seconds for which a run goes on once its file has failed
+_SPLITS_PER_RATING = 20  # ratings that took fewer are relearnt at once, and would swell the file
+
+
+class Checkpoints:
+    def __init__(self, board: Board, proof: Proof) -> None:
+        self._board, self._proof = board, proof
+        self._due = _SHORTEST_PAUSE if proof.is_wanted else inf
+        self._failed_at = inf
+        self._rated_at = 0  # splits
+        self._lock = threading.Lock()
+
+    def tend(self, search: Search | None) -> None:
+        """Make a checkpoint if one is due. Any thread may call this, and often."""
+        stop = self._board.stop
+        if stop.elapsed < self._due or not self._lock.acquire(blocking=False):
+            return
+        try:
+            self.add_schedule()
+            if search:
+                self.add_ratings(search)
+            self._proof.sync()
+            if self._proof.error:
+                self._failed_at = min(self._failed_at, stop.elapsed)
+            if stop.elapsed >= self._failed_at + _GRACE:  # all further work would be lost
+                stop.request()
+            self._due = stop.elapsed + min(max(stop.elapsed / 4, _SHORTEST_PAUSE), _LONGEST_PAUSE)
+        finally:
+            self._lock.release()
+
+    def add_schedule(self) -> None:
+        if (starts := self._board.starts) is not None:
+            makespan = int((starts + self._board.shop.duration).max(initial=0))
+            self._proof.add_schedule(makespan, starts)
+
+    def add_ratings(self, search: Search) -> None:
+        if self._proof.is_wanted and self._board.lower_bound < self._board.makespan:
+            ratings = search.ratings()
+            if search.splits - self._rated_at > _SPLITS_PER_RATING * len(ratings):
+                self._rated_at = search.splits
+                self._proof.add_ratings(ratings.tobytes())
