@@ -9,6 +9,7 @@ import numpy as np
 from jsbound.bnb._choices import new_choices
 from jsbound.bnb._dive import FOUND, PAUSED, REFUTED
 from jsbound.bnb._errand import Errand, Outcome
+from jsbound.bnb._forecast import Forecast
 from jsbound.bnb._ratings import RATING, Ratings, adopt, ratings_of
 from jsbound.bnb._state import aligned, lane_type, new_layout
 from jsbound.bnb._tree import Subtree
@@ -54,6 +55,7 @@ class Search:
         if proof.saved.ratings:
             adopt(self._layout, self._choices, np.frombuffer(proof.saved.ratings, RATING))
         self._lessons = proof.saved.lessons  # the horizon and nogoods of each past tree
+        self._forecast = Forecast(board, proof.saved.unrefuted_splits)
         self._workers = 2  # the most that were busy at once, and at least this
         self._changed = threading.Condition()
         self._pause = aligned(1, np.int64)  # asks the busy workers to come back from their dives
@@ -71,15 +73,14 @@ class Search:
     def new_prover(self) -> "Prover":
         return Prover(self, Worker(self._board, self._layout, self._choices))
 
-    def advance(self, worker: Worker) -> None:
-        """Do a slice of work, or wait briefly for some."""
+    def advance(self, worker: Worker) -> bool:
+        """Do a slice of work, or wait briefly for some. Say if it found the best schedule yet."""
         with self._changed:
             if not (worker.subtree or self._assign(worker)):
-                return
+                return False
             splits = max(1, (self._budget - self._spent) // self._busy)
         status, made = worker.explore(self._horizon, self._nogoods, splits, self._pause)
-        if status == FOUND:
-            self._board.offer(worker.starts(), NAME)
+        found = status == FOUND and self._board.offer(worker.starts(), NAME)
         with self._changed:
             self.splits += made
             self._spent += made
@@ -94,7 +95,8 @@ class Search:
                     self._waiting.append(worker.give())
                     self._changed.notify()
                 self._pause[0] = 0
-        self._proof.flush()
+        self._proof.flush_if_large()
+        return found
 
     def withdraw(self, worker: Worker) -> None:
         """Leave the worker's part of the tree to the others."""
@@ -145,7 +147,7 @@ class Search:
                     self._board.offer(outcome.starts, NAME)
             self._waiting += subtrees
             self._release(None)
-        self._proof.flush()
+        self._proof.flush_if_large()
 
     def ratings(self) -> Ratings:
         return ratings_of(self._layout, self._choices)
@@ -221,6 +223,7 @@ class Search:
         self._spent_on_horizon += self._spent
         self._proof.add_tree(self._horizon, tree)
         self._targets.record(self._horizon, self._spent, refuted)
+        self._forecast.record(self._horizon, tree, self._spent, refuted)
         if refuted:
             self._proof.add_bound(self._horizon + 1)
             self._board.raise_bound(self._horizon + 1, NAME)
@@ -236,8 +239,8 @@ class Prover(NamedTuple):
     search: Search
     worker: Worker
 
-    def advance(self) -> None:
-        self.search.advance(self.worker)
+    def advance(self) -> bool:
+        return self.search.advance(self.worker)
 
     def withdraw(self) -> None:
         self.search.withdraw(self.worker)

@@ -6,7 +6,7 @@ from jsbound.core._board import Board
 from jsbound.proof._saved import Saved
 
 _FREE_SPLITS = 300  # counted as spent from the start, since cheaper refutations predict nothing
-_LONGEST_STEP = 0.025  # of the lower bound
+_LONGEST_STEP = 0.035  # of the lower bound
 _GROWTH = 6.0  # a refutation should cost this many times all before it
 _OVERRUN = 15.0  # at this many times, settle for a lower horizon
 _GRACE = 10_000_000  # but not within this many splits times operations

@@ -80,8 +80,9 @@ def _plot(rows: Sequence[Row], stream: BinaryIO, kind: str) -> None:
         if outcomes:
             times = sorted(outcome.seconds for outcome in outcomes if outcome.optimal)
             counts = [*range(len(times) + 1), len(times)]
-            style = {"color": colour, "linestyle": dashes, "label": name}
-            axes.step([earliest, *times, latest], counts, where="post", **style)
+            axes.step(
+                [earliest, *times, latest], counts, dashes, where="post", color=colour, label=name
+            )
     axes.set(xlim=(earliest, 1.1 * latest), ylim=(0, 1.05 * max(len(rows), 1)))
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     axes.spines[["top", "right"]].set_visible(False)

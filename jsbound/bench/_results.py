@@ -3,10 +3,10 @@
 import json
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
 
 from jsbound.bench._peer import Settings
 from jsbound.bench._rows import Outcome, Row
@@ -51,13 +51,13 @@ def _plain(settings: Settings) -> dict[str, Any]:
 
 def _read(kind: Any, stored: dict[str, Any]) -> Any:
     values = {}
-    for field in fields(kind):
-        value = stored[field.name]
+    for name, expected in get_type_hints(kind).items():
+        value = stored[name]
         if isinstance(value, dict):
             value = _read(Outcome, value)
-        elif field.type is float:
+        elif expected is float:
             value = float(value)
-        if not isinstance(value, field.type):
-            raise TypeError(f"{field.name} is {value!r}")
-        values[field.name] = value
+        if not isinstance(value, expected):
+            raise TypeError(f"{name} is {value!r}")
+        values[name] = value
     return kind(**values)

@@ -96,4 +96,16 @@ def showing_progress() -> Iterator[Callable[["Progress"], None]]:
 
 def _line(progress: "Progress", seconds: float) -> str:
     bounds = bounds_text(progress.lower_bound, progress.makespan)
-    return f"{seconds:6.1f} s  {bounds}  ({progress.source})"
+    if progress.target is None or progress.seconds_left is None:
+        return f"{seconds:6.1f} s  {bounds}  ({progress.source})"
+    from jsbound.formats._write import number_text
+
+    done = f"proving {number_text(progress.target)}: {progress.share_done:.0%} done"
+    return f"{seconds:6.1f} s  {bounds}  ({done}, about {_span(progress.seconds_left)} left)"
+
+
+def _span(seconds: float) -> str:
+    for unit, length in (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    return f"{max(seconds, 1):.0f} s"

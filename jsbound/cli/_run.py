@@ -4,7 +4,7 @@ import contextlib
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,6 +19,8 @@ from jsbound.core._errors import InputError
 if TYPE_CHECKING:
     from jsbound.core._instance import Instance
     from jsbound.core._result import Result
+
+_STEP = ("seconds", "lower_bound", "makespan", "source")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,7 +108,7 @@ def _fields(result: "Result") -> dict[str, Any]:
         "job_names": instance.job_names,
         "machine_names": instance.machine_names,
         "starts": result.starts,
-        "history": [asdict(progress) for progress in result.history],
+        "history": [{key: getattr(step, key) for key in _STEP} for step in result.history],
     }
 
 

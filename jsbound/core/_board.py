@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -69,6 +70,18 @@ class Board:
                 self.bounds[LOWER] = bound
                 self._announce(source)
 
+    def forecast(self, target: int, share_done: float, seconds_left: float) -> None:
+        """Pass on an estimate for the proof of the bound `target`. It is not part of the history."""
+        with self._lock:
+            if self._progress and self.lower_bound < target <= self.makespan:
+                estimate = replace(
+                    self._now("estimate"),
+                    target=self.instance._time(target),
+                    share_done=share_done,
+                    seconds_left=seconds_left,
+                )
+                self._progress(estimate)
+
     def result(self) -> Result:
         with self._lock:
             schedule = None
@@ -88,16 +101,18 @@ class Board:
             raise AssertionError(f"after {source}, the bound exceeds a makespan; this is a bug")
         if self.lower_bound == self.makespan:
             self.stop.request()
+        self._history.append(self._now(source))
+        if self._progress:
+            self._progress(self._history[-1])
+
+    def _now(self, source: str) -> Progress:
         time = self.instance._time
-        progress = Progress(
+        return Progress(
             seconds=self.stop.elapsed,
             lower_bound=time(self.lower_bound) if self._bounded else None,
             makespan=None if self.starts is None else time(self.makespan),
             source=source,
         )
-        self._history.append(progress)
-        if self._progress:
-            self._progress(progress)
 
 
 Generator: TypeAlias = Callable[[Board, int], Iterator[None]]

@@ -10,13 +10,17 @@ from jsbound.core._schedule import Schedule
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """Both bounds at the moment when one of them improved."""
+    """Both bounds at the moment when one of them improved, or the search made an estimate."""
 
     seconds: float
     lower_bound: Time | None
     makespan: Time | None
     source: str
-    """The method that made the improvement."""
+    """The method that made the improvement, or "estimate"."""
+    target: Time | None = None
+    """In an estimate: the bound that the search is proving."""
+    share_done: float | None = None
+    seconds_left: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

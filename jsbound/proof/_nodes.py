@@ -45,9 +45,9 @@ def _derive(nodes: Bytes, path: Ints, nogoods: Ints) -> int:
     """
     at = depth = rows = needed = 0
     while at < nodes.size:
-        node, at = _get_number(nodes, at)
+        node, at = get_number(nodes, at)
         if node >= FIRST_SPLIT:
-            time, at = _get_number(nodes, at)
+            time, at = get_number(nodes, at)
             path[depth, 0], path[depth, 1], path[depth, 2] = node - FIRST_SPLIT, time, _IN_FIRST
             depth, needed = depth + 1, needed + 1
             continue
@@ -84,7 +84,7 @@ def _put_number(nodes: Bytes, size: int, number: int) -> int:
 
 
 @inline
-def _get_number(nodes: Bytes, at: int) -> tuple[int, int]:
+def get_number(nodes: Bytes, at: int) -> tuple[int, int]:
     number = shift = 0
     while nodes[at] >= 128:
         number |= (nodes[at] - 128) << shift

@@ -17,6 +17,7 @@ TREES, OVERLOAD, LINEAR, SCHEDULE, BOUND, CHECKPOINT, END = (bytes([kind]) for k
 
 _FIELDS = struct.Struct("<cqI")
 _MAX_BODY = 1 << 28
+_NOTHING = zlib.compress(b"", 1)
 
 
 class Record(NamedTuple):
@@ -33,7 +34,7 @@ class Record(NamedTuple):
 
 
 def record_of(kind: bytes, value: int, body: bytes) -> Record:
-    return Record(kind, value, zlib.compress(body, 1))
+    return Record(kind, value, zlib.compress(body, 1) if body else _NOTHING)
 
 
 def header_of(shop: Shop) -> bytes:

@@ -45,6 +45,10 @@ class Saved:
     splits: int = 0  # about
     refuted: list[tuple[int, int]] = field(default_factory=list)  # horizons, and splits until then
 
+    @property
+    def unrefuted_splits(self) -> int:
+        return self.splits - (self.refuted[-1][1] if self.refuted else 0)
+
 
 def read_saved(stream: BinaryIO, header: bytes) -> Saved:
     """Raises InputError, with the cause alone, unless this is our own file for `header`."""

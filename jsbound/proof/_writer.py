@@ -2,7 +2,6 @@
 
 import struct
 import threading
-from collections import deque
 from collections.abc import Callable
 
 from jsbound.core._files import PathLike, cannot_write
@@ -46,10 +45,11 @@ class Proof:
         self._seal = self.saved.seal
         self._unwritten = b"" if self.saved.size else self._header
         self._is_whole = self.saved.finished
-        self._queue: deque[tuple[bytes, int, bytes]] = deque()
+        self._queue: list[tuple[bytes, int, bytes]] = []
+        self._waiting = 0  # bytes of trees
         self._trees = bytearray()
         self._horizon = 0  # of self._trees
-        self._adding = threading.Lock()
+        self._adding = threading.RLock()
         self._writing = threading.RLock()
 
     def add_tree(self, horizon: int, tree: bytes) -> None:
@@ -60,8 +60,7 @@ class Proof:
                     self._end_batch()
                 self._horizon = horizon
                 self._trees += tree
-                if len(self._trees) > _BATCH_BYTES:
-                    self._end_batch()
+                self._waiting += len(tree)
 
     def add_overload(self, horizon: int, operation: int, head: int, tail: int) -> None:
         """On this operation's machine, those with at least that head and tail do not fit."""
@@ -80,38 +79,43 @@ class Proof:
 
     def add_bound(self, bound: int) -> None:
         """Claim that the records so far refute the horizon `bound` - 1."""
-        self._add(BOUND, bound, b"")
-        self.bound = max(bound, self.bound or 0)
+        with self._adding:
+            self._add(BOUND, bound, b"")
+            self.bound = max(bound, self.bound or 0)
 
     def add_ratings(self, ratings: bytes) -> None:
         """They prove nothing, and speed up a resumed search."""
         self._add(CHECKPOINT, 0, ratings)
 
     def flush(self) -> None:
-        """Write the finished records and a checkpoint, from which a run resumes after a kill."""
-        if not self._queue:
-            return
+        """Write what has been added, and a checkpoint, from which a run resumes after a kill."""
         with self._writing:
-            kind = CHECKPOINT
-            while self._queue:
-                kind, value, body = self._queue.popleft()
-                self._write(kind, value, body)
-            if kind != CHECKPOINT:
+            with self._adding:
+                self._end_batch()
+                records, self._queue, self._waiting = self._queue, [], 0
+                bound = self.bound or 0
+            for kind, value, body in records:
+                # Trees and claims that a higher bound has overtaken prove nothing.
+                if not (kind == TREES and value < bound - 1) and not (
+                    kind == BOUND and value < bound
+                ):
+                    self._write(kind, value, body)
+            if records and records[-1][0] != CHECKPOINT:
                 self._write(CHECKPOINT, 0, b"")
+
+    def flush_if_large(self) -> None:
+        if self._waiting > _BATCH_BYTES:
+            self.flush()
 
     def sync(self) -> None:
         """Bring all that was added onto the disk."""
         with self._writing:
-            with self._adding:
-                self._end_batch()
             self.flush()
             self._attempt(ProofFile.sync)
 
     def commit(self) -> bool:
         """End the file and put it in its place. Say whether there is one now."""
         with self._writing:
-            with self._adding:
-                self._end_batch()
             self.flush()
             if not self._is_whole:
                 self._write(END, 0, b"")

@@ -7,7 +7,7 @@ from jsbound.bnb._search import Search
 from jsbound.core._board import Board
 from jsbound.proof._writer import Proof
 
-_SHORTEST_PAUSE, _LONGEST_PAUSE = 1.0, 10.0  # seconds
+_SHORTEST_PAUSE, _LONGEST_PAUSE = 0.25, 10.0  # seconds
 _GRACE = 10.0  # seconds for which a run goes on once its file has failed
 _SPLITS_PER_RATING = 20  # ratings that took fewer are relearnt at once, and would swell the file
 

@@ -11,6 +11,7 @@ from jsbound.core._jit import clock
 
 _SHORTEST_TURN = 0.002  # seconds; a worker that changes sides hands its subtree back
 _LONGEST_TURN = 0.5
+_POLISH = 0.001  # seconds for the generators, whenever the search has found a schedule
 # The generators' share of the cores once the search has raised the bound. It is a half for their
 # first seconds (_OPENING), small in a short run, and grows to _LONG_SHARE over _LONG_RUN seconds.
 _OPENING, _LONG_RUN = 0.008, 4.0
@@ -21,8 +22,8 @@ _WIDE_GAP = 1.1  # with a makespan this far above the bound, the share grows to 
 class Prover(Protocol):
     """One thread's share of an exact search."""
 
-    def advance(self) -> None:
-        """Do a slice of work."""
+    def advance(self) -> bool | None:
+        """Do a slice of work. True asks for the generators to polish a schedule that it found."""
 
     def withdraw(self) -> None:
         """Let other threads carry on with it, for now or for good."""
@@ -97,22 +98,26 @@ class Team:
         prover: Prover | None = None
         exhausted = False
         generating = self._share(index) > 0
-        owed = 0.0  # seconds, to the generators
+        owed = polish = 0.0  # seconds, to the generators
         while not (stop.requested or self._done()):
             start = clock.now()
             if generating:
                 exhausted = next(slices, True) is True
             else:
                 prover = prover or self._new_prover()
-                prover.advance()
+                polish = _POLISH if prover.advance() else 0.0
             seconds = clock.now() - start
             self._generating += seconds * generating
             self._proving += seconds * (not generating)
             if exhausted and index < self._first_prover:
                 return
             share = 0.0 if exhausted else self._share(index)
-            owed += (share - generating) * seconds
             turn = min(_LONGEST_TURN, max(_SHORTEST_TURN, stop.elapsed / 40))
+            if polish > 0 and not exhausted:
+                polish -= seconds * generating
+                generating = polish > 0
+                continue
+            owed += (share - generating) * seconds
             if generating:
                 generating = share > 0 and owed > -turn
             elif share == 1 or (share > 0 and owed > turn):

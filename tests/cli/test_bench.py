@@ -1,4 +1,7 @@
 import json
+import re
+import shutil
+from pathlib import Path
 
 from jsbound.bench import _peer
 from jsbound.cli._app import run
@@ -31,3 +34,30 @@ def test_ctrl_c_keeps_the_finished_rows(monkeypatch, capsys):
     assert run(["bench", "ft06,la01", "--no-peer", "--workers", "1", "--json"]) == 130
     output = json.loads(capsys.readouterr().out)
     assert output["interrupted"] and [row["instance"] for row in output["rows"]] == ["ft06"]
+
+
+def test_results_are_kept_as_they_come_and_resumed(cli, monkeypatch):
+    options = "--no-peer --workers 1 --time-limit inf --results r.json --json"
+    first = cli(f"bench ft06,shop.csv {options}").json["rows"]
+    assert "add --resume" in cli(f"bench ft06 {options}").err
+    assert "its seed is 0, and now it is 1" in cli(f"bench ft06 {options} --resume --seed 1").err
+    rows = cli(f"bench la01,ft06,shop.csv {options} --resume").json["rows"]
+    assert rows[1:] == first and rows[0]["jsbound"]["makespan"] == 666
+    Path("shop.csv").write_text("job,machine,duration\nA,M,2.5\n")
+    changed = cli(f"bench shop.csv {options} --resume").json["rows"]
+    assert changed[0]["jsbound"]["makespan"] == 2.5
+    monkeypatch.setattr(_peer, "solve", None)
+    assert cli(f"bench la01,shop.csv {options} --resume").json["rows"] == [rows[0], *changed]
+    for text in ("[]", '{"version": 2}', '{"version": 1, "rows": [{"instance": 5}]}', "{"):
+        Path("r.json").write_text(text)
+        assert "not a file of results" in cli(f"bench ft06 {options} --resume").err
+
+
+def test_stored_results_give_a_table_and_a_plot(cli):
+    shutil.copyfile(Path(__file__).with_name("results-v1.json"), "r.json")
+    Path("bks.json").write_text('[{"instance": "ft06", "lower_bound": 54, "upper_bound": 55}]')
+    command = "bench ft06 --workers 1 --results r.json --resume --reference bks.json --report"
+    assert cli(f"{command} t.md").status == cli(f"{command} t.png").status == 0
+    assert re.search(r"\| ft06 +\| +55 \| 54\.\.55 \|.*record", Path("t.md").read_text())
+    assert Path("t.png").read_bytes().startswith(b"\x89PNG")
+    assert "a report ends in" in cli(f"{command} t.doc").err

@@ -5,7 +5,7 @@ from truth import makespan_of, optimum, random_jobs, tiny_jobs
 
 from jsbound import InputError, Instance, heuristic, load
 
-ITERATIONS = {"auto": 2000, "tabu": 2000, "path-relinking": 2000, "grasp": 200, "ga": 20}
+ITERATIONS = {"auto": 2000, "tabu": 2000, "path-relinking": 2000, "grasp": 200, "ga": 20, "lns": 12}
 
 
 @pytest.mark.parametrize("method", ITERATIONS)
@@ -37,6 +37,7 @@ def test_a_seed_repeats_and_another_differs(method):
         ("path-relinking", 1_000_000, 0.005),
         ("grasp", 5000, 0.06),
         ("ga", 100, 0.05),
+        ("lns", 200, 0.03),
     ],
 )
 def test_ft10_comes_close_to_930(method, iterations, gap):
