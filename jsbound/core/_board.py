@@ -71,7 +71,7 @@ class Board:
                 self._announce(source)
 
     def forecast(self, target: int, share_done: float, seconds_left: float) -> None:
-        """Pass on an estimate for the proof of the bound `target`. It is not part of the history."""
+        """Pass on an estimate for the proof of the bound `target`. The history leaves it out."""
         with self._lock:
             if self._progress and self.lower_bound < target <= self.makespan:
                 estimate = replace(

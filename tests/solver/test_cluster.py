@@ -103,7 +103,8 @@ def test_errands_solve_tiny_shops_of_every_shape(client, tmp_path):
 
 
 def test_a_benchmark_spreads_over_local_workers(capsys):
-    assert run(["bench", "ft06,la01,la02", "--no-peer", "--cluster", "local", "--workers", "1", "--json"]) == 0
+    line = "bench ft06,la01,la02 --no-peer --cluster local --workers 1 --json"
+    assert run(line.split()) == 0
     rows = json.loads(capsys.readouterr().out)["rows"]
     assert [row["jsbound"]["makespan"] for row in rows if row["verified"]] == [55, 666, 655]
 
