@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jsbound.bnb._heap import pop, push
 from jsbound.core._instance import Ints
-from jsbound.core._jit import inline, kernel, routine
+from jsbound.core._jit import inline, kernel
 from jsbound.core._shop import NONE, Shop
 from jsbound.core._stop import Stop, peek
 
@@ -167,9 +168,9 @@ def _change(problem: OneMachine, mark: int, task: int, head: int, tail: int) -> 
 @inline
 def sort_by_head(problem: OneMachine, size: int) -> None:
     for task in range(size):
-        _push(problem.heap, task, problem.node_head, task)
+        push(problem.heap, task, problem.node_head, task)
     for count in range(size, 0, -1):
-        problem.by_head[count - 1] = _pop(problem.heap, count, problem.node_head)
+        problem.by_head[count - 1] = pop(problem.heap, count, problem.node_head)
 
 
 @inline
@@ -182,9 +183,9 @@ def _schrage(problem: OneMachine, size: int) -> tuple[int, int]:
         if released == position and head[by_head[released]] >= time:
             time, busy_since = head[by_head[released]], position
         while released < size and head[by_head[released]] <= time:
-            _push(problem.heap, released - position, tail, by_head[released])
+            push(problem.heap, released - position, tail, by_head[released])
             released += 1
-        task = _pop(problem.heap, released - position, tail)
+        task = pop(problem.heap, released - position, tail)
         problem.order[position] = task
         time += problem.duration[task]
         if time + tail[task] >= makespan:
@@ -200,11 +201,11 @@ def preemptive_bound(problem: OneMachine, size: int) -> tuple[int, int]:
     for released in range(size):
         task = by_head[released]
         time, left[task] = head[task], problem.duration[task]
-        _push(problem.heap, count, tail, task)
+        push(problem.heap, count, tail, task)
         count += 1
         until = head[by_head[released + 1]] if released + 1 < size else UNLIMITED
         while count and time + left[problem.heap[0]] <= until:
-            task = _pop(problem.heap, count, tail)
+            task = pop(problem.heap, count, tail)
             count -= 1
             time += left[task]
             if time + tail[task] > bound:
@@ -223,27 +224,3 @@ def _makespan(problem: OneMachine, size: int) -> int:
         time = max(time, problem.head[task]) + problem.duration[task]
         makespan = max(makespan, time + problem.tail[task])
     return makespan
-
-
-@routine
-def _push(heap: Ints, count: int, key: Ints, task: int) -> None:
-    """Add to a heap of `count` tasks that has the largest key on top."""
-    while count and key[heap[(count - 1) >> 1]] < key[task]:
-        heap[count] = heap[(count - 1) >> 1]
-        count = (count - 1) >> 1
-    heap[count] = task
-
-
-@routine
-def _pop(heap: Ints, count: int, key: Ints) -> int:
-    top, moved = heap[0], heap[count - 1]
-    hole, child = 0, 1
-    while child < count - 1:
-        if child + 1 < count - 1 and key[heap[child + 1]] > key[heap[child]]:
-            child += 1
-        if key[heap[child]] <= key[moved]:
-            break
-        heap[hole] = heap[child]
-        hole, child = child, 2 * child + 1
-    heap[hole] = moved
-    return top

@@ -7,7 +7,7 @@ values that those two take if one grey leaf is added.
 
 import numpy as np
 
-from jsbound.bnb._carlier import _pop, _push
+from jsbound.bnb._heap import pop, push
 from jsbound.core._instance import Ints
 from jsbound.core._jit import routine
 
@@ -76,9 +76,9 @@ def filter_wide(table: Ints, count: int) -> bool:
 def sort(table: Ints, count: int, key: Ints, order: Ints) -> None:
     """Fill `order` with the operations by rising key."""
     for i in range(count):
-        _push(table[_HEAP], i, key, i)
+        push(table[_HEAP], i, key, i)
     for left in range(count, 0, -1):
-        order[left - 1] = _pop(table[_HEAP], left, key)
+        order[left - 1] = pop(table[_HEAP], left, key)
 
 
 @routine

@@ -1,5 +1,6 @@
 """`jsbound check`."""
 
+import math
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -25,8 +26,10 @@ def command(
         ),
     ],
     *,
+    time_limit: shared.TimeLimit = math.inf,
     workers: shared.Workers = None,
     cluster: shared.Cluster = None,
+    seed: Annotated[int, typer.Option("--seed", hidden=True)] = 0,  # common to all; unused here
     json: shared.Json = False,
     reading: shared.ReadingOptions,
 ) -> None:
@@ -39,7 +42,7 @@ def command(
 
     say(summary(problem), error=json)
     with showing_progress():
-        verdict = check(problem, file, workers=workers, cluster=cluster)
+        verdict = check(problem, file, time_limit=time_limit, workers=workers, cluster=cluster)
     for note in verdict.notes:
         say(f"note: {file}: {note}", error=True)
     if json:

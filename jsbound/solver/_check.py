@@ -1,10 +1,12 @@
 """`check`: the verdict on a certificate, or on a schedule from any program."""
 
+import contextlib
 import io
+import math
 import os
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import partial
 from typing import Any, BinaryIO
@@ -15,6 +17,7 @@ from jsbound.checker._records import MAGIC
 from jsbound.core._errors import InputError
 from jsbound.core._files import PathLike
 from jsbound.core._instance import Instance
+from jsbound.core._stop import Stop
 from jsbound.core._verdict import Verdict
 from jsbound.formats._schedule_files import parse_schedule
 from jsbound.formats._schedules import AnySchedule, timetable_from
@@ -23,9 +26,16 @@ from jsbound.formats._unpack import load_bytes, source_at
 from jsbound.solver._arguments import require_instance, worker_count
 from jsbound.solver._cluster import connected, failures_reported
 
+_POLL_SECONDS = 0.05
+
 
 def check(
-    instance: Instance, file: AnySchedule, *, workers: int | None = None, cluster: Any = None
+    instance: Instance,
+    file: AnySchedule,
+    *,
+    time_limit: float = math.inf,
+    workers: int | None = None,
+    cluster: Any = None,
 ) -> Verdict:
     """Verify a certificate, or a schedule: a file, a Schedule, or a list of starts per job.
 
@@ -34,11 +44,13 @@ def check(
     for `solve`, and its workers are trusted.
     """
     require_instance(instance)
-    count = worker_count(workers)
+    count, stop = worker_count(workers), Stop(time_limit)
     start = time.perf_counter()
     try:
         if isinstance(file, str | os.PathLike):
-            verdict = _of_file(instance, file, partial(_of_certificate, instance, count, cluster))
+            verdict = _of_file(
+                instance, file, partial(_of_certificate, instance, count, cluster, stop)
+            )
         else:
             verdict = Verdict(
                 verified=True, makespan=timetable_from(instance, file).makespan, seconds=0
@@ -72,8 +84,10 @@ def _is_certificate(head: bytes) -> bool:
     return 2 * sum(a == b for a, b in zip(head, MAGIC, strict=False)) > len(head)
 
 
-def _of_certificate(instance: Instance, workers: int, cluster: Any, stream: BinaryIO) -> Verdict:
-    bound, makespan, cut_off = _verify(instance, workers, cluster, stream)
+def _of_certificate(
+    instance: Instance, workers: int, cluster: Any, stop: Stop, stream: BinaryIO
+) -> Verdict:
+    bound, makespan, cut_off = _verify(instance, workers, cluster, stop, stream)
     return Verdict(
         verified=cut_off is None,
         lower_bound=None if bound is None else instance._time(bound),
@@ -83,12 +97,18 @@ def _of_certificate(instance: Instance, workers: int, cluster: Any, stream: Bina
     )
 
 
-def _verify(instance: Instance, workers: int, cluster: Any, stream: BinaryIO) -> Proved:
-    if cluster is not None:
-        with connected(cluster, workers) as remote, failures_reported():
-            return verify(instance, stream, remote, max(workers, remote.threads))
-    pool = ThreadPoolExecutor(workers)
-    try:
-        return verify(instance, stream, pool, workers)
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)  # neither a rejection nor Ctrl-C waits
+def _verify(instance: Instance, workers: int, cluster: Any, stop: Stop, stream: BinaryIO) -> Proved:
+    """The checker runs on a thread, so that neither the time limit nor Ctrl-C waits for it."""
+    with contextlib.ExitStack() as stack:
+        threads = ThreadPoolExecutor(workers + 1)
+        stack.callback(threads.shutdown, wait=False, cancel_futures=True)
+        pool: Executor = threads
+        if cluster is not None:
+            pool = remote = stack.enter_context(connected(cluster, workers))
+            stack.enter_context(failures_reported())
+            workers = max(workers, remote.threads)
+        task = threads.submit(verify, instance, stream, pool, workers)
+        while not wait([task], _POLL_SECONDS).done:
+            if not stop.remaining:
+                raise Rejected("the time limit came before the end of the check")
+        return task.result()

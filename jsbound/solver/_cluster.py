@@ -2,6 +2,8 @@
 
 import contextlib
 import logging
+import signal
+import sys
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, Future
@@ -15,6 +17,14 @@ Value = TypeVar("Value")
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 2.0
 _SETTINGS = {"distributed.admin.large-graph-warning-threshold": "1GB"}  # a task can hold a tree
+_LOCAL = {
+    "threads_per_worker": 1,
+    "memory_limit": None,
+    "host": "127.0.0.1",
+    "dashboard_address": "127.0.0.1:0",  # its server starts even without the dashboard
+    "scheduler_kwargs": {"dashboard": False},
+    "silence_logs": logging.CRITICAL,
+}
 
 
 class Cluster(Executor):
@@ -76,16 +86,8 @@ def connected(cluster: Any, workers: int) -> Iterator[Cluster]:
             raise InputError(f"the cluster is {cluster!r}; give local or a scheduler's address")
         else:
             if cluster == "local":
-                local = LocalCluster(
-                    n_workers=workers,
-                    threads_per_worker=1,
-                    memory_limit=None,
-                    host="127.0.0.1",
-                    dashboard_address="127.0.0.1:0",
-                    scheduler_kwargs={"dashboard": False},
-                    silence_logs=logging.CRITICAL,
-                )
-                cluster = stack.enter_context(local)
+                with _deaf_children():
+                    cluster = stack.enter_context(LocalCluster(n_workers=workers, **_LOCAL))
             try:
                 client = Client(cluster, timeout=_CONNECT_SECONDS, set_as_default=False)
             except (OSError, ValueError, TypeError) as error:
@@ -107,6 +109,22 @@ def failures_reported() -> Iterator[None]:
         yield
     except (CancelledError, ClosedClientError, KilledWorker, OSError) as error:
         raise InputError(f"the cluster failed: {error!r}") from error
+
+
+@contextlib.contextmanager
+def _deaf_children() -> Iterator[None]:
+    """A terminal sends Ctrl-C to the workers too. Those started here leave it to this process."""
+    if sys.platform == "win32":
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # starting it later would lift the mask
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _greet(client: Any) -> None:

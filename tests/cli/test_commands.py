@@ -1,5 +1,6 @@
 import errno
 import os
+import threading
 from pathlib import Path
 
 import pytest
@@ -72,6 +73,18 @@ def test_a_rejection_exits_with_1(cli):
     for damaged in (proof[:5], b"x" + proof[1:], proof[:-1]):
         Path("p").write_bytes(damaged)
         assert cli("check ft06 p").status == 1
+    assert "what is there proves: no schedule is shorter than 55" in cli("check ft06 p").out
+
+
+def test_a_check_that_runs_out_of_time_verifies_nothing(cli, monkeypatch):
+    cli("solve ft06 --proof p")
+    assert cli("check ft06 p --time-limit 100 --seed 1").status == 0
+    ended = threading.Event()
+    monkeypatch.setattr("jsbound.solver._check.verify", lambda *given: ended.wait())
+    late = cli("check ft06 p --time-limit 0 --json")
+    ended.set()
+    assert (late.status, late.json["lower_bound"]) == (1, None)
+    assert "time limit" in late.json["reason"]
 
 
 @pytest.mark.parametrize(
