@@ -15,14 +15,14 @@ from jsbound.bnb._state import aligned, lane_type, new_layout
 from jsbound.bnb._tree import Subtree
 from jsbound.bnb._worker import Worker
 from jsbound.core._board import Board
-from jsbound.proof._nodes import MAX_NOGOOD_ROWS, nogoods_of
+from jsbound.proof._nodes import MAX_NOGOOD_ROWS, most_splits, nogoods_of
 from jsbound.proof._writer import Proof
 
 NAME = "search"
 FIRST_RESTART = 400  # splits
 RESTART_GROWTH = 0.3  # a tree adds this share to the splits already spent on its horizon
 # A tree is held in memory, and is lost in a crash.
-SPLITS_PER_WORKER, MOST_SPLITS, MOST_SECONDS = 1 << 20, 1 << 25, 30.0
+SPLITS_PER_WORKER, MOST_SECONDS = 1 << 20, 30.0
 MOST_LENT = 64  # subtrees in an errand
 
 
@@ -211,7 +211,8 @@ class Search:
         self._waiting = [self._root]
         self._spent, self._ending = 0, False
         grown = FIRST_RESTART + int(RESTART_GROWTH * self._spent_on_horizon)
-        self._budget = min(grown, SPLITS_PER_WORKER * self._workers, MOST_SPLITS)
+        most = most_splits(self._board.shop.duration.size, horizon)
+        self._budget = min(grown, SPLITS_PER_WORKER * self._workers, most)
         self._deadline = self._board.stop.elapsed + MOST_SECONDS
         self._pause[0] = self._idle > 0
 

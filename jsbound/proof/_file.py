@@ -34,6 +34,7 @@ class ProofFile:
         self._growing: Path | None = None
         self._stream: BinaryIO | None = None
         self._precious = False  # it is worth more than a tidy folder
+        self._synced = resume
         self._held = contextlib.ExitStack()
         try:
             self._held.enter_context(_locked(self._path))
@@ -60,10 +61,11 @@ class ProofFile:
         """What has been appended now outlasts a power cut, and a failure of this run."""
         if self._stream:
             os.fsync(self._stream.fileno())
-            self._precious = True
+            self._precious = self._synced = True
 
     def commit(self) -> None:
-        self.sync()
+        if self._growing == self._draft or self._synced:  # else a power cut loses but a moment
+            self.sync()
         if self._stream:
             self._stream.close()
         if self._growing == self._draft:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from jsbound.core._instance import Ints
 from jsbound.core._jit import inline, kernel
 from jsbound.core._shop import NONE
+from jsbound.proof._records import MAX_BODY
 
 Bytes: TypeAlias = NDArray[np.uint8]
 
@@ -25,6 +26,12 @@ _IN_FIRST, _FIRST_CLOSED, _FIRST_OPEN = range(3)
 def put_split(nodes: Bytes, size: int, code: int, time: int) -> int:
     """Append a split whose first branch is the decision (code, time). Return the new size."""
     return _put_number(nodes, _put_number(nodes, size, FIRST_SPLIT + code), time)
+
+
+def most_splits(operations: int, horizon: int) -> int:
+    """A tree of twice this many splits, as workers may overshoot, still fits in a record."""
+    numbers = (FIRST_SPLIT + 2 * operations, horizon, CLOSED)
+    return MAX_BODY // (2 * sum(number.bit_length() // 7 + 1 for number in numbers))
 
 
 def nogoods_of(tree: bytes) -> Ints:

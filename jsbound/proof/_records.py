@@ -13,10 +13,10 @@ from jsbound.core._shop import Shop
 MAGIC = b"\x89JSBOUND"
 VERSION = 1
 HEADER_BYTES = 44
+MAX_BODY = 1 << 28
 TREES, OVERLOAD, LINEAR, SCHEDULE, BOUND, CHECKPOINT, END = (bytes([kind]) for kind in b"TOLSBCE")
 
 _FIELDS = struct.Struct("<cqI")
-_MAX_BODY = 1 << 28
 _NOTHING = zlib.compress(b"", 1)
 
 
@@ -26,7 +26,7 @@ class Record(NamedTuple):
     packed: bytes
 
     def body(self) -> bytes:
-        return zlib.decompressobj().decompress(self.packed, _MAX_BODY)
+        return zlib.decompressobj().decompress(self.packed, MAX_BODY)
 
     def to_bytes(self) -> bytes:
         fields = _FIELDS.pack(self.kind, self.value, len(self.packed)) + self.packed
@@ -50,7 +50,7 @@ def whole_records(stream: BinaryIO) -> Iterator[Record]:
     stream.seek(HEADER_BYTES)
     while len(fields := stream.read(_FIELDS.size)) == _FIELDS.size:
         kind, value, size = _FIELDS.unpack(fields)
-        packed = stream.read(min(size, _MAX_BODY))
+        packed = stream.read(min(size, MAX_BODY))
         if stream.read(4) != struct.pack("<I", zlib.crc32(packed, zlib.crc32(fields))):
             return
         yield Record(kind, value, packed)

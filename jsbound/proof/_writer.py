@@ -56,7 +56,7 @@ class Proof:
         """A tree whose closed leaves hold no schedule within `horizon`."""
         if self._file:
             with self._adding:
-                if horizon != self._horizon:
+                if horizon != self._horizon or len(self._trees) + len(tree) > _BATCH_BYTES:
                     self._end_batch()
                 self._horizon = horizon
                 self._trees += tree

@@ -8,6 +8,7 @@ from typing import Protocol
 
 from jsbound.core._board import Board, Generator
 from jsbound.core._jit import clock
+from jsbound.solver._cores import keep_apart
 
 _SHORTEST_TURN = 0.002  # seconds; a worker that changes sides hands its subtree back
 _LONGEST_TURN = 0.5
@@ -93,6 +94,7 @@ class Team:
 
     def _work(self, index: int) -> None:
         board, stop = self._board, self._board.stop
+        keep_apart(index, self._workers)
         seed = worker_seed(self._seed, index)
         slices = _in_turn([generate(board, seed) for generate in self._generators])
         prover: Prover | None = None
