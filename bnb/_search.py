@@ -19,7 +19,7 @@ from jsbound.proof._nodes import MAX_NOGOOD_ROWS, most_splits, nogoods_of
 from jsbound.proof._writer import Proof
 
 NAME = "search"
-FIRST_RESTART = 400  # splits
+FIRST_RESTART = 1000  # splits
 RESTART_GROWTH = 0.3  # a tree adds this share to the splits already spent on its horizon
 # A tree is held in memory, and is lost in a crash.
 SPLITS_PER_WORKER, MOST_SECONDS = 1 << 20, 30.0

@@ -8,6 +8,7 @@ from jsbound.core._board import Board
 from jsbound.proof._writer import Proof
 
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.25, 10.0  # seconds
+_PAUSE_PER_OPERATION = 1e-5  # the schedule of a large shop is megabytes
 _GRACE = 10.0  # seconds for which a run goes on once its file has failed
 _SPLITS_PER_RATING = 20  # ratings that took fewer are relearnt at once, and would swell the file
 
@@ -15,7 +16,8 @@ _SPLITS_PER_RATING = 20  # ratings that took fewer are relearnt at once, and wou
 class Checkpoints:
     def __init__(self, board: Board, proof: Proof) -> None:
         self._board, self._proof = board, proof
-        self._due = _SHORTEST_PAUSE if proof.is_wanted else inf
+        self._least_pause = _SHORTEST_PAUSE + _PAUSE_PER_OPERATION * board.shop.duration.size
+        self._due = self._pause() if proof.is_wanted else inf
         self._failed_at = inf
         self._rated_at = 0  # splits
         self._lock = threading.Lock()
@@ -34,7 +36,7 @@ class Checkpoints:
                 self._failed_at = min(self._failed_at, stop.elapsed)
             if stop.elapsed >= self._failed_at + _GRACE:  # all further work would be lost
                 stop.request()
-            self._due = stop.elapsed + min(max(stop.elapsed / 4, _SHORTEST_PAUSE), _LONGEST_PAUSE)
+            self._due = stop.elapsed + self._pause()
         finally:
             self._lock.release()
 
@@ -49,3 +51,6 @@ class Checkpoints:
             if search.splits - self._rated_at > _SPLITS_PER_RATING * len(ratings):
                 self._rated_at = search.splits
                 self._proof.add_ratings(ratings.tobytes())
+
+    def _pause(self) -> float:
+        return min(max(self._board.stop.elapsed / 4, self._least_pause), _LONGEST_PAUSE)

@@ -8,7 +8,6 @@ from jsbound.core._errors import InputError
 from jsbound.core._instance import Instance
 from jsbound.core._schedule import Schedule
 from jsbound.heuristics._table import generator
-from jsbound.solver._cores import set_free
 
 OwnGenerator: TypeAlias = Callable[[Instance, Callable[[], Schedule]], Iterable[Any]]
 Incumbents: TypeAlias = str | OwnGenerator | Iterable[str | OwnGenerator]
@@ -38,7 +37,6 @@ def _adapt(own: OwnGenerator) -> Generator:
             tickets.pop()
         except IndexError:
             return
-        set_free()
         schedules = own(board.instance, best)
         if not isinstance(schedules, Iterable):
             raise InputError(

@@ -8,7 +8,6 @@ from typing import Protocol
 
 from jsbound.core._board import Board, Generator
 from jsbound.core._jit import clock
-from jsbound.solver._cores import keep_apart
 
 _SHORTEST_TURN = 0.002  # seconds; a worker that changes sides hands its subtree back
 _LONGEST_TURN = 0.5
@@ -70,7 +69,8 @@ class Team:
 
     def run(self, *others: Callable[[], object]) -> None:
         """Each of the `others` gets a thread too, and must end at the stop."""
-        own = [partial(self._work, index) for index in range(self._workers)]
+        # Provers first: once a generator runs, it leaves the GIL to others only briefly.
+        own = [partial(self._work, index) for index in reversed(range(self._workers))]
         self._board.stop.run([*own, *others])
 
     def _share(self, index: int) -> float:
@@ -94,7 +94,6 @@ class Team:
 
     def _work(self, index: int) -> None:
         board, stop = self._board, self._board.stop
-        keep_apart(index, self._workers)
         seed = worker_seed(self._seed, index)
         slices = _in_turn([generate(board, seed) for generate in self._generators])
         prover: Prover | None = None
