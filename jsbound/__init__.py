@@ -7,7 +7,7 @@ with an underscore are private.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from jsbound.core._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from jsbound.core._errors import InputError

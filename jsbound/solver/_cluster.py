@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, Future
 from typing import Any, TypeVar
 
-from jsbound import __version__
 from jsbound.core._errors import InputError
+from jsbound.core._version import __version__
 
 Value = TypeVar("Value")
 
