@@ -35,15 +35,15 @@ class Proof:
         self.error: str | None = None
         self.is_wanted = path is not None
         self._path = path
-        self._header = b"" if path is None else header_of(shop)
-        self._file = None if path is None else ProofFile(path, self._header, resume)
+        header = b"" if path is None else header_of(shop)
+        self._file = None if path is None else ProofFile(path, header, resume)
         self.saved = self._file.saved if self._file else Saved()
         """What an earlier run left."""
         self.bound = self.saved.bound
         """The highest claimed."""
         self._makespan = self.saved.makespan
         self._seal = self.saved.seal
-        self._unwritten = b"" if self.saved.size else self._header
+        self._unwritten = b"" if self.saved.size else header
         self._is_whole = self.saved.finished
         self._queue: list[tuple[bytes, int, bytes]] = []
         self._waiting = 0  # bytes of trees
@@ -96,9 +96,8 @@ class Proof:
                 bound = self.bound or 0
             for kind, value, body in records:
                 # Trees and claims that a higher bound has overtaken prove nothing.
-                if not (kind == TREES and value < bound - 1) and not (
-                    kind == BOUND and value < bound
-                ):
+                overtaken = value < bound - 1 if kind == TREES else kind == BOUND and value < bound
+                if not overtaken:
                     self._write(kind, value, body)
             if records and records[-1][0] != CHECKPOINT:
                 self._write(CHECKPOINT, 0, b"")
