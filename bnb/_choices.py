@@ -1,8 +1,8 @@
 """Failure-directed branching (Vilim, Laborie and Shaw 2015; Heinz, Vilim and Hanzalek 2025).
 
 A *choice* splits an operation's start at a threshold. Each of its two branches has a rating that
-is low if the branch has lately failed or shrunk the windows. The search takes the open choice with
-the lowest sum of ratings.
+is low if the branch has lately failed or shrunk the windows (`_learning.py`). The search takes the
+open choice with the lowest sum of ratings.
 """
 
 from typing import Any, NamedTuple
@@ -30,27 +30,31 @@ from jsbound.core._shop import NONE, Shop
 STEP = 0.7  # between thresholds, in mean durations
 MAX_LEVELS = 48  # thresholds per operation
 MAX_CHOICES = 1 << 21
-MEMORY = 25  # a rating is a running mean over about this many uses
-FIRST_RATING = 0.5
-BOTH_FAILED = 0.9  # scales both ratings
-DAMPING = 0.15  # the power of the share of the space that a branch leaves
-CUSHION = 0.3  # in mean durations; narrowing a window that is small already is little progress
-_MERIT_SCALE = 8000  # four times this fits the narrowest lane
+FIRST_RATING, FIRST_USUAL = 0.7, 1.1
+FAST = 2  # the first column of the fast ratings
+SIZE_CLASSES = 256  # of nodes, by the volume of their windows
+CUSHION = 0.8  # in mean durations; narrowing a window that is small already is little progress
+_BITS_PER_CLASS = 1 / 32  # of volume, per operation
+_FAST_SHARE = 0.4
+_WORST_SUM, _MERIT_SCALE, _MOST_MERIT = 4.4, 6000, 32_000  # the last fits the narrowest lane
 
 
 class Choices(NamedTuple):
     """The choices and their ratings. Workers update them without locks: any rating is sound.
 
     A *block* is one vector of forward slots. Its choices are `levels` vectors of rising
-    thresholds, so choice c belongs to block c // (levels * lanes) and lane c % lanes.
+    thresholds, so choice c belongs to block c // (levels * lanes) and lane c % lanes. Its side 0
+    starts at or after the threshold, and its side 1 before it.
     """
 
     levels: int
     step: int  # between thresholds
     thresholds: Lanes
-    merits: Lanes  # positive, and falling with the sum of the two ratings
-    ratings: NDArray[np.float32]  # choice -> starting at or after the threshold, starting before
-    uses: NDArray[np.uint8]
+    merits: Lanes  # positive, and falling with the sum of the ratings
+    ratings: NDArray[np.float32]  # choice -> the slow rating of each side, then the FAST ones
+    uses: NDArray[np.uint8]  # choice, side
+    usual: NDArray[np.float32]  # size class -> the mean score of a branch there
+    classes_per_bit: float
     cushion: int  # counts towards each window's size
 
 
@@ -77,11 +81,18 @@ def new_choices(shop: Shop, layout: Layout, horizon: int, seed: int) -> Choices:
     merits = aligned(thresholds.size, lane)
     # A little noise orders the untried choices, and is all that the seed changes.
     noise = np.random.default_rng(seed).integers(0, 64, merits.size)
-    merits[:] = merit_of(2 * FIRST_RATING) + noise
-    ratings = np.full((merits.size, 2), FIRST_RATING, np.float32)
-    cushion = round(CUSHION * shop.duration.mean())
-    uses = np.zeros(ratings.shape, np.uint8)
-    return Choices(levels, step, thresholds, merits, ratings, uses, cushion)
+    merits[:] = merit_of(2 * FIRST_RATING, 2 * FIRST_RATING) + noise
+    return Choices(
+        levels=levels,
+        step=step,
+        thresholds=thresholds,
+        merits=merits,
+        ratings=np.full((merits.size, 2 * FAST), FIRST_RATING, np.float32),
+        uses=np.zeros((merits.size, 2), np.uint8),
+        usual=np.full(SIZE_CLASSES, FIRST_USUAL, np.float32),
+        classes_per_bit=1 / (_BITS_PER_CLASS * shop.duration.size),
+        cushion=round(CUSHION * shop.duration.mean()),
+    )
 
 
 def new_scan(layout: Layout) -> Scan:
@@ -90,9 +101,10 @@ def new_scan(layout: Layout) -> Scan:
 
 
 @inline
-def merit_of(ratings: Any) -> Any:
-    """From the sum of a choice's ratings, or from an array of sums."""
-    return np.int64((4.0 - ratings) * _MERIT_SCALE) + 1
+def merit_of(slow: Any, fast: Any) -> Any:
+    """From the sums of a choice's slow and fast ratings, or from arrays of such sums."""
+    merit = np.int64((_WORST_SUM - slow - _FAST_SHARE * (fast - slow)) * _MERIT_SCALE)
+    return np.minimum(np.maximum(merit, 1), _MOST_MERIT)
 
 
 @inline
@@ -154,40 +166,3 @@ def best_choice(
             found, merit = choice, choices.merits[at]
         choice += lanes
     return found, slot
-
-
-@inline
-def rate(choices: Choices, choice: int, side: int, outcome: float) -> None:
-    """`outcome` is 0 if the branch failed at once, else what `survival` says."""
-    at, branch = unsigned(choice), unsigned(side)
-    uses = min(choices.uses[at, branch] + 1, MEMORY)
-    choices.uses[at, branch] = uses
-    choices.ratings[at, branch] += (outcome - choices.ratings[at, branch]) / uses
-    choices.merits[at] = merit_of(choices.ratings[at, 0] + choices.ratings[at, 1])
-
-
-@inline
-def survival(log_share: float) -> float:
-    """The outcome of a branch that did not fail, and left this much of `log_volume`."""
-    return 1.0 + np.exp2(DAMPING * log_share)
-
-
-@inline
-def reward(choices: Choices, choice: int) -> None:
-    """Both branches failed at once."""
-    at = unsigned(choice)
-    choices.ratings[at, 0] *= BOTH_FAILED
-    choices.ratings[at, 1] *= BOTH_FAILED
-    choices.merits[at] = merit_of(choices.ratings[at, 0] + choices.ratings[at, 1])
-
-
-@inline
-def log_volume(layout: Layout, state: State, choices: Choices, horizon: int) -> float:
-    """About log2 of the product of the window sizes. A float's bits are about its logarithm."""
-    heads, half = state.heads, state.heads.size // 2
-    room, total = horizon + 1 + choices.cushion, np.int32(0)
-    for slot in range(half):
-        size = room - heads[slot] - layout.duration[slot] - heads[unsigned(half + slot)]
-        exponent = np.float32(heads.dtype.type(size)).view(np.int32) >> 17
-        total = np.int32(total + exponent)
-    return total / 64.0

@@ -5,17 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jsbound.bnb._choices import (
-    Choices,
-    Scan,
-    best_choice,
-    focus,
-    log_volume,
-    new_scan,
-    rate,
-    reward,
-    survival,
-)
+from jsbound.bnb._choices import Choices, Scan, best_choice, focus, new_scan
+from jsbound.bnb._learning import log_volume, rate_failure, rate_survival, reward
 from jsbound.bnb._machine import earliest_overlap
 from jsbound.bnb._nogoods import Watches, literal_of, new_watches, recall
 from jsbound.bnb._propagation import abandon, propagate, reset
@@ -140,15 +131,16 @@ def dive(diver: Diver, horizon: int, splits: int, stop: Ints, pause: Ints, bound
         consistent = raise_head(layout, state, horizon, slot, head) and propagate(
             layout, state, watches, horizon, stop
         )
-        outcome = 0.0
+        choice, side = steps[top, CHOICE], steps[top, CODE] & 1
         if consistent:
             volume = log_volume(layout, state, choices, horizon)
-            outcome = survival(volume - path.volumes[top])
-        if steps[top, CHOICE] != NONE:
-            rate(choices, steps[top, CHOICE], steps[top, CODE] & 1, outcome)
-            if first_failed and not consistent:
-                retry = steps[top, CHOICE]
-                reward(choices, retry)
+            if choice != NONE:
+                rate_survival(choices, choice, side, path.volumes[top], volume)
+        elif choice != NONE:
+            rate_failure(choices, choice, side, path.volumes[top])
+            if first_failed:
+                retry = choice
+                reward(choices, choice)
 
 
 @inline

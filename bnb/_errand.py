@@ -6,7 +6,7 @@ import numpy as np
 
 from jsbound.bnb._choices import new_choices
 from jsbound.bnb._dive import FOUND, PAUSED, REFUTED
-from jsbound.bnb._ratings import Ratings, adopt, ratings_of
+from jsbound.bnb._ratings import Experience, absorb, experience_of
 from jsbound.bnb._state import lane_type, new_layout
 from jsbound.bnb._tree import Subtree
 from jsbound.bnb._worker import Worker
@@ -23,7 +23,7 @@ class Errand(NamedTuple):
     seed: int
     horizon: int
     nogoods: Ints
-    ratings: Ratings
+    experience: Experience
     subproblems: list[Ints]  # the decisions that lead to each
     splits: int
     seconds: float
@@ -32,7 +32,7 @@ class Errand(NamedTuple):
 class Outcome(NamedTuple):
     explored: list[Subtree]  # in the order of the work; only the last can have branches left
     splits: int
-    ratings: Ratings  # those that changed
+    experience: Experience  # of the choices whose ratings changed
     starts: Ints | None  # a schedule within the horizon
 
 
@@ -40,7 +40,7 @@ def run_errand(errand: Errand) -> Outcome:
     board = Board(errand.instance, Stop(errand.seconds))
     layout = new_layout(board.shop, lane_type(board.shop, errand.ceiling))
     choices = new_choices(board.shop, layout, errand.ceiling, errand.seed)
-    adopt(layout, choices, errand.ratings)
+    absorb(choices, errand.experience)
     before = choices._replace(ratings=choices.ratings.copy())
     worker, no_pause = Worker(board, layout, choices), np.zeros(1, np.int64)
     explored: list[Subtree] = []
@@ -58,4 +58,4 @@ def run_errand(errand: Errand) -> Outcome:
     if status != REFUTED:
         worker.give_all()
     starts = worker.starts() if status == FOUND else None
-    return Outcome(explored, spent, ratings_of(layout, choices, before), starts)
+    return Outcome(explored, spent, experience_of(choices, before), starts)

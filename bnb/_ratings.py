@@ -1,30 +1,51 @@
-"""Ratings as a table that outlives one layout of the choices: for checkpoints, and for clusters."""
+"""Ratings on the move: as a table for checkpoints, and as experience for errands."""
 
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from jsbound.bnb._choices import MEMORY, Choices, merit_of
+from jsbound.bnb._choices import FAST, Choices, merit_of
+from jsbound.bnb._learning import MEMORY
 from jsbound.bnb._state import Layout
 from jsbound.bnb._vector import BITS
+from jsbound.core._instance import Ints
 
 RATING = np.dtype(
     [("operation", "<u4"), ("threshold", "<i8"), ("ratings", "<f2", 2), ("uses", "u1", 2)]
 )
-"""A row, as docs/certificate.md specifies it."""
+"""A row, as docs/certificate.md specifies it. It outlives one layout of the choices."""
 Ratings: TypeAlias = NDArray[Any]
 
 
-def ratings_of(layout: Layout, choices: Choices, since: Choices | None = None) -> Ratings:
-    """The choices that have been used, or those whose ratings differ from `since`."""
-    marked = choices.uses > 0 if since is None else choices.ratings != since.ratings
-    chosen = np.flatnonzero(marked[:, 0] | marked[:, 1])
+class Experience(NamedTuple):
+    """All that is known of some choices, for a process that has laid them out alike."""
+
+    chosen: Ints
+    ratings: NDArray[np.float32]
+    uses: NDArray[np.uint8]
+    usual: NDArray[np.float32]
+
+
+def experience_of(choices: Choices, since: Choices | None = None) -> Experience:
+    """Of the choices that have been used, or of those whose ratings differ from `since`."""
+    chosen = _either_side(choices.uses if since is None else choices.ratings != since.ratings)
+    return Experience(chosen, choices.ratings[chosen], choices.uses[chosen], choices.usual.copy())
+
+
+def absorb(choices: Choices, experience: Experience) -> None:
+    choices.usual[:] = experience.usual
+    _set(choices, experience.chosen, experience.ratings, experience.uses)
+
+
+def ratings_of(layout: Layout, choices: Choices) -> Ratings:
+    """The slow ratings of the choices that have been used."""
+    chosen = _either_side(choices.uses)
     lanes = BITS // (8 * layout.duration.itemsize)
     table = np.empty(chosen.size, RATING)
     slots = chosen // (choices.levels * lanes) * lanes + chosen % lanes
     table["operation"], table["threshold"] = layout.operation_of[slots], choices.thresholds[chosen]
-    table["ratings"], table["uses"] = choices.ratings[chosen], choices.uses[chosen]
+    table["ratings"], table["uses"] = choices.ratings[chosen, :FAST], choices.uses[chosen]
     return table
 
 
@@ -37,6 +58,15 @@ def adopt(layout: Layout, choices: Choices, table: Ratings) -> None:
     level = (table["threshold"] - choices.thresholds[lowest] + choices.step // 2) // choices.step
     near = (level >= 0) & (level < choices.levels)
     chosen, table = (lowest + level * lanes)[near], table[near]
-    ratings = np.nan_to_num(table["ratings"].astype(np.float32)).clip(0, 2)
-    choices.ratings[chosen], choices.uses[chosen] = ratings, table["uses"].clip(0, MEMORY)
-    choices.merits[chosen] = merit_of(ratings[:, 0] + ratings[:, 1])
+    ratings = np.nan_to_num(table["ratings"].astype(np.float32)).clip(-2, 4)
+    _set(choices, chosen, np.tile(ratings, 2), table["uses"].clip(0, MEMORY))
+
+
+def _either_side(marks: NDArray[Any]) -> Ints:
+    return np.flatnonzero(marks[:, 0] | marks[:, 1])
+
+
+def _set(choices: Choices, chosen: Ints, ratings: NDArray[Any], uses: NDArray[Any]) -> None:
+    choices.ratings[chosen], choices.uses[chosen] = ratings, uses
+    slow, fast = ratings[:, 0] + ratings[:, 1], ratings[:, FAST] + ratings[:, FAST + 1]
+    choices.merits[chosen] = merit_of(slow, fast)

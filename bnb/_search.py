@@ -10,7 +10,8 @@ from jsbound.bnb._choices import new_choices
 from jsbound.bnb._dive import FOUND, PAUSED, REFUTED
 from jsbound.bnb._errand import Errand, Outcome
 from jsbound.bnb._forecast import Forecast
-from jsbound.bnb._ratings import RATING, Ratings, adopt, ratings_of
+from jsbound.bnb._learning import fade
+from jsbound.bnb._ratings import RATING, Ratings, absorb, adopt, experience_of, ratings_of
 from jsbound.bnb._state import aligned, lane_type, new_layout
 from jsbound.bnb._tree import Subtree
 from jsbound.bnb._worker import Worker
@@ -20,7 +21,7 @@ from jsbound.proof._writer import Proof
 
 NAME = "search"
 FIRST_RESTART = 1000  # splits
-RESTART_GROWTH = 0.3  # a tree adds this share to the splits already spent on its horizon
+RESTART_GROWTH = 0.12  # a tree adds this share to the splits already spent on its horizon
 # A tree is held in memory, and is lost in a crash.
 SPLITS_PER_WORKER, MOST_SECONDS = 1 << 20, 30.0
 MOST_LENT = 64  # subtrees in an errand
@@ -126,7 +127,7 @@ class Search:
                 seed=self._seed,
                 horizon=self._horizon,
                 nogoods=self._nogoods,
-                ratings=self.ratings(),
+                experience=experience_of(self._choices),
                 subproblems=[subtree.decisions for subtree in subtrees],
                 splits=self._budget - self._spent,
                 seconds=seconds if len(self._waiting) >= workers - 1 else seconds / 10,
@@ -136,7 +137,7 @@ class Search:
         """End a loan. Without an outcome, its subtrees are as they were."""
         with self._changed:
             if outcome:
-                adopt(self._layout, self._choices, outcome.ratings)
+                absorb(self._choices, outcome.experience)
                 self.splits += outcome.splits
                 self._spent += outcome.splits
                 for explored in outcome.explored:
@@ -207,6 +208,7 @@ class Search:
         if len(self._nogoods) > MAX_NOGOOD_ROWS:
             logging.getLogger("jsbound").warning("The proof has all the nogoods that it may have.")
             return self._board.stop.request()
+        fade(self._choices)
         self._root = Subtree()
         self._waiting = [self._root]
         self._spent, self._ending = 0, False
