@@ -58,6 +58,7 @@ class Search:
         self._lessons = proof.saved.lessons  # the horizon and nogoods of each past tree
         self._forecast = Forecast(board, proof.saved.unrefuted_splits)
         self._workers = 2  # the most that were busy at once, and at least this
+        self._pace = MOST_SECONDS  # seconds per split in the last tree
         self._changed = threading.Condition()
         self._pause = aligned(1, np.int64)  # asks the busy workers to come back from their dives
         # The present tree:
@@ -67,7 +68,7 @@ class Search:
         self._waiting: list[Subtree] = []
         self._busy = self._idle = 0
         self._spent = self._budget = 0
-        self._deadline = 0.0
+        self._began = self._deadline = 0.0
         self._spent_on_horizon = 0
         self._ending = False  # it will have open leaves, and no more work begins
 
@@ -112,15 +113,19 @@ class Search:
     def lend(self, workers: int, idle: int, seconds: float) -> tuple[list[Subtree], Errand] | None:
         """Subtrees for one of the `idle` among `workers`, and its errand, if there is work now.
 
-        The deepest go first. The shallowest stay for whoever runs out next, and while there are too
-        few of those, errands are brief, since each comes back split.
+        The shallowest stay for whoever runs out next, and while there are too few of those, errands
+        are brief, since each comes back split. The rest are dealt out in turn. The tree ends by the
+        clock, so that its last errands come back together.
         """
         with self._changed:
             if not self._has_tree() or self._is_over() or not self._waiting:
                 return None
-            count = min(max(1, (len(self._waiting) - workers) // idle), MOST_LENT)
-            subtrees, self._waiting = self._waiting[-count:], self._waiting[:-count]
+            dealt = slice(max(-MOST_LENT * idle, min(workers - len(self._waiting), -1)), None, idle)
+            subtrees = self._waiting[dealt]
+            del self._waiting[dealt]
             self._busy += 1
+            self._deadline = min(self._deadline, self._began + self._budget * self._pace)
+            seconds /= 1 if len(self._waiting) >= workers - 1 else 10
             return subtrees, Errand(
                 instance=self._board.instance,
                 ceiling=self._ceiling,
@@ -129,8 +134,8 @@ class Search:
                 nogoods=self._nogoods,
                 experience=experience_of(self._choices),
                 subproblems=[subtree.decisions for subtree in subtrees],
-                splits=self._budget - self._spent,
-                seconds=seconds if len(self._waiting) >= workers - 1 else seconds / 10,
+                splits=self._budget,
+                seconds=max(0.0, min(seconds, self._deadline - self._board.stop.elapsed)),
             )
 
     def take_back(self, subtrees: list[Subtree], outcome: Outcome | None) -> None:
@@ -215,7 +220,8 @@ class Search:
         grown = FIRST_RESTART + int(RESTART_GROWTH * self._spent_on_horizon)
         most = most_splits(self._board.shop.duration.size, horizon)
         self._budget = min(grown, SPLITS_PER_WORKER * self._workers, most)
-        self._deadline = self._board.stop.elapsed + MOST_SECONDS
+        self._began = self._board.stop.elapsed
+        self._deadline = self._began + MOST_SECONDS
         self._pause[0] = self._idle > 0
 
     def _finish_tree(self) -> None:
@@ -224,6 +230,7 @@ class Search:
         tree = self._root.to_bytes()
         self._root, self._waiting = None, []
         self._spent_on_horizon += self._spent
+        self._pace = (self._board.stop.elapsed - self._began) / max(1, self._spent)
         self._proof.add_tree(self._horizon, tree)
         self._targets.record(self._horizon, self._spent, refuted)
         self._forecast.record(self._horizon, tree, self._spent, refuted)

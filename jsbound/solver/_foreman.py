@@ -12,7 +12,8 @@ from jsbound.solver._cluster import Cluster
 
 _SHORTEST_ERRAND, _LONGEST_ERRAND = 0.5, 10.0  # seconds
 _SECONDS_PER_THREAD = 0.02  # errands lengthen with the cluster, so that the scheduler keeps up
-_SMALL_WORK = 500_000  # splits times operations that are done here sooner than they are sent
+_SMALL_WORK = 2_000_000  # splits times operations that are done here sooner than they are sent
+_OPENING = 50  # splits of each tree that are made here, so that there is work to share out
 _POLL_SECONDS = 0.05
 
 
@@ -46,11 +47,13 @@ class Foreman:
         if idle <= 0 or not (loan := self._search.lend(threads, idle, seconds)):
             return False
         subtrees, errand = loan
-        if self._cluster and errand.splits * self._board.shop.duration.size >= _SMALL_WORK:
+        if not self._cluster or errand.splits * self._board.shop.duration.size < _SMALL_WORK:
+            self._search.take_back(subtrees, run_errand(errand._replace(seconds=seconds)))
+        elif not subtrees[0].decisions.size:
+            self._search.take_back(subtrees, run_errand(errand._replace(splits=_OPENING)))
+        else:
             share = errand._replace(splits=-(-errand.splits // threads))
             self._away[self._cluster.submit(run_errand, share)] = subtrees
-        else:
-            self._search.take_back(subtrees, run_errand(errand))
         return True
 
     def _fail(self, error: Exception) -> None:
