@@ -84,17 +84,20 @@ class ProofFile:
 
     def _choose(self, header: bytes, resume: bool) -> None:
         growing = self._draft if self._path.stat().st_size and not resume else self._path
+        successor = None  # of a draft that this run does not take up
         if self._draft.exists():  # an earlier run did not end
             draft, file = _claims(self._draft), _claims(self._path)
             behind = file.header == header and (file.bound, file.size) > (draft.bound, draft.size)
             if resume and header.startswith(draft.header) and not behind:
                 growing = self._draft
             else:
-                _spare(self._draft, file if resume else _Claims(header))
-                self._draft.unlink(missing_ok=True)
+                successor = file if resume else _Claims(header)
         if resume:
             with growing.open("rb") as stream:
                 self.saved = read_saved(stream, header)
+        if successor:
+            _spare(self._draft, successor)
+            self._draft.unlink(missing_ok=True)
         self._growing, self._precious = growing, self.saved.size > 0
 
 

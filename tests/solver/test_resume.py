@@ -155,6 +155,8 @@ def test_a_draft_is_resumed_if_it_is_ahead_and_never_lost(proof):
     draft = proof.with_name("proof.unfinished")
     proof.write_text("old")
     shutil.copyfile(STORED, draft)
+    with pytest.raises(InputError, match="cannot resume"):
+        jsbound.solve(FT10, proof=proof, resume=True)
     assert assert_optimal(ORB01, proof, 1059).history[0].source == "resume"
     shutil.copyfile(STORED, draft)
     assert assert_optimal(ORB01, proof, 1059).nodes == 0
