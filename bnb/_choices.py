@@ -30,7 +30,9 @@ from jsbound.core._shop import NONE, Shop
 STEP = 0.7  # between thresholds, in mean durations
 MAX_LEVELS = 48  # thresholds per operation
 MAX_CHOICES = 1 << 21
-FIRST_RATING, FIRST_USUAL = 0.7, 1.1
+FIRST_USUAL = 1.1
+# To try every choice would take long. Every third level is tried, and the rest wait for their news.
+_FIRST_RATINGS = np.array([0.95, 0.7, 0.95], np.float32)
 FAST = 2  # the first column of the fast ratings
 SIZE_CLASSES = 256  # of nodes, by the volume of their windows
 CUSHION = 0.8  # in mean durations; narrowing a window that is small already is little progress
@@ -81,13 +83,14 @@ def new_choices(shop: Shop, layout: Layout, horizon: int, seed: int) -> Choices:
     merits = aligned(thresholds.size, lane)
     # A little noise orders the untried choices, and is all that the seed changes.
     noise = np.random.default_rng(seed).integers(0, 64, merits.size)
-    merits[:] = merit_of(2 * FIRST_RATING, 2 * FIRST_RATING) + noise
+    first = np.tile(np.resize(_FIRST_RATINGS, levels).repeat(lanes), half // lanes)
+    merits[:] = merit_of(2 * first, 2 * first) + noise
     return Choices(
         levels=levels,
         step=step,
         thresholds=thresholds,
         merits=merits,
-        ratings=np.full((merits.size, 2 * FAST), FIRST_RATING, np.float32),
+        ratings=first.repeat(2 * FAST).reshape(-1, 2 * FAST),
         uses=np.zeros((merits.size, 2), np.uint8),
         usual=np.full(SIZE_CLASSES, FIRST_USUAL, np.float32),
         classes_per_bit=1 / (_BITS_PER_CLASS * shop.duration.size),

@@ -11,6 +11,7 @@ from jsbound.bnb._choices import FAST, SIZE_CLASSES, Choices, merit_of
 from jsbound.bnb._state import Layout, State
 from jsbound.bnb._vector import lane_count, unsigned
 from jsbound.core._jit import inline, kernel
+from jsbound.core._shop import NONE
 
 MEMORY, FAST_MEMORY = 60, 8  # a rating is a running mean over about this many uses
 _USUAL_MEMORY = 100
@@ -19,6 +20,7 @@ _SURVIVED = 1.2  # the least score of a branch that does not fail
 _DAMPING = 0.08  # the power of the share of the space that a branch leaves
 _BOTH_FAILED = 0.85  # scales both slow ratings
 _NEIGHBOUR_FAILED = 0.99  # scales the ratings of a branch that is one threshold weaker
+_UNTRIED = 0.06  # an untried branch is rated this much worse than its better neighbour
 _USES_KEPT = 3  # over a restart
 _FADING, _FADED = 0.04, 0.8  # a restart moves each rating this share of the way to that one
 
@@ -65,14 +67,34 @@ def reward(choices: Choices, choice: int) -> None:
 
 @kernel
 def fade(choices: Choices) -> None:
-    """A restart leads to other nodes, so what was learnt counts for less."""
-    uses, ratings = choices.uses, choices.ratings
+    """A restart leads to other nodes, so what was learnt counts for less.
+
+    An untried choice takes after the better of the tried ones at the next thresholds.
+    """
+    uses, ratings, lanes = choices.uses, choices.ratings, lane_count(choices.thresholds)
     for choice in range(len(uses)):
-        if uses[choice, 0] or uses[choice, 1]:
+        if _is_tried(choices, choice):
             for side in range(2):
                 uses[choice, side] = min(uses[choice, side], _USES_KEPT)
                 ratings[choice, side] += _FADING * (_FADED - ratings[choice, side])
             _refresh(choices, choice)
+    for choice in range(len(uses)):
+        if not _is_tried(choices, choice):
+            level, model = choice // lanes % choices.levels, NONE
+            if level > 0 and _is_tried(choices, choice - lanes):
+                model = choice - lanes
+            if level + 1 < choices.levels and _is_tried(choices, choice + lanes):
+                better = model == NONE or choices.merits[choice + lanes] > choices.merits[model]
+                model = choice + lanes if better else model
+            if model != NONE:
+                for column in range(2 * FAST):
+                    ratings[choice, column] = ratings[model, column % FAST] + _UNTRIED
+                _refresh(choices, choice)
+
+
+@inline
+def _is_tried(choices: Choices, choice: int) -> bool:
+    return choices.uses[choice, 0] > 0 or choices.uses[choice, 1] > 0
 
 
 @inline

@@ -6,6 +6,7 @@ import numpy as np
 
 from jsbound.bnb._choices import new_choices
 from jsbound.bnb._dive import FOUND, MAX_SPLITS, PAUSED, REFUTED, SPLITS, dive, enter, new_diver
+from jsbound.bnb._learning import fade
 from jsbound.bnb._state import lane_type, new_layout
 from jsbound.core._instance import Ints
 from jsbound.core._shop import Shop
@@ -49,6 +50,7 @@ def fit(
             return None, True
         status = dive(diver, horizon, min(restart, MAX_SPLITS), stop, no_pause, no_bounds)
         splits, restart = splits - int(diver.path.cursor[SPLITS]), int(restart * _RESTART_GROWTH)
+        fade(diver.choices)
         yield
     if status == FOUND:
         return diver.state.heads[layout.slot_of].astype(np.int64), True
