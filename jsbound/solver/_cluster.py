@@ -17,6 +17,13 @@ Value = TypeVar("Value")
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 2.0
 _SETTINGS = {"distributed.admin.large-graph-warning-threshold": "1GB"}  # a task can hold a tree
+# A scheduler logs whole tasks, by default up to half a gigabyte of them for each worker.
+_LOG_LENGTH = "distributed.admin.low-level-log-length"
+_LOCAL_SETTINGS = {
+    _LOG_LENGTH: 0,
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.worker.profile.enabled": False,
+}
 _LOCAL = {
     "threads_per_worker": 1,
     "memory_limit": None,
@@ -86,6 +93,7 @@ def connected(cluster: Any, workers: int) -> Iterator[Cluster]:
             raise InputError(f"the cluster is {cluster!r}; give local or a scheduler's address")
         else:
             if cluster == "local":
+                stack.enter_context(dask.config.set(_LOCAL_SETTINGS))
                 with _deaf_children():
                     cluster = stack.enter_context(LocalCluster(n_workers=workers, **_LOCAL))
             try:
@@ -128,9 +136,16 @@ def _deaf_children() -> Iterator[None]:
 
 
 def _greet(client: Any) -> None:
+    import dask
+
     try:
         answers = client.run(_call, __version__, _Opaque(str, (), {}))
     except Exception as error:
         raise InputError(f"each worker needs jsbound {__version__}: {error}") from error
     if not answers:
         logging.getLogger("jsbound").info("The cluster has no workers yet; waiting for some.")
+    if client.run_on_scheduler(dask.config.get, _LOG_LENGTH, 0) != 0:
+        logging.getLogger("jsbound").info(
+            "The scheduler keeps old tasks, which can take gigabytes. To stop that, start it with "
+            "DASK_DISTRIBUTED__ADMIN__LOW_LEVEL_LOG_LENGTH=0."
+        )

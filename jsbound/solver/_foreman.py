@@ -12,6 +12,7 @@ from jsbound.solver._cluster import Cluster
 
 _SHORTEST_ERRAND, _LONGEST_ERRAND = 0.5, 10.0  # seconds
 _SECONDS_PER_THREAD = 0.02  # errands lengthen with the cluster, so that the scheduler keeps up
+_SHARE_OF_RUN, _AMPLE_ERRAND = 0.05, 3.0  # and with the run, until sending costs next to nothing
 _SMALL_WORK = 2_000_000  # splits times operations that are done here sooner than they are sent
 _OPENING = 50  # splits of each tree that are made here, so that there is work to share out
 _POLL_SECONDS = 0.05
@@ -42,8 +43,7 @@ class Foreman:
     def _hand_out(self) -> bool:
         """Start an errand if there is work and a thread for it. Say if there was."""
         threads = self._cluster.threads if self._cluster else 1
-        seconds = min(_LONGEST_ERRAND, max(_SHORTEST_ERRAND, _SECONDS_PER_THREAD * threads))
-        seconds, idle = min(seconds, self._board.stop.remaining), threads - len(self._away)
+        seconds, idle = self._errand_seconds(threads), threads - len(self._away)
         if idle <= 0 or not (loan := self._search.lend(threads, idle, seconds)):
             return False
         subtrees, errand = loan
@@ -55,6 +55,12 @@ class Foreman:
             share = errand._replace(splits=-(-errand.splits // threads))
             self._away[self._cluster.submit(run_errand, share)] = subtrees
         return True
+
+    def _errand_seconds(self, threads: int) -> float:
+        stop = self._board.stop
+        ample = min(_SHARE_OF_RUN * stop.elapsed, _AMPLE_ERRAND)
+        wanted = max(_SHORTEST_ERRAND, _SECONDS_PER_THREAD * threads, ample)
+        return min(wanted, _LONGEST_ERRAND, stop.remaining)
 
     def _fail(self, error: Exception) -> None:
         logging.getLogger("jsbound").warning(

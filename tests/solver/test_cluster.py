@@ -1,5 +1,6 @@
 """A real scheduler and worker processes, on loopback."""
 
+import gc
 import json
 import logging
 import os
@@ -107,6 +108,21 @@ def test_a_benchmark_spreads_over_local_workers(capsys):
     assert run(line.split()) == 0
     rows = json.loads(capsys.readouterr().out)["rows"]
     assert [row["jsbound"]["makespan"] for row in rows if row["verified"]] == [55, 666, 655]
+
+
+def test_old_tasks_do_not_pile_up_unnoticed(client, caplog):
+    def tasks_in_memory():
+        gc.collect()
+        return sum(type(thing) is _cluster._Opaque for thing in gc.get_objects())
+
+    caplog.set_level(logging.INFO, "jsbound")
+    with _cluster.connected("local", 1) as cluster:
+        before = tasks_in_memory()
+        assert [cluster.submit(abs, -k).result() for k in range(20)] == list(range(20))
+        assert tasks_in_memory() < before + 5
+    assert "LOG_LENGTH=0" not in caplog.text
+    with _cluster.connected(client, 1):
+        assert "LOG_LENGTH=0" in caplog.text
 
 
 def test_a_bad_cluster_is_named(client, monkeypatch):
