@@ -1,7 +1,7 @@
 """How much of a refutation is left, from the shape of the latest trees.
 
 Give each branch half of its parent's weight, or all of it if the other fails at once. A tree of n
-splits that closes the weight w leaves about 1.5 n / w^2 splits to do. The law is empirical, and
+splits that closes the weight w leaves about 3 n / w^2 splits to do. The law is empirical, and
 docs/benchmarks.md says how well it holds.
 """
 
@@ -12,7 +12,7 @@ from jsbound.core._board import Board
 from jsbound.core._jit import kernel
 from jsbound.proof._nodes import CLOSED, FIRST_SPLIT, MAX_DEPTH, Bytes, get_number
 
-_FACTOR = 1.5
+_FACTOR = 3.0
 _MEMORY = 0.7  # what the earlier trees count for, at each new one
 _QUIET_SECONDS = 1.0  # a shorter run needs no forecast
 _IN_FIRST, _FAILED_AT_ONCE = -1.0, 2.0  # in place of a first branch's closed share
