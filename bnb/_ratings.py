@@ -27,9 +27,9 @@ class Experience(NamedTuple):
     usual: NDArray[np.float32]
 
 
-def experience_of(choices: Choices, since: Choices | None = None) -> Experience:
-    """Of the choices that have been used, or of those whose ratings differ from `since`."""
-    chosen = _either_side(choices.uses if since is None else choices.ratings != since.ratings)
+def experience_of(choices: Choices, since: Choices) -> Experience:
+    """Of the choices whose ratings differ from `since`. Untried ones learn from neighbours too."""
+    chosen = _either_side(choices.ratings != since.ratings)
     return Experience(chosen, choices.ratings[chosen], choices.uses[chosen], choices.usual.copy())
 
 

@@ -2,11 +2,12 @@
 
 import logging
 import threading
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from jsbound.bnb._choices import new_choices
+from jsbound.bnb._choices import Choices, new_choices
 from jsbound.bnb._dive import FOUND, PAUSED, REFUTED
 from jsbound.bnb._errand import Errand, Outcome
 from jsbound.bnb._forecast import Forecast
@@ -132,7 +133,7 @@ class Search:
                 seed=self._seed,
                 horizon=self._horizon,
                 nogoods=self._nogoods,
-                experience=experience_of(self._choices),
+                experience=experience_of(self._choices, self._fresh_choices),
                 subproblems=[subtree.decisions for subtree in subtrees],
                 splits=self._budget,
                 seconds=max(0.0, min(seconds, self._deadline - self._board.stop.elapsed)),
@@ -163,6 +164,11 @@ class Search:
         with self._changed:
             if self._root and not self._busy:
                 self._finish_tree()
+
+    @cached_property
+    def _fresh_choices(self) -> Choices:
+        """What an errand knows before it is told anything."""
+        return new_choices(self._board.shop, self._layout, self._ceiling, self._seed)
 
     def _has_tree(self) -> bool:
         if self._is_over():
