@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 
 from jsbound.core._board import Board
 from jsbound.core._jit import kernel
-from jsbound.proof._nodes import CLOSED, FIRST_SPLIT, MAX_DEPTH, Bytes, get_number
+from jsbound.proof._nodes import CLOSED, FIRST_ROOM, FIRST_SPLIT, Bytes, get_number
 
 _FACTOR = 3.0
 _MEMORY = 0.7  # what the earlier trees count for, at each new one
 _QUIET_SECONDS = 1.0  # a shorter run needs no forecast
 _IN_FIRST, _FAILED_AT_ONCE = -1.0, 2.0  # in place of a first branch's closed share
+_TOO_DEEP = -1.0
 
 
 class Forecast:
@@ -45,7 +46,10 @@ class Forecast:
 
 
 def closed_weight(tree: bytes) -> float:
-    return _closed_weight(np.frombuffer(tree, np.uint8), np.empty(min(len(tree), MAX_DEPTH)))
+    room = FIRST_ROOM
+    while (weight := _closed_weight(np.frombuffer(tree, np.uint8), np.empty(room))) == _TOO_DEEP:
+        room *= 8
+    return weight
 
 
 @kernel
@@ -54,6 +58,8 @@ def _closed_weight(nodes: Bytes, firsts: NDArray[np.float64]) -> float:
     while at < nodes.size:
         node, at = get_number(nodes, at)
         if node >= FIRST_SPLIT:
+            if depth == firsts.size:
+                return _TOO_DEEP
             at = get_number(nodes, at)[1]
             firsts[depth], depth = _IN_FIRST, depth + 1
             continue

@@ -18,6 +18,9 @@ MAX_SPLIT_BYTES = 14
 MAX_DEPTH = 1 << 20
 MAX_NOGOOD = 64
 MAX_NOGOOD_ROWS = 1 << 24
+# Rows of scratch for reading a tree, which grows on demand. Sized for the worst case it would get
+# huge pages from numpy, and a long run would keep another 2 MB now and then.
+FIRST_ROOM = 2048
 
 _IN_FIRST, _FIRST_CLOSED, _FIRST_OPEN = range(3)
 
@@ -37,16 +40,17 @@ def most_splits(operations: int, horizon: int) -> int:
 def nogoods_of(tree: bytes) -> Ints:
     """One row (code, time) per decision, and a row with code NONE after each nogood."""
     nodes = np.frombuffer(tree, np.uint8)
-    path = np.empty((min(MAX_DEPTH, nodes.size), 3), np.int64)
-    nogoods = np.empty((2048, 2), np.int64)
-    while (rows := _derive(nodes, path, nogoods)) == NONE:
-        nogoods = np.empty((8 * len(nogoods), 2), np.int64)
-    return nogoods[:rows].copy()
+    room = FIRST_ROOM
+    while True:
+        path, nogoods = np.empty((room, 3), np.int64), np.empty((room, 2), np.int64)
+        if (rows := _derive(nodes, path, nogoods)) != NONE:
+            return nogoods[:rows].copy()
+        room *= 8
 
 
 @kernel
 def _derive(nodes: Bytes, path: Ints, nogoods: Ints) -> int:
-    """Write the path to each largest closed subtree. Return the rows used, or NONE if too few.
+    """Write the path to each largest closed subtree. Return the rows used, or NONE if out of room.
 
     A decision whose first sibling is closed follows from those before it, and is left out.
     """
@@ -54,6 +58,8 @@ def _derive(nodes: Bytes, path: Ints, nogoods: Ints) -> int:
     while at < nodes.size:
         node, at = get_number(nodes, at)
         if node >= FIRST_SPLIT:
+            if depth == len(path):
+                return NONE
             time, at = get_number(nodes, at)
             path[depth, 0], path[depth, 1], path[depth, 2] = node - FIRST_SPLIT, time, _IN_FIRST
             depth, needed = depth + 1, needed + 1

@@ -7,6 +7,7 @@ from jsbound.cli._progress import _line
 
 SPLIT = (0, 5)
 SMALL = [SPLIT, CLOSED, CLOSED]
+DEEP = [SPLIT] * 20_000 + [CLOSED] * 20_001
 
 
 @pytest.mark.parametrize(
@@ -20,6 +21,7 @@ SMALL = [SPLIT, CLOSED, CLOSED]
         ([SPLIT, SPLIT, *SMALL, OPEN, OPEN], 0.25),
         ([SPLIT, SPLIT, *SMALL, OPEN, CLOSED], 0.5),
         ([SPLIT, CLOSED, SPLIT, *SMALL, SPLIT, *SMALL, OPEN], 0.75),
+        ([SPLIT, *DEEP, OPEN], 0.5),
     ],
 )
 def test_a_branch_weighs_half_unless_its_sibling_fails_at_once(nodes, weight):
