@@ -4,16 +4,19 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from jsbound.core._errors import InputError
-from jsbound.cuts._basic import Basic
-from jsbound.cuts._clique import MAX_SIZE, Clique
-from jsbound.cuts._epsilon import Epsilon
-from jsbound.cuts._family import Family
-from jsbound.cuts._half import Half
-from jsbound.cuts._late_job import LateJob
-from jsbound.cuts._triangle import Triangle
-from jsbound.cuts._two_job import TwoJob
-from jsbound.cuts._two_machine import TwoMachine
+from jsbound.core import InputError
+from jsbound.cuts.families import (
+    MAX_SIZE,
+    Basic,
+    Clique,
+    Epsilon,
+    Family,
+    Half,
+    LateJob,
+    Triangle,
+    TwoJob,
+    TwoMachine,
+)
 
 PoolLike: TypeAlias = str | Family | Iterable[str | Family]
 

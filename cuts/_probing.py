@@ -4,15 +4,12 @@ from itertools import cycle
 
 import numpy as np
 
-from jsbound.bnb._choices import new_choices
-from jsbound.bnb._dive import enter, new_diver
-from jsbound.bnb._state import lane_type, new_layout
-from jsbound.core._instance import Ints
-from jsbound.core._shop import Shop
-from jsbound.core._stop import Stop
+from jsbound.bnb.propagation import lane_type, new_layout
+from jsbound.bnb.search import enter, new_choices, new_diver
+from jsbound.core import Ints, Shop
 from jsbound.cuts._rows import Windows
-from jsbound.models._formulations import pairs_of
-from jsbound.models._highs import poll
+from jsbound.models import pairs_of, poll
+from jsbound.runtime import Stop
 
 
 class Prober:

@@ -12,15 +12,12 @@ import pyomo.core as pyo
 from numpy.typing import NDArray
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from jsbound.core._instance import Instance, Ints
-from jsbound.core._shop import NONE, Shop, operations_on, shop_of
-from jsbound.core._stop import Stop
-from jsbound.cuts._family import Claim, Cut, Family, Floats, Machine, Point
-from jsbound.cuts._formulation_rows import BigM, Heads
+from jsbound.core import NONE, Instance, Ints, Shop, operations_on, shop_of
 from jsbound.cuts._pools import Pool
 from jsbound.cuts._rows import Columns, Combination, Row, Windows, combine
-from jsbound.models._formulations import Formulation
-from jsbound.models._highs import Solver, Status, poll
+from jsbound.cuts.families import BigM, Claim, Cut, Family, Floats, Heads, Machine, Point
+from jsbound.models import Formulation, Solver, Status, poll
+from jsbound.runtime import Stop
 
 _TOLERANCE = 1e-5  # in the LP's unit of time, which is about the mean duration
 _RETIREMENT = 5  # rounds for which a cut may stay slack

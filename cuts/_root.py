@@ -5,14 +5,12 @@ from collections.abc import Sequence
 
 import pyomo.core as pyo
 
-from jsbound.core._errors import InputError
-from jsbound.core._instance import Instance
-from jsbound.cuts._bound import Ledger, pool_bound, require_lp_size
+from jsbound.core import InputError, Instance
+from jsbound.cuts._pool_bound import Ledger, pool_bound, require_lp_size
 from jsbound.cuts._pools import Pool, PoolLike, pool_of
 from jsbound.cuts._relaxation import inequality
 from jsbound.cuts._rows import Row
-from jsbound.models._formulations import Formulation
-from jsbound.models._highs import Stopped
+from jsbound.models import Formulation, Stopped
 
 _IN_MODEL = {"precedence", "big-m"}
 

@@ -14,11 +14,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from jsbound.core._errors import InputError
-from jsbound.core._instance import Ints
-from jsbound.core._shop import Shop
-from jsbound.cuts._family import Claim, Cut
-from jsbound.models._formulations import pairs_of
+from jsbound.core import InputError, Ints, Shop
+from jsbound.cuts.families import Claim, Cut
+from jsbound.models import pairs_of
 
 _MULTIPLIER_BITS = 50
 

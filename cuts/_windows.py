@@ -7,12 +7,11 @@ tightens them further: it propagates both orders of a pair, and keeps what holds
 from collections.abc import Callable
 from functools import partial
 
-from jsbound.cuts._bound import Ledger, Refutation
+from jsbound.cuts._pool_bound import Ledger, Refutation
 from jsbound.cuts._probing import Prober
 from jsbound.cuts._relaxation import Relaxation
 from jsbound.cuts._rows import Windows
-from jsbound.models._highs import poll
-from jsbound.models._schedules import greedy_makespan
+from jsbound.models import greedy_makespan, poll
 
 
 def windows_bound(ledger: Ledger) -> None:

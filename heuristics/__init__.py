@@ -1,1 +1,13 @@
-"""Everything that finds schedules. Internal."""
+"""Everything that finds schedules. `_registry.py` lists the methods; `_auto.py` is the default.
+
+Each paper has a file or a folder. The local searches share the disjunctive graph of `graph`.
+"""
+
+from typing import TYPE_CHECKING
+
+from jsbound._lazy import load_on_use
+
+if TYPE_CHECKING:
+    from jsbound.heuristics._registry import generator
+else:
+    __getattr__ = load_on_use(__name__)

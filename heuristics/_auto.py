@@ -3,11 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from jsbound.core._board import Board
-from jsbound.heuristics._dispatch import dispatch
-from jsbound.heuristics._evolution import evolve
-from jsbound.heuristics._large import construct
-from jsbound.heuristics._sweep import sweep
+from jsbound.heuristics.dispatching import construct, dispatch
+from jsbound.heuristics.tabu import evolve, sweep
+from jsbound.runtime import Board
 
 _LARGE = 3_000  # operations
 

@@ -13,16 +13,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from jsbound.core._board import Board
-from jsbound.core._errors import InputError
-from jsbound.core._instance import Ints
-from jsbound.core._jit import inline, kernel
-from jsbound.core._random import Random, new_random
-from jsbound.core._shop import Shop
-from jsbound.core._stop import peek
-from jsbound.heuristics._construction import clear, descend, earliest_slot, insert
-from jsbound.heuristics._graph import Graph, Nodes, new_graph
-from jsbound.heuristics._parameters import one_of, within
+from jsbound.core import InputError, Ints, Shop, one_of, within
+from jsbound.heuristics.graph import Graph, Nodes, clear, descend, earliest_slot, insert, new_graph
+from jsbound.runtime import Board, Random, inline, kernel, new_random, peek
 
 Keys: TypeAlias = NDArray[np.float32]
 

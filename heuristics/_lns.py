@@ -10,13 +10,11 @@ from itertools import count
 
 import numpy as np
 
-from jsbound.bnb._windows import fit
-from jsbound.core._board import Board
-from jsbound.core._instance import Ints
-from jsbound.core._shop import Shop, part_of
-from jsbound.heuristics._dispatch import dispatch
-from jsbound.heuristics._graph import Graph, Side, follow_order, heads_of, load, new_graph
-from jsbound.heuristics._parameters import within
+from jsbound.bnb.search import fit
+from jsbound.core import Ints, Shop, part_of, within
+from jsbound.heuristics.dispatching import dispatch
+from jsbound.heuristics.graph import Graph, Side, follow_order, heads_of, load, new_graph
+from jsbound.runtime import Board
 
 _WIDER, _NARROWER = 1.04, 0.9  # after a window that was settled, and after one that was not
 _LEAST_WIDTH = 10

@@ -10,8 +10,7 @@ from importlib.resources import files
 
 import numpy as np
 
-from jsbound.core._errors import InputError
-from jsbound.core._instance import Instance
+from jsbound.core import InputError, Instance
 from jsbound.instances._sets import SETS, catalogue_name
 
 

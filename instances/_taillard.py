@@ -2,8 +2,7 @@
 
 from numbers import Integral
 
-from jsbound.core._errors import InputError
-from jsbound.core._instance import MAX_OPERATIONS, Instance
+from jsbound.core import MAX_OPERATIONS, InputError, Instance
 
 _MODULUS = 2**31 - 1
 

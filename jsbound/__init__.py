@@ -4,27 +4,20 @@ The names in `__all__`, here and in a subpackage, are public. Modules and attrib
 with an underscore are private.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from jsbound.core._version import __version__ as __version__
+from jsbound._lazy import load_on_use
+from jsbound.core import __version__ as __version__
+from jsbound.core import renderers as _renderers
 
 if TYPE_CHECKING:
-    from jsbound.core._errors import InputError
-    from jsbound.core._instance import Instance
-    from jsbound.core._result import Progress, Result
-    from jsbound.core._schedule import Schedule
-    from jsbound.core._verdict import Verdict
-    from jsbound.formats._read import read
-    from jsbound.formats._schedules import write_schedule
-    from jsbound.formats._write import write
-    from jsbound.instances._catalogue import load
-    from jsbound.report._report import write_report
-    from jsbound.solver._bound import lower_bound
-    from jsbound.solver._check import check
-    from jsbound.solver._compare import compare_cuts
-    from jsbound.solver._heuristic import heuristic
-    from jsbound.solver._solve import solve
+    from jsbound.core import InputError, Instance, Progress, Result, Schedule, Verdict
+    from jsbound.formats import read, write, write_schedule
+    from jsbound.instances import load
+    from jsbound.report import write_report
+    from jsbound.solver import check, compare_cuts, heuristic, lower_bound, solve
+else:
+    __getattr__ = load_on_use(__name__)
 
 __all__ = [
     "InputError",
@@ -45,32 +38,14 @@ __all__ = [
     "write_schedule",
 ]
 
-# Names load on first use, so that `jsbound --help` does not wait for numba.
-_HOMES = {
-    "InputError": "core._errors",
-    "Instance": "core._instance",
-    "Progress": "core._result",
-    "Result": "core._result",
-    "Schedule": "core._schedule",
-    "Verdict": "core._verdict",
-    "check": "solver._check",
-    "compare_cuts": "solver._compare",
-    "lower_bound": "solver._bound",
-    "solve": "solver._solve",
-    "load": "instances._catalogue",
-    "heuristic": "solver._heuristic",
-    "read": "formats._read",
-    "write": "formats._write",
-    "write_schedule": "formats._schedules",
-    "write_report": "report._report",
-}
 
-if not TYPE_CHECKING:
+def _svg(result: "Result") -> str:
+    from jsbound import report
 
-    def __getattr__(name: str) -> Any:
-        if name not in _HOMES:
-            raise AttributeError(f"module 'jsbound' has no attribute {name!r}")
-        return getattr(import_module(f"jsbound.{_HOMES[name]}"), name)
+    return report.picture(result, "svg").decode()
+
+
+_renderers["svg"] = _svg
 
 
 def __dir__() -> list[str]:

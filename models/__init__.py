@@ -1,16 +1,25 @@
-"""The job shop as Pyomo models, which you may extend and solve like any other."""
+"""The job shop as Pyomo models, which you may extend and solve like any other.
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+Begin with `_formulations.py`. `_highs.py` and `_cpsat.py` drive the two outside solvers.
+"""
+
+from typing import TYPE_CHECKING
+
+from jsbound._lazy import load_on_use
 
 if TYPE_CHECKING:
-    from jsbound.models._formulations import big_m_model, disjunctive_model
+    from jsbound.models._cpsat import solve_cp_sat
+    from jsbound.models._formulations import (
+        Formulation,
+        big_m_formulation,
+        big_m_model,
+        disjunctive_model,
+        pairs_of,
+        require_size,
+    )
+    from jsbound.models._highs import Floats, Solver, Status, Stopped, poll
+    from jsbound.models._schedules import exact_starts, greedy_makespan
+else:
+    __getattr__ = load_on_use(__name__)
 
 __all__ = ["big_m_model", "disjunctive_model"]
-
-if not TYPE_CHECKING:
-    # Names load on first use, so that the CP-SAT model does not wait for Pyomo.
-    def __getattr__(name: str) -> Any:
-        if name not in __all__:
-            raise AttributeError(f"module 'jsbound.models' has no attribute {name!r}")
-        return getattr(import_module("jsbound.models._formulations"), name)

@@ -6,9 +6,8 @@ import threading
 import numpy as np
 from ortools.sat.python import cp_model
 
-from jsbound.core._board import Board
-from jsbound.core._errors import InputError
-from jsbound.core._shop import NONE, operations_on
+from jsbound.core import NONE, InputError, operations_on
+from jsbound.runtime import Board
 
 NAME = "cp-sat"
 _MAX_HORIZON = 2**53  # CP-SAT reports its bound as a float

@@ -8,9 +8,16 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from jsbound.core._errors import InputError
-from jsbound.core._instance import Instance, Time, exact_time
-from jsbound.core._shop import Shop, jobs_of, operations_on, shop_of
+from jsbound.core import (
+    InputError,
+    Instance,
+    Shop,
+    Time,
+    exact_time,
+    jobs_of,
+    operations_on,
+    shop_of,
+)
 from jsbound.models._schedules import greedy_makespan
 
 MAX_OPERATIONS = 100_000

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pyomo.contrib.solver.solvers.highs import Highs
 
-from jsbound.core._stop import Stop
+from jsbound.runtime import Stop
 
 Floats: TypeAlias = NDArray[np.float64]
 Status = highspy.HighsModelStatus

@@ -5,8 +5,7 @@ import heapq
 import numpy as np
 from numpy.typing import NDArray
 
-from jsbound.core._instance import Ints
-from jsbound.core._shop import NONE, Shop
+from jsbound.core import NONE, Ints, Shop
 
 
 def greedy_starts(shop: Shop) -> Ints:

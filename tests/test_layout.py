@@ -1,48 +1,98 @@
-"""Which folder may import which."""
+"""Which package may import which, and how."""
 
 import ast
+import graphlib
 import subprocess
 import sys
+import tomllib
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
-MAY_IMPORT = {
-    "jsbound/core": [],
-    "jsbound/formats": ["core"],
-    "jsbound/proof": ["core"],
-    "jsbound/checker": ["core._instance", "core._errors"],
-    "instances": ["core", "formats"],
-    "bnb": ["core", "proof"],
-    "heuristics": ["core", "bnb"],
-    "models": ["core"],
-    "cuts": ["core", "proof", "models", "bnb"],
-    "jsbound/solver": [
-        *("core", "formats", "proof", "checker", "instances"),
-        *("bnb", "heuristics", "models", "cuts"),
-    ],
+SETUP = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["setuptools"]
+PACKAGES = {
+    ".".join([top, *path.parent.relative_to(ROOT / folder).parts]): path.parent
+    for top, folder in SETUP["package-dir"].items()
+    for path in sorted((ROOT / folder).rglob("*.py"))
 }
+MAY_IMPORT = {
+    "core": "",
+    "runtime": "core",
+    "formats": "core runtime",
+    "proof": "core runtime",
+    "checker": "core",
+    "plain": "core runtime proof checker bnb",
+    "instances": "core formats",
+    "bnb": "core runtime proof",
+    "heuristics": "core runtime bnb",
+    "models": "core runtime",
+    "cuts": "core runtime proof models bnb",
+    "parallel": "core runtime proof bnb",
+}
+MAY_IMPORT["solver"] = " ".join(MAY_IMPORT)
+MAY_IMPORT["report"] = "core runtime formats instances solver"
+MAY_IMPORT["bench"] = MAY_IMPORT["cli"] = " ".join([*MAY_IMPORT, "bench"])
+each_package = pytest.mark.parametrize("package", [name for name in PACKAGES if name != "jsbound"])
 
 
-def imports_of(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            assert not node.level, f"{path} has a relative import"
-            yield node.module
+def imports_of(package):
+    """Each file's imports from jsbound, as the file, the module and a name."""
+    for path in PACKAGES[package].glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                found = [(alias.name, "") for alias in node.names]
+            elif isinstance(node, ast.ImportFrom):
+                assert not node.level, f"{path} has a relative import"
+                found = [(node.module, alias.name) for alias in node.names]
+            else:
+                continue
+            for module, name in found:
+                assert module.split(".")[0] not in MAY_IMPORT, f"{path}: write jsbound.{module}"
+                if module.startswith("jsbound.") and module != "jsbound._lazy":
+                    yield path, module, name
 
 
-@pytest.mark.parametrize("folder", MAY_IMPORT)
-def test_a_folder_imports_only_those_below_it(folder):
-    allowed = tuple(f"jsbound.{name}." for name in [Path(folder).name, *MAY_IMPORT[folder]])
-    paths = list((ROOT / folder).glob("*.py"))
-    assert len(paths) > 1
-    for path in paths:
-        for module in imports_of(path):
-            if module.split(".")[0] in ("jsbound", *MAY_IMPORT):
-                assert f"{module}.".startswith(allowed), f"{path} imports {module}"
+def package_of(module):
+    return module if module in PACKAGES else module.rpartition(".")[0]
+
+
+@each_package
+def test_a_package_imports_only_the_layers_below_it(package):
+    layer = package.split(".")[1]
+    for path, module, _ in imports_of(package):
+        assert module.split(".")[1] in [layer, *MAY_IMPORT[layer].split()], f"{path}: {module}"
+
+
+@each_package
+def test_other_packages_are_entered_by_their_front_doors(package):
+    for path, module, name in imports_of(package):
+        if package_of(module) != package:
+            assert module in PACKAGES and not name.startswith("_"), f"{path}: {module}, {name}"
+            assert hasattr(import_module(module), name), f"{path}: {module} has no {name}"
+
+
+@each_package
+def test_a_front_door_says_what_is_inside(package):
+    assert import_module(package).__doc__
+
+
+def test_there_is_no_import_circle():
+    needs = {
+        package: {package_of(module) for _, module, _ in imports_of(package)} - {package}
+        for package in PACKAGES
+    }
+    assert set(graphlib.TopologicalSorter(needs).static_order()) == set(PACKAGES)
+
+
+def test_the_checker_takes_only_the_instance_from_the_core():
+    taken = {name for _, module, name in imports_of("jsbound.checker") if module == "jsbound.core"}
+    assert taken <= {"Instance", "Ints", "InputError"}
+
+
+def test_the_wheel_lists_every_package():
+    assert sorted(SETUP["packages"]) == sorted(PACKAGES)
 
 
 def test_a_solve_and_its_check_load_no_other_solver(tmp_path):

@@ -5,13 +5,11 @@ from dataclasses import asdict, dataclass
 from statistics import fmean
 from typing import Any
 
-from jsbound.core._errors import InputError
-from jsbound.core._instance import Instance, Time
-from jsbound.core._result import Result
-from jsbound.formats._write import number_text
-from jsbound.heuristics._table import generator
-from jsbound.report._columns import text_table
-from jsbound.solver._heuristic import heuristic
+from jsbound.core import InputError, Instance, Result, Time
+from jsbound.formats import number_text
+from jsbound.heuristics import generator
+from jsbound.report import text_table
+from jsbound.solver import heuristic
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,11 +143,11 @@ def _total(rows: list[Row]) -> Total:
     )
 
 
-def to_json(comparison: Comparison) -> dict[str, Any]:
+def heuristics_json(comparison: Comparison) -> dict[str, Any]:
     return asdict(comparison)
 
 
-def as_text(comparison: Comparison) -> str:
+def heuristics_text(comparison: Comparison) -> str:
     def figures(row: Row | Total) -> list[str]:
         gaps = [f"{row.best_gap:.2f}%", f"{row.mean_gap:.2f}%"]
         return [number_text(row.best), f"{row.mean:.1f}", *gaps, f"{row.seconds:.2f}"]

@@ -10,16 +10,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from jsbound.bench._rows import Outcome, Row
-from jsbound.checker._problem import fingerprint, problem_of
-from jsbound.core._board import Board
-from jsbound.core._errors import InputError
-from jsbound.core._instance import Instance
-from jsbound.core._result import Result
-from jsbound.core._stop import Stop
-from jsbound.instances._taillard import taillard
-from jsbound.solver._check import check
-from jsbound.solver._cluster import connected, failures_reported
-from jsbound.solver._solve import solve
+from jsbound.checker import fingerprint, problem_of
+from jsbound.core import InputError, Instance, Result
+from jsbound.instances import taillard
+from jsbound.parallel import connected, failures_reported
+from jsbound.runtime import Board, Stop
+from jsbound.solver import check, solve
 
 
 class Settings(NamedTuple):
@@ -95,7 +91,7 @@ def _measure(solver: Callable[..., Result], instance: Instance, settings: Settin
 
 def _cp_sat(instance: Instance, *, time_limit: float, workers: int, seed: int) -> Result:
     """Unlike `solve`, this gives CP-SAT no first bounds, so its results are its own."""
-    from jsbound.models._cpsat import solve_cp_sat
+    from jsbound.models import solve_cp_sat
 
     board = Board(instance, Stop(time_limit))
     board.stop.run([partial(solve_cp_sat, board, workers, seed)])

@@ -3,9 +3,9 @@
 import json
 from pathlib import Path
 
-from jsbound.core._errors import InputError
-from jsbound.core._files import PathLike
-from jsbound.instances._sets import catalogue_name
+from jsbound.core import InputError
+from jsbound.instances import catalogue_name
+from jsbound.runtime import PathLike
 
 _FORM = 'a JSON list of {"instance": NAME, "lower_bound": N, "upper_bound": N}'
 

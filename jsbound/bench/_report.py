@@ -5,10 +5,9 @@ from pathlib import Path
 from typing import BinaryIO
 
 from jsbound.bench._rows import Outcome, Row, summary
-from jsbound.core._errors import InputError
-from jsbound.core._files import write_atomically
-from jsbound.core._instance import Time
-from jsbound.report._columns import markdown_table, text_table
+from jsbound.core import InputError, Time
+from jsbound.report import markdown_table, text_table
+from jsbound.runtime import write_atomically
 
 _ENDINGS = (".md", ".png", ".svg", ".pdf")
 _WORDS = ("instance", "note")

@@ -10,9 +10,9 @@ from typing import Any, get_type_hints
 
 from jsbound.bench._peer import Settings
 from jsbound.bench._rows import Outcome, Row
-from jsbound.core._errors import InputError
-from jsbound.core._files import write_atomically
-from jsbound.formats._write import json_text
+from jsbound.core import InputError
+from jsbound.formats import json_text
+from jsbound.runtime import write_atomically
 
 VERSION = 1
 

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from statistics import geometric_mean
 from typing import Any
 
-from jsbound.core._instance import Time
+from jsbound.core import Time
 
 
 @dataclass(frozen=True)

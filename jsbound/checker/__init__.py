@@ -1,1 +1,12 @@
-"""The trusted checker. It shares no code with the solver. Internal."""
+"""The trusted checker, which shares no rule with the solver. Begin with `_certificate.py`."""
+
+from typing import TYPE_CHECKING
+
+from jsbound._lazy import load_on_use
+
+if TYPE_CHECKING:
+    from jsbound.checker._certificate import Proved, verify
+    from jsbound.checker._problem import Rejected, fingerprint, problem_of
+    from jsbound.checker._records import MAGIC
+else:
+    __getattr__ = load_on_use(__name__)

@@ -23,7 +23,7 @@ from jsbound.checker._records import (
     Record,
     records,
 )
-from jsbound.core._instance import Instance
+from jsbound.core import Instance
 
 
 class Proved(NamedTuple):

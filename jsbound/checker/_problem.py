@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsbound.core._instance import Instance, Ints
+from jsbound.core import Instance, Ints
 
 
 class Rejected(Exception):

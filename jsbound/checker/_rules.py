@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jsbound.checker._problem import Problem
-from jsbound.core._instance import Ints
+from jsbound.core import Ints
 
 CLOSED, OPEN, FIRST_SPLIT = 0, 1, 2
 MAX_TIME = 2**61

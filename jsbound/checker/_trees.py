@@ -17,7 +17,7 @@ from jsbound.checker._rules import (
     replay,
     survey,
 )
-from jsbound.core._instance import Ints
+from jsbound.core import Ints
 
 MAX_NOGOOD_ROWS = 1 << 24
 MAX_SAVED_BYTES = 1 << 30

@@ -17,7 +17,7 @@ import typer
 from jsbound import __version__
 from jsbound.cli._options import with_reading_options
 from jsbound.cli._terminal import BAD_INPUT, INTERRUPTED, complain
-from jsbound.core._errors import InputError
+from jsbound.core import InputError
 
 # The function `command` of the module `_NAME` is the command NAME.
 _COMMANDS = [

@@ -11,11 +11,10 @@ from jsbound.cli import _options as shared
 from jsbound.cli._inputs import expand_set, input_file, resolve_instance
 from jsbound.cli._progress import bounds_text, showing_progress
 from jsbound.cli._terminal import BAD_INPUT, DONE, INTERRUPTED, REJECTED, complain, say, say_json
-from jsbound.core._errors import InputError
+from jsbound.core import InputError
 
 if TYPE_CHECKING:
-    from jsbound.core._instance import Instance
-    from jsbound.core._result import Result
+    from jsbound.core import Instance, Result
 
 
 @dataclass(frozen=True)
@@ -25,8 +24,8 @@ class _Files:
     report: Path | None
 
     def try_them(self, inputs: Iterable[str | Path | None]) -> None:
-        from jsbound.bench._report import require_ending
-        from jsbound.formats._outputs import try_outputs
+        from jsbound.bench import require_ending
+        from jsbound.formats import try_outputs
 
         if self.report:
             require_ending(self.report)
@@ -95,7 +94,7 @@ def command(
     reading: shared.ReadingOptions,
 ) -> None:
     """Time the solver against CP-SAT on a set, or compare heuristics."""
-    from jsbound.bench._reference import read_reference
+    from jsbound.bench import read_reference
 
     if heuristics is None and (seeds, iterations) != (None, None):
         raise InputError("--seeds and --iterations go with --heuristics")
@@ -132,11 +131,18 @@ def _against_peer(
     peer: bool,
     cluster: str | None,
 ) -> int:
-    from jsbound.bench._peer import Settings, compare, compare_on, identity
-    from jsbound.bench._report import as_text, write_report
-    from jsbound.bench._results import read_results, write_results
-    from jsbound.bench._rows import to_json
-    from jsbound.solver._arguments import worker_count
+    from jsbound.bench import (
+        Settings,
+        as_text,
+        compare,
+        compare_on,
+        identity,
+        read_results,
+        to_json,
+        write_report,
+        write_results,
+    )
+    from jsbound.solver import worker_count
 
     count = worker_count(workers)
     settings = Settings(time_limit, 1 if cluster else count, seed, peer)
@@ -176,7 +182,7 @@ def _against_peer(
 
 
 def _among(instances: list["Instance"], methods: list[str], json: bool, **options: Any) -> int:
-    from jsbound.bench._heuristics import as_text, compare_heuristics, to_json
+    from jsbound.bench import compare_heuristics, heuristics_json, heuristics_text
 
     def report(method: str, seed: int, result: "Result") -> None:
         found = bounds_text(None, result.makespan)
@@ -185,7 +191,7 @@ def _among(instances: list["Instance"], methods: list[str], json: bool, **option
     with showing_progress():  # for the notice of compilation
         comparison = compare_heuristics(instances, methods, progress=report, **options)
     if json:
-        say_json(to_json(comparison))
+        say_json(heuristics_json(comparison))
     else:
-        say(as_text(comparison))
+        say(heuristics_text(comparison))
     return INTERRUPTED if comparison.interrupted else DONE

@@ -10,10 +10,10 @@ import typer
 from jsbound.cli import _options as shared
 from jsbound.cli._inputs import resolve_instance
 from jsbound.cli._run import Outputs, run_and_exit
-from jsbound.core._errors import InputError
+from jsbound.core import InputError
 
 if TYPE_CHECKING:
-    from jsbound.core._result import Result
+    from jsbound.core import Result
 
 
 def command(
@@ -53,7 +53,7 @@ def command(
     outputs.try_them(instance)
     problem = resolve_instance(instance, reading)
 
-    from jsbound.solver._bound import lower_bound
+    from jsbound.solver import lower_bound
 
     run = partial(
         lower_bound,

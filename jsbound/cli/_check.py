@@ -9,10 +9,10 @@ from jsbound.cli import _options as shared
 from jsbound.cli._inputs import how_read, resolve_instance, summary
 from jsbound.cli._progress import showing_progress
 from jsbound.cli._terminal import DONE, REJECTED, say, say_json
-from jsbound.core._errors import InputError
+from jsbound.core import InputError
 
 if TYPE_CHECKING:
-    from jsbound.core._verdict import Verdict
+    from jsbound.core import Verdict
 
 
 def command(
@@ -38,7 +38,7 @@ def command(
         raise InputError("the instance and the file cannot both come from standard input")
     problem = resolve_instance(instance, reading)
 
-    from jsbound.solver._check import check
+    from jsbound.solver import check
 
     say(summary(problem), error=json)
     with showing_progress():
@@ -55,7 +55,7 @@ def command(
 
 
 def _sentence(verdict: "Verdict") -> str:
-    from jsbound.formats._write import number_text
+    from jsbound.formats import number_text
 
     claims = []
     if verdict.lower_bound is not None:

@@ -7,8 +7,8 @@ import typer
 from jsbound.cli import _options as shared
 from jsbound.cli._inputs import how_read, input_file, resolve_instance, summary
 from jsbound.cli._terminal import say, say_json
-from jsbound.core._errors import InputError
-from jsbound.formats._names import WRITABLE
+from jsbound.core import InputError
+from jsbound.formats import WRITABLE
 
 
 def command(
@@ -30,8 +30,7 @@ def command(
     reading: shared.ReadingOptions,
 ) -> None:
     """Write an instance in another format."""
-    from jsbound.formats._outputs import try_outputs
-    from jsbound.formats._write import format_for, instance_text, write
+    from jsbound.formats import format_for, instance_text, try_outputs, write
 
     format = to or format_for(output)
     if output != "-":

@@ -9,9 +9,9 @@ import typer
 from jsbound.cli import _options as shared
 from jsbound.cli._inputs import expand_set, input_file, resolve_instance
 from jsbound.cli._progress import showing_progress
-from jsbound.cli._run import _ctrl_c_deferred
+from jsbound.cli._run import ctrl_c_deferred
 from jsbound.cli._terminal import BAD_INPUT, DONE, INTERRUPTED, complain, say, say_json
-from jsbound.core._errors import InputError
+from jsbound.core import InputError
 
 
 def command(
@@ -56,8 +56,8 @@ def command(
     reading: shared.ReadingOptions,
 ) -> None:
     """Compare the bounds of cut pools, and check each."""
-    from jsbound.formats._outputs import try_outputs
-    from jsbound.report._cuts import as_text, cuts_format, write_cuts_report
+    from jsbound.formats import try_outputs
+    from jsbound.report import as_text, cuts_format, write_cuts_report
 
     members = [member for argument in instances for member in expand_set(argument)]
     for report in reports or ():
@@ -65,7 +65,7 @@ def command(
     try_outputs(reports or [], map(input_file, members))
     problems = [resolve_instance(member, reading) for member in members]
 
-    from jsbound.solver._compare import compare_cuts
+    from jsbound.solver import compare_cuts
 
     with showing_progress() as progress:
         comparison = compare_cuts(
@@ -78,7 +78,7 @@ def command(
             progress=progress,
         )
     errors = [comparison.write_error] if comparison.write_error else []
-    with _ctrl_c_deferred() as pressed:
+    with ctrl_c_deferred() as pressed:
         # With no entries, a report would only replace a file by nothing.
         for report in reports or () if comparison.entries else ():
             try:

@@ -11,7 +11,7 @@ from jsbound.cli import _options as shared
 from jsbound.cli._inputs import input_file, resolve_instance, summary
 from jsbound.cli._progress import showing_progress
 from jsbound.cli._terminal import DONE, INTERRUPTED, say, say_json
-from jsbound.core._errors import InputError
+from jsbound.core import InputError
 
 
 def command(
@@ -40,8 +40,7 @@ def command(
     reading: shared.ReadingOptions,
 ) -> None:
     """Write the big-M formulation as an LP or MPS file."""
-    from jsbound.formats._outputs import try_outputs
-    from jsbound.formats._write import number_text
+    from jsbound.formats import number_text, try_outputs
 
     if horizon is not None and not re.fullmatch(r"[0-9]{1,30}(\.[0-9]{0,30})?", horizon):
         raise InputError(f"the horizon is {horizon!r}; give a makespan such as 930 or 2.75")
@@ -49,7 +48,7 @@ def command(
     problem = resolve_instance(instance, reading)
     say(summary(problem), error=json)
 
-    from jsbound.solver._export import export_model
+    from jsbound.solver import export_model
 
     limit = None if horizon is None else Decimal(horizon)
     with showing_progress() as progress:

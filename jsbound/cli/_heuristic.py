@@ -9,7 +9,7 @@ import typer
 from jsbound.cli import _options as shared
 from jsbound.cli._inputs import resolve_instance
 from jsbound.cli._run import Outputs, run_and_exit
-from jsbound.core._errors import InputError
+from jsbound.core import InputError
 
 _WORDS = {"true": True, "false": False, "none": None}
 
@@ -44,7 +44,7 @@ def command(
     outputs.try_them(instance)
     problem = resolve_instance(instance, reading)
 
-    from jsbound.solver._heuristic import heuristic
+    from jsbound.solver import heuristic
 
     run = partial(
         heuristic,

@@ -6,17 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 from jsbound.cli._options import ReadingOptions
 from jsbound.cli._terminal import say
-from jsbound.core._errors import InputError
+from jsbound.core import InputError
 
 if TYPE_CHECKING:
-    from jsbound.core._instance import Instance
+    from jsbound.core import Instance
 
 
 def resolve_instance(argument: str, reading: ReadingOptions | None = None) -> "Instance":
     """A file wins over a catalogue name. Notes on how it was read go to standard error."""
-    from jsbound.formats._unpack import split_picks
-    from jsbound.instances._catalogue import load, suggestion
-    from jsbound.instances._sets import catalogue_name
+    from jsbound.formats import split_picks
+    from jsbound.instances import catalogue_name, load, suggestion
 
     path, _ = split_picks(argument)
     if catalogue_name(argument) and not os.path.isfile(path):
@@ -25,7 +24,7 @@ def resolve_instance(argument: str, reading: ReadingOptions | None = None) -> "I
         hint = f", and no instance of that name; {suggestion(path)}" if path.isalnum() else ""
         raise InputError(f"there is no file {path}{hint}")
 
-    from jsbound.formats._read import read
+    from jsbound.formats import read
 
     options = reading or ReadingOptions()
     instance = read(
@@ -43,7 +42,7 @@ def resolve_instance(argument: str, reading: ReadingOptions | None = None) -> "I
 
 def expand_set(argument: str) -> list[str]:
     """The INSTANCE arguments in a SET: names of sets or families, folders and instances."""
-    from jsbound.instances._sets import AUTHORS, SETS, family_of
+    from jsbound.instances import AUTHORS, SETS, family_of
 
     members: list[str] = []
     for part in [argument] if os.path.exists(argument) else argument.split(","):
@@ -69,7 +68,7 @@ def expand_set(argument: str) -> list[str]:
 
 def input_file(argument: str | Path | None) -> str | None:
     """The file behind an argument, which no output may overwrite."""
-    from jsbound.formats._unpack import split_picks
+    from jsbound.formats import split_picks
 
     path = None if argument is None else split_picks(argument)[0]
     if path == "-":
@@ -90,7 +89,7 @@ def how_read(instance: "Instance") -> dict[str, Any]:
 
 
 def summary(instance: "Instance") -> str:
-    from jsbound.formats._source import counted
+    from jsbound.formats import counted
 
     facts = how_read(instance)
     size = ", ".join(counted(facts[f"{kind}s"], kind) for kind in ("job", "machine", "operation"))

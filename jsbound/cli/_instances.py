@@ -23,7 +23,7 @@ def command(
     reading: shared.ReadingOptions,
 ) -> None:
     """List the classic instances, or those of a set."""
-    from jsbound.instances._sets import AUTHORS, family_of
+    from jsbound.instances import AUTHORS, family_of
 
     rows: list[dict[str, object]] = []
     for argument in expand_set(members):

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from jsbound.formats._names import READABLE
+from jsbound.formats import READABLE
 
 InstanceArgument = Annotated[
     str,

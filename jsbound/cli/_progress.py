@@ -11,14 +11,13 @@ from typing import TYPE_CHECKING
 from jsbound.cli._terminal import printable, say
 
 if TYPE_CHECKING:
-    from jsbound.core._instance import Time
-    from jsbound.core._result import Progress
+    from jsbound.core import Progress, Time
 
 _PLAIN_SECONDS = 1.0
 
 
 def bounds_text(lower_bound: "Time | None", makespan: "Time | None") -> str:
-    from jsbound.formats._write import number_text
+    from jsbound.formats import number_text
 
     parts = [
         f"{name} {number_text(value)}"
@@ -98,7 +97,7 @@ def _line(progress: "Progress", seconds: float) -> str:
     bounds = bounds_text(progress.lower_bound, progress.makespan)
     if progress.target is None or progress.seconds_left is None:
         return f"{seconds:6.1f} s  {bounds}  ({progress.source})"
-    from jsbound.formats._write import number_text
+    from jsbound.formats import number_text
 
     done = f"proving {number_text(progress.target)}: {progress.share_done:.0%} done"
     return f"{seconds:6.1f} s  {bounds}  ({done}, about {_span(progress.seconds_left)} left)"

@@ -14,11 +14,10 @@ import typer
 from jsbound.cli._inputs import how_read, input_file, summary
 from jsbound.cli._progress import bounds_text, showing_progress
 from jsbound.cli._terminal import BAD_INPUT, DONE, INTERRUPTED, complain, say, say_json
-from jsbound.core._errors import InputError
+from jsbound.core import InputError
 
 if TYPE_CHECKING:
-    from jsbound.core._instance import Instance
-    from jsbound.core._result import Result
+    from jsbound.core import Instance, Result
 
 _STEP = ("seconds", "lower_bound", "makespan", "source")
 
@@ -33,14 +32,14 @@ class Outputs:
     """The arguments with which `jsbound check` reads the same instance."""
 
     def try_them(self, *inputs: str | Path | None) -> None:
-        from jsbound.formats._outputs import try_outputs
+        from jsbound.formats import try_outputs
 
         if self.schedule:
-            from jsbound.formats._schedules import schedule_format
+            from jsbound.formats import schedule_format
 
             schedule_format(self.schedule)
         if self.report:
-            from jsbound.report._report import report_format
+            from jsbound.report import report_format
 
             report_format(self.report)
         try_outputs([self.proof, self.schedule, self.report], map(input_file, inputs))
@@ -57,7 +56,7 @@ def run_and_exit(
     with showing_progress() as progress:
         result = run(progress=progress)
     errors = []
-    with _ctrl_c_deferred() as pressed:
+    with ctrl_c_deferred() as pressed:
         steps = [partial(_print, result, outputs, remark)]
         if outputs.schedule:
             steps.append(partial(_write_schedule, result, outputs))
@@ -113,7 +112,7 @@ def _fields(result: "Result") -> dict[str, Any]:
 
 
 def _write_schedule(result: "Result", outputs: Outputs) -> None:
-    from jsbound.formats._schedules import write_schedule
+    from jsbound.formats import write_schedule
 
     assert outputs.schedule is not None
     if result.schedule is None:
@@ -124,7 +123,7 @@ def _write_schedule(result: "Result", outputs: Outputs) -> None:
 
 
 def _write_report(result: "Result", outputs: Outputs) -> None:
-    from jsbound.report._report import write_report_for
+    from jsbound.report import write_report_for
 
     assert outputs.report is not None
     write_report_for(result, outputs.report, outputs.verify, outputs.proof)
@@ -132,7 +131,7 @@ def _write_report(result: "Result", outputs: Outputs) -> None:
 
 
 @contextlib.contextmanager
-def _ctrl_c_deferred() -> Iterator[threading.Event]:
+def ctrl_c_deferred() -> Iterator[threading.Event]:
     """An impatient second Ctrl-C must not cost the result."""
     pressed = threading.Event()
     if threading.current_thread() is not threading.main_thread():

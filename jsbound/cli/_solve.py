@@ -9,7 +9,7 @@ import typer
 from jsbound.cli import _options as shared
 from jsbound.cli._inputs import resolve_instance
 from jsbound.cli._run import Outputs, run_and_exit
-from jsbound.core._errors import InputError
+from jsbound.core import InputError
 
 
 def command(
@@ -57,7 +57,7 @@ def command(
     outputs.try_them(instance, initial)
     problem = resolve_instance(instance, reading)
 
-    from jsbound.solver._solve import solve
+    from jsbound.solver import solve
 
     names = None if incumbents is None else incumbents.replace(",", " ").split()
     run = partial(

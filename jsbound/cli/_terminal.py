@@ -5,7 +5,7 @@ import os
 import re
 import sys
 
-from jsbound.core._errors import InputError
+from jsbound.core import InputError
 
 DONE, REJECTED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
@@ -34,7 +34,7 @@ def say(text: str, *, error: bool = False) -> None:
 
 
 def say_json(value: object) -> None:
-    from jsbound.formats._write import json_text
+    from jsbound.formats import json_text
 
     say(json_text(value))
 

@@ -1,10 +1,10 @@
 """What a run reports, while it runs and when it ends."""
 
 from dataclasses import dataclass, field
-from importlib import import_module
 from typing import Literal
 
 from jsbound.core._instance import Instance, Time
+from jsbound.core._notebook import renderers
 from jsbound.core._schedule import Schedule
 
 
@@ -59,7 +59,5 @@ class Result:
         return "optimal" if self.lower_bound == self.makespan else "feasible"
 
     def _repr_svg_(self) -> str | None:
-        """A notebook shows the Gantt chart. Nothing else in the core looks up to the report."""
-        if self.schedule is None:
-            return None
-        return import_module("jsbound.report._picture").picture(self, "svg").decode()
+        """A notebook shows the Gantt chart."""
+        return None if self.schedule is None else renderers["svg"](self)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jsbound.core._instance import MAX_OPERATIONS
+from jsbound.core import MAX_OPERATIONS
 from jsbound.formats._draft import check_size
 from jsbound.formats._numbers import NUMBER, whole
 from jsbound.formats._source import Source

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from jsbound.core._errors import InputError
-from jsbound.core._instance import MAX_OPERATIONS, Instance, Ints, Reading
+from jsbound.core import MAX_OPERATIONS, InputError, Instance, Ints, Reading
 from jsbound.formats._numbers import Places, ticks_of, wholes
 from jsbound.formats._source import Place, Source, counted
 

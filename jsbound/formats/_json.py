@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from jsbound.core._instance import MAX_OPERATIONS
+from jsbound.core import MAX_OPERATIONS
 from jsbound.formats._columns import change_made_by, is_among
 from jsbound.formats._draft import CHOICE, Draft, check_size, numbered
 from jsbound.formats._grid import Table

@@ -9,7 +9,7 @@ from itertools import accumulate, chain
 
 import numpy as np
 
-from jsbound.core._instance import MAX_OPERATIONS
+from jsbound.core import MAX_OPERATIONS
 from jsbound.formats._blocks import Block, Row
 from jsbound.formats._draft import CHOICE, Draft, numbered
 from jsbound.formats._numbers import Places, whole

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from jsbound.core._errors import InputError
+from jsbound.core import InputError
 from jsbound.formats import _layouts
 from jsbound.formats._blocks import Block, blocks_of
 from jsbound.formats._draft import CHOICE, Draft

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from jsbound.core._instance import MAX_DECIMALS, MAX_TOTAL_TICKS, Ints
+from jsbound.core import MAX_DECIMALS, MAX_TOTAL_TICKS, Ints
 from jsbound.formats._source import Place, Source, quoted
 
 Exact: TypeAlias = int | Fraction

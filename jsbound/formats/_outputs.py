@@ -3,8 +3,8 @@
 import os
 from collections.abc import Iterable
 
-from jsbound.core._errors import InputError
-from jsbound.core._files import AtomicFile, PathLike, cannot_write
+from jsbound.core import InputError
+from jsbound.runtime import AtomicFile, PathLike, cannot_write
 
 
 def try_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike | None] = ()) -> None:

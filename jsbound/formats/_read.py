@@ -5,9 +5,7 @@ import re
 from collections.abc import Iterable
 from itertools import pairwise
 
-from jsbound.core._errors import InputError
-from jsbound.core._files import PathLike
-from jsbound.core._instance import Instance
+from jsbound.core import InputError, Instance
 from jsbound.formats._columns import candidates
 from jsbound.formats._decode import decode
 from jsbound.formats._draft import Draft
@@ -19,6 +17,7 @@ from jsbound.formats._source import Source, quoted
 from jsbound.formats._table import ROLES, read_table
 from jsbound.formats._unpack import is_workbook, load_bytes, source_at, unpack
 from jsbound.formats._workbook import read_sheet
+from jsbound.runtime import PathLike
 
 _JSON = ("jsplib", "job-shop-lib")
 _TIMES = re.compile(r"\d[ \t;,|]*\n\s*Times[ \t;,|:]*\n")

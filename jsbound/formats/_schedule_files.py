@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from jsbound.core._instance import Instance
+from jsbound.core import Instance
 from jsbound.formats._blocks import Row, cells_of, lines_of
 from jsbound.formats._columns import candidates, plain
 from jsbound.formats._decode import decode

@@ -8,16 +8,14 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from jsbound.core._errors import InputError
-from jsbound.core._files import PathLike
-from jsbound.core._instance import Instance, Ints, Time
-from jsbound.core._schedule import Schedule
+from jsbound.core import InputError, Instance, Ints, Schedule, Time
 from jsbound.formats._numbers import Exact
 from jsbound.formats._outputs import try_outputs
 from jsbound.formats._schedule_files import parse_schedule
 from jsbound.formats._timetable import Clash, Timetable, from_starts
 from jsbound.formats._unpack import load_bytes, source_at
 from jsbound.formats._write import json_text, table_text, write_text
+from jsbound.runtime import PathLike
 
 AnySchedule: TypeAlias = Schedule | PathLike | Sequence[Sequence[Any]]
 """A Schedule, the path of a file, or a list of starts per job in the user's units."""

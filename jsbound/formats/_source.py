@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from jsbound.core._errors import InputError
+from jsbound.core import InputError
 
 Place: TypeAlias = int | str | None
 """A line number, a phrase such as `job 3, operation 1`, or nowhere in particular."""

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from jsbound.core._instance import Ints
+from jsbound.core import Ints
 from jsbound.formats._columns import candidates, change_made_by, is_among, plain
 from jsbound.formats._draft import CHOICE, Draft, check_size, valid_text
 from jsbound.formats._grid import TOTAL, Table, name_in

@@ -8,9 +8,7 @@ from math import lcm
 
 import numpy as np
 
-from jsbound.core._errors import InputError
-from jsbound.core._instance import MAX_DECIMALS, Instance, Ints, Time
-from jsbound.core._shop import jobs_of
+from jsbound.core import MAX_DECIMALS, InputError, Instance, Ints, Time, jobs_of
 from jsbound.formats._numbers import Exact
 from jsbound.formats._source import counted
 

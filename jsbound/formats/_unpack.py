@@ -14,9 +14,9 @@ from collections.abc import Iterator
 from pathlib import PurePosixPath
 from typing import IO
 
-from jsbound.core._errors import InputError
-from jsbound.core._files import PathLike
+from jsbound.core import InputError
 from jsbound.formats._source import Source
+from jsbound.runtime import PathLike
 
 MAX_BYTES = 2**29
 """Of a file, and of what it unpacks to."""

@@ -6,7 +6,7 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
-from jsbound.core._errors import InputError
+from jsbound.core import InputError
 from jsbound.formats._grid import Table, is_header, table_in
 from jsbound.formats._source import Source, quoted
 from jsbound.formats._unpack import MAX_BYTES, read_member, too_large

@@ -8,12 +8,11 @@ from decimal import Decimal
 from functools import partial
 from pathlib import Path
 
-from jsbound.core._errors import InputError
-from jsbound.core._files import PathLike, write_atomically
-from jsbound.core._instance import Instance, Time
+from jsbound.core import InputError, Instance, Time
 from jsbound.formats._grid import name_in, spreadsheet_text
 from jsbound.formats._names import WRITABLE
 from jsbound.formats._outputs import try_outputs
+from jsbound.runtime import PathLike, write_atomically
 
 _BY_SUFFIX = {".csv": "csv", ".tsv": "tsv", ".json": "jsplib"}
 _NOT_TEXT = (".xlsx", ".xls", ".ods", ".zip", ".gz")

@@ -14,10 +14,10 @@ from math import inf
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from jsbound.core._errors import InputError
-from jsbound.core._files import PathLike, cannot_write
+from jsbound.core import InputError
 from jsbound.proof._records import BOUND, HEADER_BYTES, MAGIC, SCHEDULE, whole_records
 from jsbound.proof._saved import Saved, read_saved
+from jsbound.runtime import PathLike, cannot_write
 
 _LONG_BYTES = 1 << 20  # a few seconds of search
 

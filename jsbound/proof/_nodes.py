@@ -5,10 +5,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from jsbound.core._instance import Ints
-from jsbound.core._jit import inline, kernel
-from jsbound.core._shop import NONE
+from jsbound.core import NONE, Ints
 from jsbound.proof._records import MAX_BODY
+from jsbound.runtime import inline, kernel
 
 Bytes: TypeAlias = NDArray[np.uint8]
 

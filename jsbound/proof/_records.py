@@ -8,7 +8,7 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from jsbound.core._shop import Shop
+from jsbound.core import Shop
 
 MAGIC = b"\x89JSBOUND"
 VERSION = 1

@@ -10,8 +10,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from jsbound.core._errors import InputError
-from jsbound.core._instance import Ints
+from jsbound.core import InputError, Ints
 from jsbound.proof._nodes import nogoods_of
 from jsbound.proof._records import (
     BOUND,
@@ -40,7 +39,7 @@ class Saved:
     makespan: int | None = None
     starts: Ints | None = None
     ratings: bytes = b""
-    lessons: list[tuple[int, Ints]] = field(default_factory=list)  # horizons and their nogoods
+    past_nogoods: list[tuple[int, Ints]] = field(default_factory=list)  # horizons and their nogoods
     horizon: int = -1  # of the last tree
     splits: int = 0  # about
     refuted: list[tuple[int, int]] = field(default_factory=list)  # horizons, and splits until then
@@ -73,7 +72,7 @@ def read_saved(stream: BinaryIO, header: bytes) -> Saved:
             saved.horizon = record.value
             saved.splits += len(record.packed) // _BYTES_PER_SPLIT
             if record.value >= (saved.bound or 0):
-                saved.lessons.append((record.value, nogoods_of(record.body())))
+                saved.past_nogoods.append((record.value, nogoods_of(record.body())))
     return saved
 
 

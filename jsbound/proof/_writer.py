@@ -4,9 +4,7 @@ import struct
 import threading
 from collections.abc import Callable
 
-from jsbound.core._files import PathLike, cannot_write
-from jsbound.core._instance import Ints
-from jsbound.core._shop import Shop
+from jsbound.core import Ints, Shop
 from jsbound.proof._file import ProofFile
 from jsbound.proof._records import (
     BOUND,
@@ -20,6 +18,7 @@ from jsbound.proof._records import (
     record_of,
 )
 from jsbound.proof._saved import Saved
+from jsbound.runtime import PathLike, cannot_write
 
 _BATCH_BYTES = 1 << 16  # small trees share a record, so that they compress
 

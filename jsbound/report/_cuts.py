@@ -5,14 +5,13 @@ from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
-from jsbound.core._errors import InputError
-from jsbound.core._files import PathLike, write_atomically
-from jsbound.core._instance import Time
-from jsbound.formats._write import number_text, table_text
+from jsbound.core import InputError, Time
+from jsbound.formats import number_text, table_text
 from jsbound.report._columns import markdown_table, padded, text_table
+from jsbound.runtime import PathLike, write_atomically
 
 if TYPE_CHECKING:
-    from jsbound.solver._compare import CutEntry
+    from jsbound.solver import CutEntry
 
 Entries: TypeAlias = Sequence["CutEntry"]
 Table: TypeAlias = list[list[str]]

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 if TYPE_CHECKING:
-    from jsbound.solver._compare import CutEntry
+    from jsbound.solver import CutEntry
 
 _COLUMNS = 5
 _EARLIEST = 0.005  # seconds; where the logarithmic axis begins

@@ -4,11 +4,8 @@ import re
 
 import numpy as np
 
-from jsbound.core._instance import Ints
-from jsbound.core._result import Result
-from jsbound.core._schedule import Schedule
-from jsbound.core._shop import NONE, jobs_of
-from jsbound.formats._write import number_text
+from jsbound.core import NONE, Ints, Result, Schedule, jobs_of
+from jsbound.formats import number_text
 
 # Paul Tol's "light" scheme, made to stay distinct for colour-blind readers and to carry black
 # labels, and one more grey. No chart relies on colour alone: bars carry their job's name.

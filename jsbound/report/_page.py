@@ -13,11 +13,8 @@ from typing import Any
 import numpy as np
 
 from jsbound import __version__
-from jsbound.core._instance import Ints
-from jsbound.core._result import Result
-from jsbound.core._shop import jobs_of
-from jsbound.formats._source import counted
-from jsbound.formats._write import number_text
+from jsbound.core import Ints, Result, jobs_of
+from jsbound.formats import counted, number_text
 from jsbound.report._gantt import COLOURS, critical_path, headline, legible
 
 

@@ -13,9 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
-from jsbound.core._result import Result
-from jsbound.core._schedule import Schedule
-from jsbound.core._shop import jobs_of
+from jsbound.core import Result, Schedule, jobs_of
 from jsbound.report._gantt import COLOURS, INK, critical_path, headline, legible
 
 _WIDTH = 11.0  # inches

@@ -4,12 +4,11 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from jsbound.core._errors import InputError
-from jsbound.core._files import PathLike, write_atomically
-from jsbound.core._result import Result
-from jsbound.formats._outputs import try_outputs
-from jsbound.instances._sets import catalogue_name
+from jsbound.core import InputError, Result
+from jsbound.formats import try_outputs
+from jsbound.instances import catalogue_name
 from jsbound.report._page import page
+from jsbound.runtime import PathLike, write_atomically
 
 _FORMATS = {".html": "html", ".htm": "html", ".svg": "svg", ".png": "png", ".pdf": "pdf"}
 

@@ -1,1 +1,16 @@
-"""Runs searches and incumbent generators together. Internal."""
+"""The public functions, one to a file. `_run.py` is what they share; begin with `_solve.py`."""
+
+from typing import TYPE_CHECKING
+
+from jsbound._lazy import load_on_use
+
+if TYPE_CHECKING:
+    from jsbound.solver._arguments import worker_count
+    from jsbound.solver._check import check
+    from jsbound.solver._compare_cuts import CutEntry, compare_cuts
+    from jsbound.solver._export import export_model
+    from jsbound.solver._heuristic import heuristic
+    from jsbound.solver._lower_bound import lower_bound
+    from jsbound.solver._solve import solve
+else:
+    __getattr__ = load_on_use(__name__)

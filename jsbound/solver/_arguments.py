@@ -4,8 +4,7 @@ import os
 from collections.abc import Collection
 from numbers import Integral
 
-from jsbound.core._errors import InputError
-from jsbound.core._instance import Instance
+from jsbound.core import InputError, Instance
 
 MAX_WORKERS = 1024
 

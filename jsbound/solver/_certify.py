@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 
-from jsbound.core._board import Board
-from jsbound.core._result import Progress, Result
-from jsbound.core._stop import Stop
+from jsbound.core import Progress, Result
+from jsbound.runtime import Board, Stop
 from jsbound.solver._run import Run
 
 CLAIM_SHARE = 0.8  # of the time limit; the rest is left for the default search

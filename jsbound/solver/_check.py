@@ -11,20 +11,19 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, BinaryIO
 
-from jsbound.checker._certificate import Proved, verify
-from jsbound.checker._problem import Rejected
-from jsbound.checker._records import MAGIC
-from jsbound.core._errors import InputError
-from jsbound.core._files import PathLike
-from jsbound.core._instance import Instance
-from jsbound.core._stop import Stop
-from jsbound.core._verdict import Verdict
-from jsbound.formats._schedule_files import parse_schedule
-from jsbound.formats._schedules import AnySchedule, timetable_from
-from jsbound.formats._timetable import Clash
-from jsbound.formats._unpack import load_bytes, source_at
+from jsbound.checker import MAGIC, Proved, Rejected, verify
+from jsbound.core import InputError, Instance, Verdict
+from jsbound.formats import (
+    AnySchedule,
+    Clash,
+    load_bytes,
+    parse_schedule,
+    source_at,
+    timetable_from,
+)
+from jsbound.parallel import connected, failures_reported
+from jsbound.runtime import PathLike, Stop
 from jsbound.solver._arguments import require_instance, worker_count
-from jsbound.solver._cluster import connected, failures_reported
 
 _POLL_SECONDS = 0.05
 

@@ -8,18 +8,10 @@ from typing import NamedTuple
 
 import pyomo.environ  # noqa: F401  (it registers the writers)
 
-from jsbound.core._board import Board
-from jsbound.core._errors import InputError
-from jsbound.core._files import PathLike, write_atomically
-from jsbound.core._instance import Instance, Time
-from jsbound.core._result import Progress
-from jsbound.core._stop import Stop
-from jsbound.cuts._bound import Ledger
-from jsbound.cuts._pools import PoolLike
-from jsbound.cuts._root import add_cuts, root_cuts, root_pool
-from jsbound.cuts._rows import Row
-from jsbound.models._formulations import big_m_formulation
-from jsbound.models._schedules import greedy_makespan
+from jsbound.core import InputError, Instance, Progress, Time
+from jsbound.cuts import Ledger, PoolLike, Row, add_cuts, root_cuts, root_pool
+from jsbound.models import big_m_formulation, greedy_makespan
+from jsbound.runtime import Board, PathLike, Stop, write_atomically
 
 
 class Exported(NamedTuple):

@@ -3,15 +3,12 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from jsbound.core._board import Board
-from jsbound.core._instance import Instance
-from jsbound.core._result import Progress, Result
-from jsbound.core._stop import Stop
-from jsbound.heuristics._dispatch import dispatch
-from jsbound.heuristics._large import trivial_bound
-from jsbound.heuristics._table import generator
+from jsbound.core import Instance, Progress, Result
+from jsbound.heuristics import generator
+from jsbound.heuristics.dispatching import dispatch, trivial_bound
+from jsbound.parallel import worker_seed
+from jsbound.runtime import Board, Stop
 from jsbound.solver._arguments import require_instance, whole_seed, worker_count
-from jsbound.solver._team import worker_seed
 
 
 def heuristic(

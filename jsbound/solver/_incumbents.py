@@ -3,11 +3,9 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeAlias
 
-from jsbound.core._board import Board, Generator
-from jsbound.core._errors import InputError
-from jsbound.core._instance import Instance
-from jsbound.core._schedule import Schedule
-from jsbound.heuristics._table import generator
+from jsbound.core import InputError, Instance, Schedule
+from jsbound.heuristics import generator
+from jsbound.runtime import Board, Generator
 
 OwnGenerator: TypeAlias = Callable[[Instance, Callable[[], Schedule]], Iterable[Any]]
 Incumbents: TypeAlias = str | OwnGenerator | Iterable[str | OwnGenerator]
@@ -27,7 +25,7 @@ def _adapt(own: OwnGenerator) -> Generator:
     tickets = [True]
 
     def generate(board: Board, seed: int) -> Iterator[None]:
-        from jsbound.formats._schedules import schedule_from
+        from jsbound.formats import schedule_from
 
         def best() -> Schedule:
             assert board.starts is not None

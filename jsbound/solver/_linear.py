@@ -7,17 +7,22 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pyomo.core as pyo
 
-from jsbound.core._board import Board
-from jsbound.core._errors import InputError
-from jsbound.core._instance import Instance
-from jsbound.cuts._bound import Ledger, pool_bound, require_lp_size
-from jsbound.cuts._pools import Pool, PoolLike, pool_of
-from jsbound.cuts._root import add_cuts, root_cuts, root_pool
-from jsbound.cuts._windows import windows_bound
-from jsbound.models._formulations import Formulation, require_size
-from jsbound.models._highs import Floats, Solver, Stopped, poll
-from jsbound.models._schedules import exact_starts
-from jsbound.proof._writer import Proof
+from jsbound.core import InputError, Instance
+from jsbound.cuts import (
+    Ledger,
+    Pool,
+    PoolLike,
+    add_cuts,
+    pool_bound,
+    pool_of,
+    require_lp_size,
+    root_cuts,
+    root_pool,
+    windows_bound,
+)
+from jsbound.models import Floats, Formulation, Solver, Stopped, exact_starts, poll, require_size
+from jsbound.proof import Proof
+from jsbound.runtime import Board
 
 MAX_MIP_HORIZON = 100_000
 """HiGHS takes a number within 1e-6 of 0 or 1 as binary. M times that must stay well below 1."""

@@ -7,23 +7,15 @@ from dataclasses import replace
 from types import TracebackType
 from typing import Any
 
-from jsbound.bnb._preemptive import post_preemptive_bound
-from jsbound.bnb._search import Search, Targets
-from jsbound.bnb._targets import Climb, Fixed
-from jsbound.core._board import Board, Generator
-from jsbound.core._errors import InputError
-from jsbound.core._files import PathLike
-from jsbound.core._instance import Instance
-from jsbound.core._result import Progress, Result
-from jsbound.core._stop import Stop
-from jsbound.formats._outputs import try_outputs
-from jsbound.heuristics._dispatch import dispatch
-from jsbound.proof._writer import Proof
+from jsbound.bnb.bounds import post_preemptive_bound
+from jsbound.bnb.search import Climb, Fixed, Search, Targets
+from jsbound.core import InputError, Instance, Progress, Result
+from jsbound.formats import try_outputs
+from jsbound.heuristics.dispatching import dispatch
+from jsbound.parallel import Checkpoints, Cluster, Coordinator, Prover, Standby, Team, connected
+from jsbound.proof import Proof
+from jsbound.runtime import Board, Generator, PathLike, Stop
 from jsbound.solver._arguments import require_instance, whole_seed, worker_count
-from jsbound.solver._checkpoints import Checkpoints
-from jsbound.solver._cluster import Cluster, connected
-from jsbound.solver._foreman import Foreman
-from jsbound.solver._team import Prover, Standby, Team
 
 
 class Run:
@@ -133,7 +125,7 @@ class Run:
                 done=done,
             )
             if cluster := self._cluster:
-                team.run(lambda: Foreman(board, the_search(), cluster).run(done))
+                team.run(lambda: Coordinator(board, the_search(), cluster).run(done))
             else:
                 team.run()
         self.nodes = search.splits if search else 0

@@ -5,17 +5,14 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from jsbound.core._board import Board, Generator
-from jsbound.core._errors import InputError
-from jsbound.core._files import PathLike
-from jsbound.core._instance import Instance
-from jsbound.core._result import Progress, Result
-from jsbound.heuristics._table import generator
+from jsbound.core import InputError, Instance, Progress, Result
+from jsbound.heuristics import generator
+from jsbound.parallel import Team
+from jsbound.runtime import Board, Generator, PathLike
 from jsbound.solver._arguments import require_method
 from jsbound.solver._certify import claim_and_certify
 from jsbound.solver._incumbents import Incumbents, generators_for
 from jsbound.solver._run import Run
-from jsbound.solver._team import Team
 
 METHODS = ("auto", "edge-finder", "mip", "cp-sat")
 _MIP_START_SLICES = 50  # of the default generator
@@ -60,7 +57,7 @@ def solve(
     ) as run:
         generators = generators_for(incumbents)
         if initial is not None:
-            from jsbound.formats._schedules import schedule_from
+            from jsbound.formats import schedule_from
 
             run.board.offer(schedule_from(instance, initial), "initial")
         run.alone(run.first_bound, run.first_schedule)
@@ -88,7 +85,7 @@ class _Slices:
 
 
 def _edge_finder(run: Run, generators: Sequence[Generator], board: Board) -> None:
-    from jsbound.bnb._edge_finder import edge_finder
+    from jsbound.bnb.edge_finder import edge_finder
 
     def count(nodes: int) -> None:
         run.nodes = (run.nodes or 0) + nodes
@@ -117,6 +114,6 @@ def _mip(run: Run, cuts: Any, board: Board) -> None:
 
 
 def _cp_sat(run: Run, board: Board) -> None:
-    from jsbound.models._cpsat import solve_cp_sat
+    from jsbound.models import solve_cp_sat
 
     board.stop.run([partial(solve_cp_sat, board, run.workers, run.seed)])

@@ -5,7 +5,7 @@ import pytest
 
 from jsbound import Instance, heuristic, load
 from jsbound.bench import _heuristics
-from jsbound.bench._heuristics import as_text, compare_heuristics
+from jsbound.bench._heuristics import heuristics_text, compare_heuristics
 from jsbound.bench._reference import read_reference
 from jsbound.cli._app import run
 from jsbound.core._errors import InputError
@@ -33,7 +33,7 @@ def test_rows_hold_the_runs_of_each_seed_and_their_gaps_to_the_reference(tmp_pat
 
 def test_the_table_takes_decimal_and_zero_makespans():
     instances = [Instance.from_jobs([[(0, time)]], name=f"[{time}]") for time in (1.5, 0)]
-    lines = as_text(compare_heuristics(instances, ["dispatch"], workers=1)).splitlines()
+    lines = heuristics_text(compare_heuristics(instances, ["dispatch"], workers=1)).splitlines()
     assert lines[1].split()[:6] == ["[1.5]", "dispatch", "1.5*", "1.5", "1.5", "0.00%"]
     assert lines[3].split()[:3] == ["all", "dispatch", "1.5"]
 

@@ -13,10 +13,10 @@ from jsbound import Instance, check, load
 from jsbound.checker._linear import _rebuild, refute_linear
 from jsbound.checker._linear_rows import RULES, Row, Side
 from jsbound.checker._problem import Rejected, problem_of
-from jsbound.core._board import Board
-from jsbound.core._stop import Stop
-from jsbound.cuts._bound import Ledger
+from jsbound.cuts._pool_bound import Ledger
 from jsbound.cuts._pools import pool_of
+from jsbound.runtime._board import Board
+from jsbound.runtime._stop import Stop
 from jsbound.solver._linear import run_pool
 
 

@@ -7,15 +7,15 @@ import pytest
 from truth import makespan_of, optimum, random_jobs, tiny_jobs
 
 from jsbound import Instance, heuristic, load
-from jsbound.core._board import Board
 from jsbound.core._errors import InputError
-from jsbound.core._random import new_random
-from jsbound.core._stop import Stop
-from jsbound.heuristics import _graph
-from jsbound.heuristics._dispatch import dispatch
-from jsbound.heuristics._neighbourhood_tree import BEST, EMPTY, grow, new_tree
-from jsbound.heuristics._selection import Selection, _respect_paths
-from jsbound.heuristics._table import generator
+from jsbound.heuristics._registry import generator
+from jsbound.heuristics.balas_vazacopoulos._neighbourhood_tree import BEST, EMPTY, grow, new_tree
+from jsbound.heuristics.dispatching._dispatch import dispatch
+from jsbound.heuristics.graph import _graph
+from jsbound.heuristics.graph._machine_by_machine import Selection, _respect_paths
+from jsbound.runtime._board import Board
+from jsbound.runtime._random import new_random
+from jsbound.runtime._stop import Stop
 
 BOTTLES = ["bottle", "bottle-4", "bottle-5", "bottle-6"]
 METHODS = [*BOTTLES, "shuffle", "gls", "iterated-gls", "sb-gls1", "sb-gls2", "sb-rgls"]

@@ -3,10 +3,10 @@ import pytest
 from truth import makespan_of, random_jobs, tiny_jobs
 
 from jsbound import Instance
-from jsbound.core._random import new_random
 from jsbound.core._shop import shop_of
 from jsbound.heuristics import _ga
-from jsbound.heuristics._graph import heads_of, new_graph
+from jsbound.heuristics.graph._graph import heads_of, new_graph
+from jsbound.runtime._random import new_random
 
 RUNNING = np.zeros(1, np.int64)
 

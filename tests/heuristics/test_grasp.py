@@ -5,10 +5,10 @@ import pytest
 from truth import makespan_of, random_jobs
 
 from jsbound import Instance, heuristic
-from jsbound.core._random import new_random
 from jsbound.core._shop import shop_of
 from jsbound.heuristics import _grasp
-from jsbound.heuristics._graph import load, new_graph
+from jsbound.heuristics.graph._graph import load, new_graph
+from jsbound.runtime._random import new_random
 
 JOBS = random_jobs(0, 10, 8)
 

@@ -10,11 +10,11 @@ from truth import optimum, random_jobs, tiny_jobs
 from jsbound import InputError, Instance, check, compare_cuts, load, lower_bound
 from jsbound.checker._linear import refute_linear
 from jsbound.checker._problem import problem_of
-from jsbound.core._board import Board
-from jsbound.core._stop import Stop
 from jsbound.cuts import Cut
-from jsbound.cuts._bound import Ledger
+from jsbound.cuts._pool_bound import Ledger
 from jsbound.cuts._pools import pool_of
+from jsbound.runtime._board import Board
+from jsbound.runtime._stop import Stop
 from jsbound.solver._linear import run_pool
 
 # Cuts 1 and Cuts 2 in Table I of Applegate and Cook (1991).
@@ -176,7 +176,7 @@ def test_ctrl_c_keeps_the_entries_so_far(monkeypatch):
         assert threading.current_thread() is threading.main_thread()
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("jsbound.solver._compare.check", interrupted)
+    monkeypatch.setattr("jsbound.solver._compare_cuts.check", interrupted)
     comparison = compare_cuts(load("ft06"), workers=1)
     assert comparison.interrupted
     assert [(e.lower_bound, e.certified) for e in comparison.entries] == [(52, False)]

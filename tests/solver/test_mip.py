@@ -5,8 +5,8 @@ import pytest
 from truth import makespan_of, optimum, random_jobs, tiny_jobs
 
 from jsbound import InputError, Instance, load, solve
-from jsbound.core._board import Board
-from jsbound.core._stop import Stop
+from jsbound.runtime._board import Board
+from jsbound.runtime._stop import Stop
 from jsbound.solver._linear import mip_pool, solve_mip
 
 

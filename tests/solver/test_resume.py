@@ -14,13 +14,13 @@ from forgery import pack, unpack
 
 import jsbound
 from jsbound import InputError
-from jsbound.bnb import _search
-from jsbound.bnb._choices import new_choices
-from jsbound.bnb._ratings import RATING, adopt, ratings_of
-from jsbound.bnb._state import new_layout
+from jsbound.bnb.propagation._state import new_layout
+from jsbound.bnb.search import _restarts
+from jsbound.bnb.search._branching import new_choices
+from jsbound.bnb.search._rating_exchange import RATING, adopt, ratings_of
 from jsbound.core._shop import shop_of
+from jsbound.parallel import _checkpoints
 from jsbound.proof import _file
-from jsbound.solver import _checkpoints
 
 FT06, FT10, ORB01 = map(jsbound.load, ("ft06", "ft10", "orb01"))
 STORED = Path(__file__).with_name("orb01-cut-off-v1.proof")
@@ -55,7 +55,7 @@ def test_a_stored_checkpoint_brings_back_bounds_and_ratings(proof, monkeypatch):
     assert not before.verified and "cut off" in before.reason
     assert 1000 < before.lower_bound < 1059 <= before.makespan
     adopted = []
-    monkeypatch.setattr(_search, "adopt", lambda *given: adopted.append(len(given[-1])))
+    monkeypatch.setattr(_restarts, "adopt", lambda *given: adopted.append(len(given[-1])))
     start = assert_optimal(ORB01, proof, 1059).history[1]
     assert (start.source, start.makespan) == ("resume", before.makespan)
     assert start.lower_bound == before.lower_bound
@@ -73,7 +73,7 @@ def test_a_file_torn_anywhere_resumes(proof, eager):
 
 def test_the_trees_before_a_tear_are_not_searched_again(proof, monkeypatch):
     monkeypatch.setattr("jsbound.proof._writer._BATCH_BYTES", 0)
-    monkeypatch.setattr(_search, "SPLITS_PER_WORKER", 500)
+    monkeypatch.setattr(_restarts, "SPLITS_PER_WORKER", 500)
     whole = jsbound.lower_bound(ORB01, target=1059, workers=1, proof=proof)
     proof.write_bytes(proof.read_bytes()[: int(0.9 * proof.stat().st_size)])
     rest = jsbound.lower_bound(ORB01, target=1059, workers=1, proof=proof, resume=True)
@@ -171,7 +171,7 @@ def test_a_draft_is_resumed_if_it_is_ahead_and_never_lost(proof):
 def test_a_process_that_meets_its_fate_is_resumed(proof, fate):
     script = """
 import os, resource, sys, jsbound
-from jsbound.solver import _checkpoints
+from jsbound.parallel import _checkpoints
 _checkpoints._SHORTEST_PAUSE = _checkpoints._GRACE = 0.001
 
 def fate(progress):

@@ -4,9 +4,9 @@ import numpy as np
 
 from jsbound import Instance
 from jsbound.core._shop import shop_of
-from jsbound.core._stop import Stop
 from jsbound.cuts._relaxation import points
 from jsbound.cuts._rows import Columns, Windows
+from jsbound.runtime._stop import Stop
 
 
 def space_of(jobs):

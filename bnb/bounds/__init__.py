@@ -1,0 +1,12 @@
+"""Lower bounds that need little or no search: preemptive, one-machine (Carlier), and shaving."""
+
+from typing import TYPE_CHECKING
+
+from jsbound._lazy import load_on_use
+
+if TYPE_CHECKING:
+    from jsbound.bnb.bounds._carlier import OneMachine, carlier, new_one_machine, one_machine_bound
+    from jsbound.bnb.bounds._preemptive import post_preemptive_bound
+    from jsbound.bnb.bounds._shaving import post_shaving_bound
+else:
+    __getattr__ = load_on_use(__name__)

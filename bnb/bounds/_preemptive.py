@@ -1,0 +1,40 @@
+"""Jackson's preemptive bound, with the set of operations that proves it."""
+
+import numpy as np
+
+from jsbound.bnb.bounds._carlier import (
+    OneMachine,
+    load_machine,
+    new_one_machine,
+    preemptive_bound,
+    sort_by_head,
+)
+from jsbound.core import Shop, operations_on
+from jsbound.proof import Proof
+from jsbound.runtime import Board, kernel
+
+
+def post_preemptive_bound(board: Board, proof: Proof) -> None:
+    """The bound is the largest min head + total duration + min tail of a set on one machine."""
+    shop = board.shop
+    bound, machine, tail = _tightest_machine(shop, new_one_machine(shop))
+    members = operations_on(shop, machine)
+    members = members[shop.tail[members] >= tail]
+    members = members[np.argsort(-shop.head[members])]
+    first = members[np.argmax(shop.head[members] + np.cumsum(shop.duration[members]))]
+    proof.add_overload(bound - 1, first, shop.head[first], tail)
+    proof.add_bound(bound)
+    board.raise_bound(bound, "preemptive")
+
+
+@kernel
+def _tightest_machine(shop: Shop, problem: OneMachine) -> tuple[int, int, int]:
+    """The bound, its machine, and the least tail in the set that proves it."""
+    tightest = (0, 0, 0)
+    for machine in range(shop.machine_offsets.size - 1):
+        size = load_machine(shop, machine, problem)
+        sort_by_head(problem, size)
+        bound, critical = preemptive_bound(problem, size)
+        if bound > tightest[0]:
+            tightest = (bound, machine, problem.node_tail[critical])
+    return tightest

@@ -1,0 +1,171 @@
+"""Portable SIMD vectors of signed integers for numba.
+
+A vector is 256 bits of its array's type. LLVM splits it on a CPU with narrower registers. A
+comparison gives a mask: a vector with all bits set in the lanes where it holds.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+BITS = 256
+Vector: TypeAlias = Any
+
+
+def lanes_of(lane: Any) -> int:
+    """The lanes in a vector of this numpy type. Compiled code has `lane_count`."""
+    return BITS // np.iinfo(lane).bits
+
+
+class VectorType(types.Type):
+    def __init__(self, lane: Any) -> None:
+        self.lane = lane
+        super().__init__(name=f"Vector[{lane}]")
+
+
+@register_model(VectorType)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: VectorType) -> None:
+        width = vector.lane.bitwidth
+        super().__init__(manager, vector, ir.VectorType(ir.IntType(width), BITS // width))
+
+
+def _define(function: Callable[..., Any], emit: Callable[..., Any]) -> None:
+    """Make `function` of two vectors compile to `emit(builder, a, b)`."""
+
+    @type_callable(function)
+    def typing(context: Any) -> Any:
+        return lambda a, b: a if isinstance(a, VectorType) and a == b else None
+
+    @lower_builtin(function, VectorType, VectorType)
+    def lowering(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return emit(builder, *arguments)
+
+
+def _comparison(relation: str) -> Callable[..., Any]:
+    return lambda builder, a, b: builder.sext(builder.icmp_signed(relation, a, b), a.type)
+
+
+def _extreme(relation: str) -> Callable[..., Any]:
+    return lambda builder, a, b: builder.select(builder.icmp_signed(relation, a, b), a, b)
+
+
+def maximum(a: Vector, b: Vector) -> Vector:
+    raise NotImplementedError("vectors exist only in compiled code; unset NUMBA_DISABLE_JIT")
+
+
+def minimum(a: Vector, b: Vector) -> Vector:
+    return maximum(a, b)
+
+
+_define(operator.add, ir.IRBuilder.add)
+_define(operator.sub, ir.IRBuilder.sub)
+_define(operator.and_, ir.IRBuilder.and_)
+_define(operator.or_, ir.IRBuilder.or_)
+_define(operator.gt, _comparison(">"))
+_define(operator.ge, _comparison(">="))
+_define(operator.ne, _comparison("!="))
+_define(maximum, _extreme(">"))
+_define(minimum, _extreme("<"))
+
+
+def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
+    data = context.make_array(array_type)(context, builder, array).data
+    vector = context.get_value_type(VectorType(array_type.dtype))
+    return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
+
+
+def _is_set(builder: Any, mask: Any) -> Any:
+    return builder.icmp_signed("<", mask, ir.Constant(mask.type, None))
+
+
+@intrinsic
+def lane_count(typing: Any, array: Any) -> Any:
+    """The lanes in a vector of `array`'s type, as a compile-time constant."""
+    return types.intp(array), lambda *_: cgutils.intp_t(BITS // array.dtype.bitwidth)
+
+
+@intrinsic
+def load(typing: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, array, *arguments), align=2)
+
+    return VectorType(array.dtype)(array, types.intp), emit
+
+
+@intrinsic
+def store(typing: Any, array: Any, index: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.store(arguments[2], _address(context, builder, array, *arguments[:2]), align=2)
+
+    return types.void(array, types.intp, VectorType(array.dtype)), emit
+
+
+@intrinsic
+def splat(typing: Any, array: Any, value: Any) -> Any:
+    """`value` in every lane of a vector of `array`'s type."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        blank = ir.Constant(context.get_value_type(signature.return_type), None)
+        scalar = context.cast(builder, arguments[1], value, array.dtype)
+        first = builder.insert_element(blank, scalar, cgutils.int32_t(0))
+        zeros = ir.Constant(ir.VectorType(cgutils.int32_t, blank.type.count), None)
+        return builder.shuffle_vector(first, blank, zeros)
+
+    return VectorType(array.dtype)(array, value), emit
+
+
+@intrinsic
+def select(typing: Any, mask: Any, chosen: Any, other: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(_is_set(builder, arguments[0]), *arguments[1:])
+
+    return mask(mask, mask, mask), emit
+
+
+@intrinsic
+def bits(typing: Any, mask: Any) -> Any:
+    """A mask as an integer, with one bit per lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        flags = _is_set(builder, arguments[0])
+        return builder.zext(builder.bitcast(flags, ir.IntType(flags.type.count)), cgutils.intp_t)
+
+    return types.intp(mask), emit
+
+
+@intrinsic
+def largest(typing: Any, vector: Any) -> Any:
+    """The largest lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = arguments[0].type
+        name = f"llvm.vector.reduce.smax.v{kind.count}i{kind.element.width}"
+        reduce = cgutils.get_or_insert_function(
+            builder.module, ir.FunctionType(kind.element, [kind]), name
+        )
+        return context.cast(builder, builder.call(reduce, arguments), vector.lane, types.int64)
+
+    return types.int64(vector), emit
+
+
+@intrinsic
+def lowest_bit(typing: Any, number: Any) -> Any:
+    """The position of the lowest set bit of a number that is not 0."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], cgutils.true_bit)
+
+    return types.intp(types.intp), emit
+
+
+@intrinsic
+def unsigned(typing: Any, index: Any) -> Any:
+    """An index that is known not to be negative, which spares numba's test for wrap-around."""
+    return types.uintp(types.intp), lambda context, builder, signature, arguments: arguments[0]

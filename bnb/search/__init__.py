@@ -1,0 +1,28 @@
+"""The default search. It answers one question: is there a schedule within a given horizon?
+
+Read in this order:
+
+- `_dive.py`: depth-first search below one node, and the rule that picks each split.
+- `_branching.py`, `_ratings.py`: the splits on offer, and how each is rated by its failures.
+- `_restarts.py`: one tree after another, shared among threads (`_worker.py`, `_tree.py`).
+- `_horizons.py`, `_forecast.py`: which horizon to try next, and how long it will take.
+- `_task.py`, `_rating_exchange.py`: part of a tree in another process.
+- `_subshop.py`: the same search on part of a shop, for the heuristics.
+
+Any branching rule is sound, since the checker replays whichever splits were made.
+"""
+
+from typing import TYPE_CHECKING
+
+from jsbound._lazy import load_on_use
+
+if TYPE_CHECKING:
+    from jsbound.bnb.search._branching import new_choices
+    from jsbound.bnb.search._dive import MAX_SPLITS, SIZE, Diver, copy_lanes, enter, new_diver
+    from jsbound.bnb.search._horizons import Climb, Fixed
+    from jsbound.bnb.search._restarts import Search, Targets
+    from jsbound.bnb.search._subshop import NO_DECISIONS, fit, tighten
+    from jsbound.bnb.search._task import Outcome, run_task
+    from jsbound.bnb.search._tree import Subtree
+else:
+    __getattr__ = load_on_use(__name__)

@@ -1,0 +1,173 @@
+"""Failure-directed branching (Vilim, Laborie and Shaw 2015; Heinz, Vilim and Hanzalek 2025).
+
+A *choice* splits an operation's start at a threshold. Each of its two branches has a rating that
+is low if the branch has lately failed or shrunk the windows (`_learning.py`). The search takes the
+open choice with the lowest sum of ratings.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jsbound.bnb.propagation import (
+    Lanes,
+    Layout,
+    State,
+    aligned,
+    bits,
+    lane_count,
+    lanes_of,
+    largest,
+    load,
+    lowest_bit,
+    maximum,
+    splat,
+    store,
+    unsigned,
+)
+from jsbound.core import NONE, Ints, Shop
+from jsbound.runtime import inline
+
+STEP = 0.7  # between thresholds, in mean durations
+MAX_LEVELS = 48  # thresholds per operation
+MAX_CHOICES = 1 << 21
+FIRST_USUAL = 1.1
+# To try every choice would take long. Every third level is tried, and the rest wait for their news.
+_FIRST_RATINGS = np.array([0.95, 0.7, 0.95], np.float32)
+FAST = 2  # the first column of the fast ratings
+SIZE_CLASSES = 256  # of nodes, by the volume of their windows
+CUSHION = 0.8  # in mean durations; narrowing a window that is small already is little progress
+_BITS_PER_CLASS = 1 / 32  # of volume, per operation
+_FAST_SHARE = 0.4
+_WORST_SUM, _MERIT_SCALE, _MOST_MERIT = 4.4, 6000, 32_000  # the last fits the narrowest lane
+
+
+class Choices(NamedTuple):
+    """The choices and their ratings. Workers update them without locks: any rating is sound.
+
+    A *block* is one vector of forward slots. Its choices are `levels` vectors of rising
+    thresholds, so choice c belongs to block c // (levels * lanes) and lane c % lanes. Its side 0
+    starts at or after the threshold, and its side 1 before it.
+    """
+
+    levels: int
+    step: int  # between thresholds
+    thresholds: Lanes
+    merits: Lanes  # positive, and falling with the sum of the ratings
+    ratings: NDArray[np.float32]  # choice -> the slow rating of each side, then the FAST ones
+    uses: NDArray[np.uint8]  # choice, side
+    usual: NDArray[np.float32]  # size class -> the mean score of a branch there
+    classes_per_bit: float
+    cushion: int  # counts towards each window's size
+
+
+class Scan(NamedTuple):
+    """One worker's scratch for finding the best open choice."""
+
+    spans: Ints  # block -> the range of its choices that were open in the subproblem's root
+    best: Lanes  # forward slot -> the merit of its best open choice, or 0
+
+
+def new_choices(shop: Shop, layout: Layout, horizon: int, seed: int) -> Choices:
+    """Lay thresholds over the windows that job order leaves within `horizon`."""
+    lane = layout.duration.dtype
+    half, lanes = layout.duration.size // 2, lanes_of(lane)
+    slack = max(1, horizon - int((shop.tail + shop.duration)[shop.job_offsets[:-1]].min()))
+    most = max(1, min(MAX_LEVELS, MAX_CHOICES // half))
+    step = max(1, round(STEP * shop.duration.mean()), -(-slack // most))
+    levels = -(-slack // step)
+    heads = layout.job_heads[:half].reshape(-1, 1, lanes)
+    steps = step * np.arange(levels).reshape(1, -1, 1) + (step + 1) // 2
+    real = layout.duration[:half].reshape(-1, 1, lanes) > 0
+    thresholds = aligned(half * levels, lane)
+    thresholds[:] = (np.minimum(heads + steps, horizon) * real).ravel()
+    merits = aligned(thresholds.size, lane)
+    # A little noise orders the untried choices, and is all that the seed changes.
+    noise = np.random.default_rng(seed).integers(0, 64, merits.size)
+    first = np.tile(np.resize(_FIRST_RATINGS, levels).repeat(lanes), half // lanes)
+    merits[:] = merit_of(2 * first, 2 * first) + noise
+    return Choices(
+        levels=levels,
+        step=step,
+        thresholds=thresholds,
+        merits=merits,
+        ratings=first.repeat(2 * FAST).reshape(-1, 2 * FAST),
+        uses=np.zeros((merits.size, 2), np.uint8),
+        usual=np.full(SIZE_CLASSES, FIRST_USUAL, np.float32),
+        classes_per_bit=1 / (_BITS_PER_CLASS * shop.duration.size),
+        cushion=round(CUSHION * shop.duration.mean()),
+    )
+
+
+def new_scan(layout: Layout) -> Scan:
+    half = layout.duration.size // 2
+    return Scan(np.zeros((half // 4, 2), np.int64), aligned(half, layout.duration.dtype))
+
+
+@inline
+def merit_of(slow: Any, fast: Any) -> Any:
+    """From the sums of a choice's slow and fast ratings, or from arrays of such sums."""
+    merit = np.int64((_WORST_SUM - slow - _FAST_SHARE * (fast - slow)) * _MERIT_SCALE)
+    return np.minimum(np.maximum(merit, 1), _MOST_MERIT)
+
+
+@inline
+def focus(layout: Layout, state: State, choices: Choices, scan: Scan, horizon: int) -> None:
+    """Leave the levels that are all decided by now out of later scans."""
+    heads = state.heads
+    half, lanes = heads.size // 2, lane_count(heads)
+    for block in range(half // lanes):
+        slot = block * lanes
+        head = load(heads, slot)
+        latest = splat(heads, horizon) - load(heads, half + slot) - load(layout.duration, slot)
+        first = end = 0
+        for choice in range(slot * choices.levels, (slot + lanes) * choices.levels, lanes):
+            threshold = load(choices.thresholds, choice)
+            if bits((threshold > head) & (latest >= threshold)):
+                first, end = first if end else choice, choice + lanes
+        scan.spans[block, 0], scan.spans[block, 1] = first, end
+
+
+@inline
+def best_choice(
+    layout: Layout, state: State, choices: Choices, scan: Scan, horizon: int
+) -> tuple[int, int]:
+    """The best open choice and its forward slot, or NONE if all are decided."""
+    heads = state.heads
+    half, lanes = heads.size // 2, lane_count(heads)
+    overall = splat(heads, 0)
+    for block in range(half // lanes):
+        slot = block * lanes
+        head = load(heads, slot)
+        too_late = (
+            splat(heads, horizon + 1) - load(heads, half + slot) - load(layout.duration, slot)
+        )
+        best = splat(heads, 0)
+        choice, end = scan.spans[block, 0], scan.spans[block, 1]
+        while choice < end:
+            threshold = load(choices.thresholds, choice)
+            is_open = (threshold > head) & (too_late > threshold)
+            best = maximum(best, is_open & load(choices.merits, choice))
+            choice += lanes
+        store(scan.best, slot, best)
+        overall = maximum(overall, best)
+    merit = largest(overall)
+    if not merit:
+        return NONE, NONE
+    slot = 0
+    while not bits(load(scan.best, slot) >= splat(heads, merit)):
+        slot += lanes
+    lane = lowest_bit(bits(load(scan.best, slot) >= splat(heads, merit)))
+    choice = slot * choices.levels + lane
+    slot += lane
+    latest = horizon - heads[half + slot] - layout.duration[slot]
+    # Another worker may have changed the merits meanwhile, so look for the best, not for `merit`.
+    found, merit = NONE, 0
+    for _ in range(choices.levels):
+        at = unsigned(choice)
+        is_open = (heads[slot] < choices.thresholds[at]) & (choices.thresholds[at] <= latest)
+        if choices.merits[at] * is_open > merit:
+            found, merit = choice, choices.merits[at]
+        choice += lanes
+    return found, slot

@@ -1,0 +1,219 @@
+"""Depth-first search below one node: the compiled heart of the default search."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jsbound.bnb.propagation import (
+    MIRROR,
+    Lanes,
+    Layout,
+    State,
+    Watches,
+    abandon,
+    aligned,
+    earliest_overlap,
+    lane_count,
+    literal_of,
+    load,
+    new_state,
+    new_watches,
+    propagate,
+    raise_head,
+    recall,
+    reset,
+    store,
+    unsigned,
+)
+from jsbound.bnb.search._branching import Choices, Scan, best_choice, focus, new_scan
+from jsbound.bnb.search._ratings import log_volume, rate_failure, rate_survival, reward
+from jsbound.core import NONE, Ints
+from jsbound.proof import CLOSED, MAX_DEPTH, MAX_SPLIT_BYTES, put_split
+from jsbound.runtime import UPPER, inline, kernel, peek
+
+MAX_SPLITS = 1 << 14  # in one dive
+_SAVED_BYTES = 1 << 27
+
+REFUTED, PAUSED, FOUND, TOO_DEEP = range(4)
+# Columns of Path.steps. PENDING says that the split's second branch is still to come.
+CODE, TIME, CHOICE, PENDING = range(4)
+# Positions in Path.cursor.
+DEPTH, SAVED, GIVEN, SIZE, SPLITS = range(5)
+
+
+class Path(NamedTuple):
+    """The splits from the subproblem's root to the present node, and the nodes of the last dive.
+
+    The cursor counts the steps (DEPTH), the states in `saved` (SAVED), the oldest of those whose
+    second branches went to other workers (GIVEN), and the last dive's bytes and splits.
+    """
+
+    steps: Ints  # depth -> the present decision's CODE and TIME, its CHOICE or NONE, PENDING
+    volumes: NDArray[np.float64]  # depth -> log_volume before the split
+    saved: Lanes  # the heads before each split whose second branch has not begun
+    nodes: NDArray[np.uint8]  # in preorder, as in a certificate
+    cursor: Ints
+
+
+class Diver(NamedTuple):
+    """All that one worker's compiled code touches."""
+
+    layout: Layout
+    choices: Choices
+    state: State
+    watches: Watches
+    scan: Scan
+    path: Path
+
+
+def new_diver(layout: Layout, choices: Choices) -> Diver:
+    watches = new_watches(layout, 1024)
+    return Diver(layout, choices, new_state(layout), watches, new_scan(layout), _new_path(layout))
+
+
+def _new_path(layout: Layout) -> Path:
+    size = layout.duration.size
+    # Pages that are never touched cost nothing, so these can be generous.
+    depth = min(MAX_DEPTH, 64 * size)
+    states = min(depth, max(2, _SAVED_BYTES // layout.duration.nbytes))
+    return Path(
+        steps=np.empty((depth, 4), np.int64),
+        volumes=np.empty(depth),
+        saved=np.empty(states * size, layout.duration.dtype),
+        nodes=np.empty(MAX_SPLITS * (MAX_SPLIT_BYTES + 1) + depth + 1, np.uint8),
+        cursor=aligned(5, np.int64),
+    )
+
+
+@kernel
+def enter(diver: Diver, horizon: int, assumed: Ints, nogoods: Ints, stop: Ints) -> bool:
+    """Go to the node that the decisions `assumed` lead to. Return False if it fails."""
+    layout, choices, state, watches, scan, path = diver
+    for position in range(path.cursor.size):
+        path.cursor[position] = 0
+    if not reset(layout, state, watches, horizon):
+        return False
+    for row in range(len(assumed)):
+        slot, head = literal_of(layout, horizon, assumed[row, 0], assumed[row, 1])
+        if not raise_head(layout, state, horizon, slot, head):
+            return False
+    # The tighter the windows are by then, the more of the nogoods falls away.
+    if not (
+        propagate(layout, state, watches, horizon, stop)
+        and recall(layout, state, watches, horizon, nogoods)
+        and propagate(layout, state, watches, horizon, stop)
+    ):
+        return False
+    focus(layout, state, choices, scan, horizon)
+    return True
+
+
+@kernel
+def dive(diver: Diver, horizon: int, splits: int, stop: Ints, pause: Ints, bounds: Ints) -> int:
+    """Search on from the present node, for at most `splits` splits.
+
+    Unless it returns REFUTED, it ends at a node that has not failed, and can go on from there.
+    With FOUND, the heads are a schedule. It pauses when a flag goes up, and when `bounds` show a
+    schedule within the horizon.
+    """
+    layout, choices, state, watches, _, path = diver
+    steps, heads, cursor = path.steps, state.heads, path.cursor
+    cursor[SIZE] = cursor[SPLITS] = 0
+    volume = log_volume(layout, state, choices, horizon)
+    consistent, first_failed, retry = True, False, NONE
+    while True:
+        if consistent:
+            if peek(stop, 0) or peek(bounds, UPPER) <= horizon:
+                return PAUSED
+            if cursor[SPLITS] >= (1 if peek(pause, 0) else splits):
+                return PAUSED
+            if cursor[DEPTH] == len(steps) or (cursor[SAVED] + 1) * heads.size > path.saved.size:
+                return TOO_DEEP
+            if not _split(diver, horizon, retry):
+                return FOUND
+            path.volumes[cursor[DEPTH] - 1] = volume
+            first_failed, retry = False, NONE
+        else:
+            abandon(state)
+            first_failed = steps[cursor[DEPTH] - 1, PENDING] == 1
+            if not _backtrack(path, heads):
+                return REFUTED
+        top = unsigned(cursor[DEPTH] - 1)
+        slot, head = literal_of(layout, horizon, steps[top, CODE], steps[top, TIME])
+        consistent = raise_head(layout, state, horizon, slot, head) and propagate(
+            layout, state, watches, horizon, stop
+        )
+        choice, side = steps[top, CHOICE], steps[top, CODE] & 1
+        if consistent:
+            volume = log_volume(layout, state, choices, horizon)
+            if choice != NONE:
+                rate_survival(choices, choice, side, path.volumes[top], volume)
+        elif choice != NONE:
+            rate_failure(choices, choice, side, path.volumes[top])
+            if first_failed:
+                retry = choice
+                reward(choices, choice)
+
+
+@inline
+def _split(diver: Diver, horizon: int, retry: int) -> bool:
+    """Add a step to the path. Return False if there is nothing to split: this is a schedule."""
+    layout, choices, state, _, scan, path = diver
+    heads, cursor = state.heads, path.cursor
+    choice, slot = _choose(layout, state, choices, scan, horizon, retry)
+    if choice != NONE:
+        time = choices.thresholds[choice] + 0
+        side = int(choices.ratings[choice, 1] < choices.ratings[choice, 0])
+    else:
+        slot, time = earliest_overlap(layout, state)
+        side = 0
+        if slot == NONE:
+            return False
+    code = 2 * layout.operation_of[slot] + side
+    top = unsigned(cursor[DEPTH])
+    path.steps[top, CODE], path.steps[top, TIME] = code, time
+    path.steps[top, CHOICE], path.steps[top, PENDING] = choice, 1
+    copy_lanes(heads, 0, path.saved, cursor[SAVED] * heads.size, heads.size)
+    cursor[SIZE] = put_split(path.nodes, cursor[SIZE], code, time)
+    cursor[DEPTH] += 1
+    cursor[SAVED] += 1
+    cursor[SPLITS] += 1
+    return True
+
+
+@inline
+def _backtrack(path: Path, heads: Lanes) -> bool:
+    """Close the present node, and turn to the next second branch. Return False if there is none."""
+    steps, cursor = path.steps, path.cursor
+    path.nodes[cursor[SIZE]] = CLOSED
+    cursor[SIZE] += 1
+    if cursor[SAVED] == cursor[GIVEN]:
+        return False
+    while not steps[cursor[DEPTH] - 1, PENDING]:
+        cursor[DEPTH] -= 1
+    steps[cursor[DEPTH] - 1, CODE] ^= 1
+    steps[cursor[DEPTH] - 1, PENDING] = 0
+    cursor[SAVED] -= 1
+    copy_lanes(path.saved, cursor[SAVED] * heads.size, heads, 0, heads.size)
+    return True
+
+
+@inline
+def _choose(
+    layout: Layout, state: State, choices: Choices, scan: Scan, horizon: int, retry: int
+) -> tuple[int, int]:
+    """The choice whose branches just failed both, if it is open here, or else the best one."""
+    if retry != NONE:
+        heads, lanes = state.heads, lane_count(state.heads)
+        slot = retry // (choices.levels * lanes) * lanes + retry % lanes
+        latest = horizon - heads[layout.slots[slot, MIRROR]] - layout.duration[slot]
+        if heads[slot] < choices.thresholds[unsigned(retry)] <= latest:
+            return retry, slot
+    return best_choice(layout, state, choices, scan, horizon)
+
+
+@inline
+def copy_lanes(source: Lanes, start: int, target: Lanes, to: int, size: int) -> None:
+    for offset in range(0, size, lane_count(source)):
+        store(target, to + offset, load(source, start + offset))

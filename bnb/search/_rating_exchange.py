@@ -1,0 +1,71 @@
+"""Ratings on the move: as a table for checkpoints, and as experience for tasks."""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jsbound.bnb.propagation import Layout, lanes_of
+from jsbound.bnb.search._branching import FAST, Choices, merit_of
+from jsbound.bnb.search._ratings import MEMORY
+from jsbound.core import Ints
+
+RATING = np.dtype(
+    [("operation", "<u4"), ("threshold", "<i8"), ("ratings", "<f2", 2), ("uses", "u1", 2)]
+)
+"""A row, as docs/certificate.md specifies it. It outlives one layout of the choices."""
+Ratings: TypeAlias = NDArray[Any]
+
+
+class Experience(NamedTuple):
+    """All that is known of some choices, for a process that has laid them out alike."""
+
+    chosen: Ints
+    ratings: NDArray[np.float32]
+    uses: NDArray[np.uint8]
+    usual: NDArray[np.float32]
+
+
+def experience_of(choices: Choices, since: Choices) -> Experience:
+    """Of the choices whose ratings differ from `since`. Untried ones learn from neighbours too."""
+    chosen = _either_side(choices.ratings != since.ratings)
+    return Experience(chosen, choices.ratings[chosen], choices.uses[chosen], choices.usual.copy())
+
+
+def absorb(choices: Choices, experience: Experience) -> None:
+    choices.usual[:] = experience.usual
+    _set(choices, experience.chosen, experience.ratings, experience.uses)
+
+
+def ratings_of(layout: Layout, choices: Choices) -> Ratings:
+    """The slow ratings of the choices that have been used."""
+    chosen = _either_side(choices.uses)
+    lanes = lanes_of(layout.duration.dtype)
+    table = np.empty(chosen.size, RATING)
+    slots = chosen // (choices.levels * lanes) * lanes + chosen % lanes
+    table["operation"], table["threshold"] = layout.operation_of[slots], choices.thresholds[chosen]
+    table["ratings"], table["uses"] = choices.ratings[chosen, :FAST], choices.uses[chosen]
+    return table
+
+
+def adopt(layout: Layout, choices: Choices, table: Ratings) -> None:
+    """Give each row's ratings to its operation's nearest threshold. Any ratings are sound."""
+    table = table[table["operation"] < layout.slot_of.size]
+    lanes = lanes_of(layout.duration.dtype)
+    block, lane = np.divmod(layout.slot_of[table["operation"]], lanes)
+    lowest = block * lanes * choices.levels + lane
+    level = (table["threshold"] - choices.thresholds[lowest] + choices.step // 2) // choices.step
+    near = (level >= 0) & (level < choices.levels)
+    chosen, table = (lowest + level * lanes)[near], table[near]
+    ratings = np.nan_to_num(table["ratings"].astype(np.float32)).clip(-2, 4)
+    _set(choices, chosen, np.tile(ratings, 2), table["uses"].clip(0, MEMORY))
+
+
+def _either_side(marks: NDArray[Any]) -> Ints:
+    return np.flatnonzero(marks[:, 0] | marks[:, 1])
+
+
+def _set(choices: Choices, chosen: Ints, ratings: NDArray[Any], uses: NDArray[Any]) -> None:
+    choices.ratings[chosen], choices.uses[chosen] = ratings, uses
+    slow, fast = ratings[:, 0] + ratings[:, 1], ratings[:, FAST] + ratings[:, FAST + 1]
+    choices.merits[chosen] = merit_of(slow, fast)

@@ -1,0 +1,88 @@
+"""One thread's side of the default search: a depth-first walk that can give branches away."""
+
+import numpy as np
+
+from jsbound.bnb.propagation import Layout, new_watches
+from jsbound.bnb.search._branching import Choices
+from jsbound.bnb.search._dive import (
+    CODE,
+    DEPTH,
+    GIVEN,
+    MAX_SPLITS,
+    PENDING,
+    REFUTED,
+    SAVED,
+    SIZE,
+    SPLITS,
+    dive,
+    enter,
+    new_diver,
+)
+from jsbound.bnb.search._tree import Subtree
+from jsbound.core import Ints
+from jsbound.proof import CLOSED, OPEN
+from jsbound.runtime import Board
+
+_SLICE = 400_000  # operations times splits; about 20 ms
+
+
+class Worker:
+    """Explores one `subtree` at a time."""
+
+    def __init__(self, board: Board, layout: Layout, choices: Choices) -> None:
+        self.subtree: Subtree | None = None
+        self._board = board
+        self._diver = new_diver(layout, choices)
+        self._slice = min(MAX_SPLITS, max(1, _SLICE // board.shop.duration.size))  # splits
+
+    def explore(self, horizon: int, nogoods: Ints, splits: int, pause: Ints) -> tuple[int, int]:
+        """Carry on with the subtree for a slice. Return the dive's status, and its splits."""
+        assert self.subtree
+        stop, path = self._board.stop.flag, self._diver.path
+        if not self.subtree.nodes:
+            if len(self._diver.watches.following) <= 2 * len(nogoods):
+                watches = new_watches(self._diver.layout, 4 * len(nogoods))
+                self._diver = self._diver._replace(watches=watches)
+            if not enter(self._diver, horizon, self.subtree.decisions, nogoods, stop):
+                self.subtree.nodes.append(bytes([CLOSED]))
+                return REFUTED, 0
+        status = dive(
+            self._diver, horizon, min(splits, self._slice), stop, pause, self._board.bounds
+        )
+        if path.cursor[SIZE]:
+            self.subtree.nodes.append(path.nodes[: path.cursor[SIZE]].tobytes())
+        return status, int(path.cursor[SPLITS])
+
+    def starts(self) -> Ints:
+        return self._diver.state.heads[self._diver.layout.slot_of].astype(np.int64)
+
+    @property
+    def spare(self) -> int:
+        """The second branches that are still to come."""
+        cursor = self._diver.path.cursor
+        return int(cursor[SAVED] - cursor[GIVEN])
+
+    def give(self) -> Subtree:
+        """Part with the shallowest spare branch, which is likely the largest."""
+        path = self._diver.path
+        step = int(path.steps[: path.cursor[DEPTH], PENDING].argmax())
+        path.steps[step, PENDING] = 0
+        path.cursor[GIVEN] += 1
+        gift = self._detach(step + 1)
+        gift.decisions[-1, CODE] ^= 1
+        return gift
+
+    def give_all(self) -> list[Subtree]:
+        """Part with all that is left of the subtree, shallowest first."""
+        gifts = [self.give() for _ in range(self.spare)]
+        return [*gifts, self._detach(self._diver.path.cursor[DEPTH])]
+
+    def leave_open(self) -> None:
+        assert self.subtree
+        self.subtree.nodes.append(bytes([OPEN]) * (self.spare + 1))
+
+    def _detach(self, depth: int) -> Subtree:
+        assert self.subtree
+        gift = Subtree(np.concatenate((self.subtree.decisions, self._diver.path.steps[:depth, :2])))
+        self.subtree.given.append(gift)
+        return gift

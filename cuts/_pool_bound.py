@@ -1,0 +1,93 @@
+"""A pool's lower bound, with its proof."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from jsbound.core import InputError, Instance
+from jsbound.cuts._pools import Pool
+from jsbound.cuts._relaxation import Relaxation, Tally
+from jsbound.cuts._rows import Combination, Windows
+from jsbound.models import greedy_makespan, require_size
+from jsbound.proof import Term, linear_body
+from jsbound.runtime import Board
+
+
+class Refutation(NamedTuple):
+    """A sum of rows that cannot hold within the windows that the probes leave."""
+
+    combination: Combination
+    probes: Sequence[tuple[int, int]] = ()
+
+
+class Ledger:
+    """Posts each better bound to the board, after handing its proof to `record`."""
+
+    def __init__(
+        self, board: Board, pool: Pool, record: Callable[[int, bytes], object] | None = None
+    ) -> None:
+        self.board, self.pool, self._record = board, pool, record
+        self.tally = Tally()
+        self.bound = 0
+
+    def post(self, bound: int, refutation: Refutation) -> None:
+        """`refutation` is of the horizon `bound` - 1."""
+        if bound <= self.bound:
+            return
+        if self._record and self.pool.certifiable:
+            terms = [
+                Term(multiplier, row.reverse, *row.claim)
+                for row, multiplier in refutation.combination
+                if row.claim
+            ]
+            body = linear_body(terms, propagate=self.pool.windows, probes=refutation.probes)
+            self._record(bound - 1, body)
+        self.bound = bound
+        self.count_binding(refutation.combination)
+        self.board.raise_bound(bound, self.pool.name)
+
+    def post_longest_job(self) -> None:
+        """The bound of the LP with no cuts. It needs no rows: a window is empty."""
+        shop = self.board.shop
+        self.post(int((shop.duration + shop.tail).max()), Refutation([]))
+
+    def count_binding(self, combination: Combination) -> None:
+        self.tally.binding = Counter(row.family for row, _ in combination)
+        del self.tally.binding["precedence"]
+
+
+def pool_bound(ledger: Ledger, horizon: int | None = None) -> Iterator[Relaxation]:
+    """Run the cutting-plane loop on the jobs' own heads and tails, yielding after each solve.
+
+    The big-M rows assume `horizon`, the makespan of some schedule, by default a greedy one. They
+    hold for every shorter horizon too, so the LP refutes each that is below its value.
+    """
+    board, shop = ledger.board, ledger.board.shop
+    windows = Windows(horizon or greedy_makespan(shop), shop.head, shop.tail)
+    relaxation = Relaxation(board.instance, ledger.pool, windows, board.stop, ledger.tally)
+    for _ in relaxation.rounds():
+        combination = relaxation.combination()
+        bound = relaxation.columns.proved(combination, windows)
+        if bound > windows.horizon:
+            raise _invalid(ledger.pool)
+        if relaxation.value == math.inf:
+            return  # HiGHS is wrong to find the LP infeasible
+        ledger.tally.value = relaxation.value
+        ledger.post(bound, Refutation(combination))
+        if bound == ledger.bound:
+            ledger.count_binding(combination)
+        yield relaxation
+
+
+def _invalid(pool: Pool) -> Exception:
+    if pool.certifiable:
+        return AssertionError("the cuts exclude a schedule; this is a bug in jsbound")
+    return InputError(f"a family of the pool {pool.name!r} made a cut that excludes a schedule")
+
+
+def require_lp_size(instance: Instance, pool: Pool) -> None:
+    """The limits keep each uninterruptible step, such as separating one machine, short."""
+    what = f"the cut pool {pool.name!r}"
+    pairs, load = (100_000, 120) if pool.uses_orders else (1_000_000, 1000)
+    require_size(instance, what, operations=10_000, pairs=pairs, load=load)

@@ -1,0 +1,69 @@
+"""What GRASP and the GA share: a selection built one operation at a time, and a simple descent.
+
+While a selection is built, only the machine arcs and `graph.before.length` are kept up to date.
+`lasts` holds the last operation on each machine.
+"""
+
+from jsbound.core import Ints
+from jsbound.heuristics.graph._graph import Graph, Nodes, critical_path, estimate, move, rebuild
+from jsbound.runtime import Random, inline, peek, routine
+
+
+@inline
+def clear(graph: Graph, lasts: Nodes) -> None:
+    none = graph.order.size
+    for operation in range(none):
+        graph.before.machine[operation] = graph.after.machine[operation] = none
+    for machine in range(lasts.size):
+        lasts[machine] = none
+
+
+@inline
+def earliest_slot(graph: Graph, lasts: Nodes, operation: int, duration: int) -> tuple[int, int]:
+    """The start in the earliest gap that holds `operation`, and the operation after that gap."""
+    ends, none = graph.before.length, graph.order.size
+    ready = ends[graph.before.job[operation]]
+    later = lasts[graph.machine[operation]]
+    start, successor = max(ready, ends[later]), none
+    while ready + duration <= ends[later] - graph.duration[later]:
+        earlier = graph.before.machine[later]
+        if ends[earlier] + duration <= ends[later] - graph.duration[later]:
+            start, successor = max(ready, ends[earlier]), later
+        later = earlier
+    return start, successor
+
+
+@inline
+def insert(graph: Graph, lasts: Nodes, operation: int, start: int, successor: int) -> None:
+    if successor == graph.order.size:
+        predecessor = lasts[graph.machine[operation]]
+        lasts[graph.machine[operation]] = operation
+    else:
+        predecessor = graph.before.machine[successor]
+    graph.before.machine[operation], graph.after.machine[operation] = predecessor, successor
+    graph.after.machine[predecessor] = graph.before.machine[successor] = operation
+    graph.before.length[operation] = start + graph.duration[operation]
+
+
+@routine
+def descend(graph: Graph, random: Random, stop: Ints) -> int:
+    """Make the first swap on a critical path that shortens the schedule, until none does.
+
+    For a swap, the estimate is exactly the longest path through the pair, so only swaps with a
+    lower estimate are tried. Those lie at the edges of blocks: the descent over all critical pairs
+    is also the one over Nowicki and Smutnicki's neighbourhood. Return the makespan.
+    """
+    makespan, previous = rebuild(graph), 0
+    while makespan != previous:
+        previous = makespan
+        for index in range(critical_path(graph, makespan, random) - 1):
+            u, v = graph.path[index], graph.path[index + 1]
+            if v == graph.after.job[u] or estimate(graph, u, v, True) >= makespan:
+                continue
+            if peek(stop, 0):
+                return makespan
+            makespan = move(graph, u, v, True)
+            if makespan < previous:
+                break
+            makespan = move(graph, v, u, True)  # another path is as long
+    return makespan

@@ -1,0 +1,96 @@
+"""Path relinking in a population whose diversity is spent at a planned rate.
+
+Members must keep a distance from each other, which falls to zero over an epoch. Each epoch is
+longer than the last, with a larger population and more patient searches, so that the best schedule
+is good whenever the run ends. An epoch starts from that schedule and from new random ones.
+
+Epochs are counted in moves, so short runs and runs with an iteration limit repeat exactly. Only
+the last epoch of a run that is heading for its time limit is paced by the clock.
+"""
+
+from collections.abc import Callable, Iterator
+from math import inf
+
+import numpy as np
+
+from jsbound.heuristics.graph import new_graph
+from jsbound.heuristics.tabu._relinking import Member, Relinker
+from jsbound.heuristics.tabu._tabu import TabuSearch
+from jsbound.runtime import Board
+
+_FIRST_EPOCH = 8_000  # moves
+_GROWTH = 4
+_LAST_EPOCH = 1 / 30  # the epoch that begins after this share of the time limit takes all the rest
+_SPREAD = 0.3  # the distance to keep at first, over the mean distance of unrelated members
+_STRIDE = (0.3, 0.5)  # the share of the path between two members that a child has walked
+
+
+def evolve(board: Board, seed: int, iterations: int | None) -> Iterator[None]:
+    """Improve on the board's schedule, which must exist. An iteration is one move."""
+    search = TabuSearch(new_graph(board.shop), board.shop.job, board.stop, seed, iterations)
+    return search.offering(
+        board, "path-relinking", _epochs(board, Relinker(board.shop, search, seed))
+    )
+
+
+def _epochs(board: Board, relinker: Relinker) -> Iterator[None]:
+    search, stop, moves = relinker.search, board.stop, _FIRST_EPOCH
+    rate = 0.0  # moves per second in the latest epoch
+    while not search.finished:
+        made, began, left = search.made, stop.elapsed, search.limit - search.made
+        if rate and not search.limited and stop.time_limit * _LAST_EPOCH < began < stop.time_limit:
+            clock = _share(lambda: stop.elapsed, stop.remaining)
+            yield from _epoch(board, relinker, max(moves, rate * stop.remaining), clock)
+        else:
+            moves = left if left < _GROWTH * moves else moves
+            yield from _epoch(board, relinker, moves, _share(lambda: search.made, moves))
+        if made:  # the first epoch also loads the compiled code, so it says nothing about speed
+            rate = (search.made - made) / max(stop.elapsed - began, 1e-9)
+        moves *= _GROWTH
+
+
+def _share(meter: Callable[[], float], budget: float) -> Callable[[], float]:
+    """How much of `budget` is left, counting on `meter` from now."""
+    end = meter() + budget
+    return lambda: (end - meter()) / budget if budget else 0.0
+
+
+def _epoch(
+    board: Board, relinker: Relinker, moves: float, left: Callable[[], float]
+) -> Iterator[None]:
+    size = min(max(round(moves ** (1 / 3) / 10), 2), 100)
+    patience = int(3 * moves**0.5) + 1
+    members: list[Member] = []
+    distance = np.full((size + 1, size + 1), inf)
+    known, spread = inf, 0.0
+    while left() > 0 and not relinker.search.finished:
+        if board.makespan < known:
+            assert board.starts is not None
+            order = relinker.member(board.starts).order
+            child = yield from relinker.improved(order, patience)
+        elif len(members) < size:
+            child = yield from relinker.fresh(patience)
+        else:
+            one, other = relinker.random.permutation(size)[:2]
+            order = members[one].order.copy()
+            swaps = int(distance[one, other] * relinker.random.uniform(*_STRIDE))
+            relinker.walk(order, members[other], swaps)
+            child = yield from relinker.improved(order, patience)
+        known, new = min(known, child.makespan), len(members)
+        distance[new, :new] = distance[:new, new] = [relinker.distance(child, m) for m in members]
+        members.append(child)
+        if new == size - 1:
+            spread = _SPREAD * distance[distance < inf].mean()
+        elif new == size:
+            _drop_one(members, distance, max(spread * left(), 3))
+
+
+def _drop_one(members: list[Member], distance: np.ndarray, least: float) -> None:
+    """Drop the worse of the closest two if they are closer than `least`, or else the worst."""
+    closest = divmod(int(distance.argmin()), len(members))
+    rivals = closest if distance[closest] < least else range(len(members))
+    loser = max(rivals, key=lambda index: members[index].makespan)
+    members[loser] = members[-1]
+    members.pop()
+    distance[loser, :] = distance[:, loser] = distance[-1].copy()
+    distance[loser, loser] = inf

@@ -1,0 +1,143 @@
+"""Threads that divide their time between finding schedules and proving bounds."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Protocol
+
+from jsbound.runtime import Board, Generator, clock
+
+_SHORTEST_TURN = 0.002  # seconds; a worker that changes sides hands its subtree back
+_LONGEST_TURN = 0.5
+_POLISH = 0.001  # seconds for the generators, whenever the search has found a schedule
+# The generators' share of the cores once the search has raised the bound. It is a half for their
+# first seconds (_OPENING), small in a short run, and grows to _LONG_SHARE over _LONG_RUN seconds.
+_OPENING, _LONG_RUN = 0.008, 4.0
+_SHORT_SHARE, _LONG_SHARE = 0.08, 0.25
+_WIDE_GAP = 1.1  # with a makespan this far above the bound, the share grows to a half
+
+
+class Prover(Protocol):
+    """One thread's share of an exact search."""
+
+    def advance(self) -> bool | None:
+        """Do a slice of work. True asks for the generators to polish a schedule that it found."""
+
+    def withdraw(self) -> None:
+        """Let other threads carry on with it, for now or for good."""
+
+
+class Standby:
+    """The prover of a thread whose share of the search is done elsewhere."""
+
+    def advance(self) -> None:
+        time.sleep(0.02)
+
+    def withdraw(self) -> None:
+        pass
+
+
+class Team:
+    """Runs generators and provers until the board's stop, or until `done()`.
+
+    The first workers run the generators, and the rest prove. The one on the border takes turns at
+    both. The border moves as the run shows whether the search pays: whether it has got beyond
+    `first_bound`. A search that is `aimed` at a target posts nothing until it ends.
+    """
+
+    def __init__(
+        self,
+        board: Board,
+        generators: Sequence[Generator],
+        new_prover: Callable[[], Prover],
+        *,
+        workers: int,
+        seed: int,
+        max_provers: int | None = None,
+        first_bound: int | None = None,
+        aimed: bool = False,
+        done: Callable[[], bool] = lambda: False,
+    ) -> None:
+        self._board, self._generators, self._new_prover = board, generators, new_prover
+        self._workers, self._seed, self._done = workers, seed, done
+        self._first_prover = max(0, workers - (max_provers or workers))
+        self._first_bound = board.lower_bound if first_bound is None else first_bound
+        self._aimed = aimed
+        self._generating = self._proving = 0.0  # thread-seconds
+
+    def run(self, *others: Callable[[], object]) -> None:
+        """Each of the `others` gets a thread too, and must end at the stop."""
+        # Provers first: once a generator runs, it leaves the GIL to others only briefly.
+        own = [partial(self._work, index) for index in reversed(range(self._workers))]
+        self._board.stop.run([*own, *others])
+
+    def _share(self, index: int) -> float:
+        """The part of this worker's time that should go to schedules."""
+        if index < self._first_prover:
+            return 1.0
+        return min(1.0, max(0.0, self._workers * self._share_of_schedules() - index))
+
+    def _share_of_schedules(self) -> float:
+        board = self._board
+        if self._generating < _OPENING:
+            return 0.5
+        if self._aimed:
+            return _SHORT_SHARE
+        if board.lower_bound > self._first_bound:
+            # The search pays. Near the optimum it also finds schedules sooner than a generator.
+            most = 0.5 if board.makespan > _WIDE_GAP * board.lower_bound else _LONG_SHARE
+            return min(most, _SHORT_SHARE + most * board.stop.elapsed / _LONG_RUN)
+        # The first bound may be the optimum, or the shop too large to search.
+        return 0.5 if self._proving < _LONG_RUN else 0.9
+
+    def _work(self, index: int) -> None:
+        board, stop = self._board, self._board.stop
+        seed = worker_seed(self._seed, index)
+        slices = _in_turn([generate(board, seed) for generate in self._generators])
+        prover: Prover | None = None
+        exhausted = False
+        generating = self._share(index) > 0
+        owed = polish = 0.0  # seconds, to the generators
+        while not (stop.requested or self._done()):
+            start = clock.now()
+            if generating:
+                exhausted = next(slices, True) is True
+            else:
+                prover = prover or self._new_prover()
+                polish = _POLISH if prover.advance() else 0.0
+            seconds = clock.now() - start
+            self._generating += seconds * generating
+            self._proving += seconds * (not generating)
+            if exhausted and index < self._first_prover:
+                return
+            share = 0.0 if exhausted else self._share(index)
+            turn = min(_LONGEST_TURN, max(_SHORTEST_TURN, stop.elapsed / 40))
+            if polish > 0 and not exhausted:
+                polish -= seconds * generating
+                generating = polish > 0
+                continue
+            owed += (share - generating) * seconds
+            if generating:
+                generating = share > 0 and owed > -turn
+            elif share == 1 or (share > 0 and owed > turn):
+                generating = True
+                if prover:
+                    prover.withdraw()
+        stop.request()
+        if prover:
+            prover.withdraw()
+
+
+def worker_seed(seed: int, index: int) -> int:
+    return (seed + index * 1_000_003) % 2**63
+
+
+def _in_turn(generators: list[Iterator[None]]) -> Iterator[None]:
+    """A slice of each in turn, until all have ended."""
+    queue = deque(generators)
+    while queue:
+        if next(queue[0], True) is True:
+            queue.popleft()
+        queue.rotate(-1)
+        yield

@@ -1,0 +1,1 @@
+"""Plain proofs, which a page of code checks."""

@@ -1,0 +1,18 @@
+"""What every algorithm runs on: compilation, the clock, the board, and safe writes.
+
+Begin with `_board.py`, where the threads of a run post their schedules and bounds.
+"""
+
+from typing import TYPE_CHECKING
+
+from jsbound._lazy import load_on_use
+
+if TYPE_CHECKING:
+    from jsbound.runtime._board import UPPER, Board, Generator
+    from jsbound.runtime._files import AtomicFile, PathLike, cannot_write, write_atomically
+    from jsbound.runtime._heap import pop, push
+    from jsbound.runtime._jit import clock, inline, kernel, routine
+    from jsbound.runtime._random import Random, below, new_random, uniform
+    from jsbound.runtime._stop import Stop, peek
+else:
+    __getattr__ = load_on_use(__name__)

@@ -1,0 +1,57 @@
+"""Writing a file so that a failure never damages what was there."""
+
+import contextlib
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO, TypeAlias
+
+from jsbound.core import InputError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+class AtomicFile:
+    """A file that takes the place of `path` on `commit`, whole, or not at all."""
+
+    def __init__(self, path: PathLike) -> None:
+        self._path = Path(os.path.realpath(path))
+        if self._path.exists() and not self._path.is_file():
+            raise InputError(f"cannot write {path}: it is not a regular file")
+        self._draft = self._path.with_name(f".{self._path.name[:80]}.{secrets.token_hex(4)}.part")
+        try:
+            self.stream: BinaryIO = self._draft.open("xb")
+        except OSError as error:
+            raise InputError(cannot_write(path, error)) from error
+
+    def commit(self) -> None:
+        self.stream.flush()
+        os.fsync(self.stream.fileno())
+        self.stream.close()
+        with contextlib.suppress(FileNotFoundError):
+            shutil.copymode(self._path, self._draft)
+        self._draft.replace(self._path)
+
+    def discard(self) -> None:
+        """Remove what was not committed."""
+        with contextlib.suppress(OSError):
+            self.stream.close()
+        self._draft.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def write_atomically(path: PathLike) -> Iterator[BinaryIO]:
+    file = AtomicFile(path)
+    try:
+        yield file.stream
+        file.commit()
+    except OSError as error:
+        raise InputError(cannot_write(path, error)) from error
+    finally:
+        file.discard()
+
+
+def cannot_write(path: PathLike, error: OSError) -> str:
+    return f"cannot write {path}: {error.strerror or error}"

@@ -1,0 +1,143 @@
+"""A real scheduler and worker processes, on loopback."""
+
+import gc
+import json
+import logging
+import os
+import signal
+import socket
+import sys
+from concurrent.futures import Future
+
+import pytest
+from distributed import Client, LocalCluster
+from truth import optimum, tiny_jobs
+
+import jsbound
+from jsbound import InputError, Instance
+from jsbound.cli._app import run
+from jsbound.parallel import _cluster, _coordinator
+
+FT10, ORB01 = jsbound.load("ft10"), jsbound.load("orb01")
+
+
+@pytest.fixture(scope="module")
+def client():
+    quiet = {
+        "silence_logs": logging.CRITICAL,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+    }
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **quiet) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@pytest.fixture
+def sent(monkeypatch):
+    """The tasks that went to the cluster. Even the smallest task does."""
+    tasks, submit = [], _cluster.Cluster.submit
+    monkeypatch.setattr(_coordinator, "_SMALL_WORK", 0)
+    monkeypatch.setattr(
+        _cluster.Cluster, "submit", lambda *given: tasks.append(submit(*given)) or tasks[-1]
+    )
+    return tasks
+
+
+def test_the_pieces_join_into_one_certificate(client, sent, tmp_path):
+    address, proof = client.scheduler.address, tmp_path / "proof"
+    result = jsbound.solve(FT10, cluster=address, incumbents=[], proof=proof, time_limit=200)
+    assert (result.status, result.makespan, result.certified) == ("optimal", 930, True)
+    assert result.history[-2].source == "search" and len(sent) > 10
+    assert jsbound.check(FT10, proof).optimal
+    sent.clear()
+    assert jsbound.check(FT10, proof, cluster=client).optimal and sent
+
+
+def test_a_worker_may_die_in_mid_proof(client, sent, tmp_path, monkeypatch, caplog):
+    hand_out, victims = _coordinator.Coordinator._hand_out, list(client.run(os.getpid).values())
+
+    def murderous(coordinator):
+        started = hand_out(coordinator)
+        if len(sent) >= 8 and len(coordinator._away) == 2 == len(victims):
+            os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
+        return started
+
+    monkeypatch.setattr(_coordinator.Coordinator, "_hand_out", murderous)
+    result = jsbound.lower_bound(ORB01, target=1059, cluster=client, proof=tmp_path / "proof")
+    assert len(victims) == 1 and "cluster failed" not in caplog.text
+    assert result.lower_bound == jsbound.check(ORB01, tmp_path / "proof").lower_bound == 1059
+
+
+def test_a_forged_tree_is_rejected_on_a_cluster(client, tmp_path):
+    from forgery import pack, unpack
+
+    jsbound.lower_bound(FT10, target=930, proof=tmp_path / "proof")
+    header, records = unpack((tmp_path / "proof").read_bytes())
+    forged = [[kind, value + (kind in b"TB"), body] for kind, value, body in records]
+    (tmp_path / "proof").write_bytes(pack(header, forged))
+    assert "no contradiction" in jsbound.check(FT10, tmp_path / "proof", cluster=client).reason
+
+
+def test_a_failed_cluster_loses_nothing(client, sent, monkeypatch, caplog, tmp_path):
+    def broken(*given):
+        failed = Future()
+        failed.set_exception(OSError("the scheduler is gone"))
+        return failed
+
+    monkeypatch.setattr(_cluster.Cluster, "submit", broken)
+    assert jsbound.solve(ORB01, cluster=client, proof=tmp_path / "proof").makespan == 1059
+    assert "the scheduler is gone" in caplog.text
+    assert jsbound.check(ORB01, tmp_path / "proof").optimal
+    with pytest.raises(InputError, match="cluster failed"):
+        jsbound.check(ORB01, tmp_path / "proof", cluster=client)
+
+
+def test_tasks_solve_tiny_shops_of_every_shape(client, tmp_path):
+    for seed in range(60):
+        instance, proof = Instance.from_jobs(tiny_jobs(seed)), tmp_path / str(seed)
+        jsbound.solve(instance, cluster=client, incumbents=[], proof=proof)
+        verdict = jsbound.check(instance, proof)
+        assert verdict.optimal and verdict.makespan == optimum(tiny_jobs(seed)), seed
+
+
+def test_a_benchmark_spreads_over_local_workers(capsys):
+    line = "bench ft06,la01,la02 --no-peer --cluster local --workers 1 --json"
+    assert run(line.split()) == 0
+    rows = json.loads(capsys.readouterr().out)["rows"]
+    assert [row["jsbound"]["makespan"] for row in rows if row["verified"]] == [55, 666, 655]
+
+
+def test_old_tasks_do_not_pile_up_unnoticed(client, caplog):
+    def tasks_in_memory():
+        gc.collect()
+        return sum(type(thing) is _cluster._Opaque for thing in gc.get_objects())
+
+    caplog.set_level(logging.INFO, "jsbound")
+    with _cluster.connected("local", 1) as cluster:
+        before = tasks_in_memory()
+        assert [cluster.submit(abs, -k).result() for k in range(20)] == list(range(20))
+        assert tasks_in_memory() < before + 5
+    assert "LOG_LENGTH=0" not in caplog.text
+    with _cluster.connected(client, 1):
+        assert "LOG_LENGTH=0" in caplog.text
+
+
+def test_a_bad_cluster_is_named(client, monkeypatch):
+    monkeypatch.setattr(_cluster, "_CONNECT_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        with pytest.raises(InputError, match="cannot reach a Dask scheduler"):
+            jsbound.solve(FT10, cluster=f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
+    with pytest.raises(InputError, match="give local or"):
+        jsbound.solve(FT10, cluster=7)
+    with pytest.raises(InputError, match="method search"):
+        jsbound.lower_bound(FT10, method="shaving", cluster=client)
+    monkeypatch.setattr(_cluster, "__version__", "0.0.1")
+    with pytest.raises(InputError, match="each worker needs jsbound"):
+        jsbound.solve(FT10, cluster=client)
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(InputError, match=r"\[cluster\]"):
+        jsbound.solve(FT10, cluster="local")
