@@ -1,4 +1,4 @@
-"""The names of the classic instances, their authors, and the named sets of the benchmarks."""
+"""The names of the catalogue's instances, their authors, and the named sets of the benchmarks."""
 
 import re
 
@@ -11,11 +11,12 @@ AUTHORS = {
     "yn": "Yamada and Nakano (1992)",
     "ta": "Taillard (1993)",
     "dmu": "Demirkol, Mehta and Uzsoy (1998)",
+    "car": "Carlier (1978)",
 }
 
 
 def _spelled(family: str, number: int) -> str:
-    return f"{family}{number}" if family in ("abz", "yn") else f"{family}{number:02}"
+    return f"{family}{number}" if family in ("abz", "yn", "car") else f"{family}{number:02}"
 
 
 def _run(family: str, first: int, last: int) -> tuple[str, ...]:
@@ -40,7 +41,14 @@ SETS: dict[str, tuple[str, ...]] = {
         *_run("ta", 1, 80),
         *_run("dmu", 1, 80),
     ),
+    "car": _run("car", 1, 8),  # flow shops, which the tables of job-shop bounds leave out
+    "near": (  # just beyond what the default search proves in a minute
+        *("abz9", "swv04", "swv11", "swv12", "swv15"),
+        *("ta06", "ta15", "ta24", "ta33", "ta34", "ta37", "ta45"),
+        *("dmu08", "dmu09", "dmu10", "dmu13"),
+    ),
 }
+CATALOGUE = SETS["classic"] + SETS["car"]
 
 
 def catalogue_name(spelling: str) -> str | None:
@@ -49,7 +57,7 @@ def catalogue_name(spelling: str) -> str | None:
     if not match:
         return None
     name = _spelled({"mt": "ft", "tai": "ta"}.get(match[1], match[1]), int(match[2]))
-    return name if name in SETS["classic"] else None
+    return name if name in CATALOGUE else None
 
 
 def family_of(name: str) -> str:

@@ -5,7 +5,7 @@ import pytest
 
 from jsbound import Instance, heuristic, load
 from jsbound.bench import _heuristics
-from jsbound.bench._heuristics import heuristics_text, compare_heuristics
+from jsbound.bench._heuristics import compare_heuristics, heuristics_text
 from jsbound.bench._reference import read_reference
 from jsbound.cli._app import run
 from jsbound.core._errors import InputError

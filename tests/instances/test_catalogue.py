@@ -1,7 +1,7 @@
 import pytest
 
 import jsbound
-from jsbound.instances import names, taillard
+from jsbound.instances import names, names_with_total, taillard
 from jsbound.instances._sets import SETS
 
 
@@ -32,8 +32,25 @@ def test_an_unknown_name_gets_a_suggestion():
 
 
 def test_the_sets_hold_catalogue_names():
-    assert [len(SETS[name]) for name in ("paper", "medium", "hard")] == [10, 14, 16]
-    assert all(set(members) <= set(names()) for members in SETS.values())
+    assert [len(SETS[name]) for name in ("paper", "medium", "hard", "near")] == [10, 14, 16, 16]
+    assert {name for members in SETS.values() for name in members} == {*names(), *SETS["car"]}
+
+
+def test_carliers_flow_shops_load_but_are_not_classic():
+    shops = [jsbound.load(f"CAR{number:02}") for number in range(1, 9)]
+    assert tuple(shop.name for shop in shops) == SETS["car"]
+    sizes = [(11, 5), (13, 4), (12, 5), (14, 4), (10, 6), (8, 9), (7, 7), (8, 8)]
+    assert [(shop.num_jobs, shop.num_machines) for shop in shops] == sizes
+    for shop in shops:
+        assert shop.name not in names()
+        assert all([step[0] for step in job] == list(range(shop.num_machines)) for job in shop.jobs)
+    assert shops[0].jobs[0] == [(0, 375), (1, 12), (2, 142), (3, 245), (4, 412)]
+
+
+@pytest.mark.parametrize("name", ["ft06", "car8"])
+def test_an_instance_is_found_by_its_total_duration(name):
+    total = sum(duration for job in jsbound.load(name).jobs for _, duration in job)
+    assert name in names_with_total(total) and name not in names_with_total(total + 1)
 
 
 @pytest.mark.parametrize(
