@@ -15,7 +15,8 @@ from typing import Annotated
 import typer
 
 from jsbound import __version__
-from jsbound.cli._options import with_reading_options
+from jsbound.cli._option_groups import with_option_groups
+from jsbound.cli._signals import signals
 from jsbound.cli._terminal import BAD_INPUT, INTERRUPTED, complain
 from jsbound.core import InputError
 
@@ -41,7 +42,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for _name in _COMMANDS:
-    app.command(_name)(with_reading_options(import_module(f"jsbound.cli._{_name}").command))
+    app.command(_name)(with_option_groups(import_module(f"jsbound.cli._{_name}").command))
 
 
 def _print_version(asked: bool) -> None:
@@ -66,7 +67,13 @@ def _options(
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
-    """Run one command and return its exit status."""
+    """Run one command and return its exit status. After a signal, that is 128 + its number."""
+    with signals.handled():
+        status = _status_of(arguments)
+    return 128 + signals.first if status == INTERRUPTED and signals.first else status
+
+
+def _status_of(arguments: Sequence[str] | None) -> int:
     try:
         app(arguments, prog_name="jsbound")
     except SystemExit as exit:

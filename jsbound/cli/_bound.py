@@ -1,6 +1,5 @@
 """`jsbound bound`."""
 
-import re
 from decimal import Decimal
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
@@ -9,8 +8,8 @@ import typer
 
 from jsbound.cli import _options as shared
 from jsbound.cli._inputs import resolve_instance
+from jsbound.cli._option_groups import ProofOptions, RunOptions, time_option
 from jsbound.cli._run import Outputs, run_and_exit
-from jsbound.core import InputError
 
 if TYPE_CHECKING:
     from jsbound.core import Result
@@ -34,38 +33,21 @@ def command(
             "--target", metavar="T", help="Prove that no schedule is shorter than T, or find one."
         ),
     ] = None,
-    proof: shared.Proof = None,
-    resume: shared.Resume = False,
-    cluster: shared.Cluster = None,
-    time_limit: shared.TimeLimit = 60,
-    workers: shared.Workers = None,
-    seed: shared.Seed = 0,
+    proving: ProofOptions,
+    running: RunOptions,
     json: shared.Json = False,
     reading: shared.ReadingOptions,
 ) -> None:
     """Prove a lower bound on the makespan."""
-    if target is not None and not re.fullmatch(
-        r"[0-9]{1,30}(\.[0-9]{0,30})?|\.[0-9]{1,30}", target
-    ):
-        raise InputError(f"the target is {target!r}; give a makespan such as 930 or 2.75")
-    goal = None if target is None else Decimal(target)
-    outputs = Outputs(json=json, proof=proof)
+    goal = time_option(target, "the target")
+    outputs = Outputs(json=json, proof=proving.proof)
     outputs.try_them(instance)
     problem = resolve_instance(instance, reading)
 
     from jsbound.solver import lower_bound
 
     run = partial(
-        lower_bound,
-        problem,
-        method=method,
-        target=goal,
-        time_limit=time_limit,
-        workers=workers,
-        seed=seed,
-        proof=proof,
-        resume=resume,
-        cluster=cluster,
+        lower_bound, problem, method=method, target=goal, **vars(proving), **vars(running)
     )
     run_and_exit(problem, run, outputs, None if goal is None else partial(_outcome, goal))
 

@@ -61,9 +61,8 @@ class _Display(logging.Handler):
         from rich.text import Text
 
         spinner = Spinner("line")
-        with Live(
-            spinner, console=Console(stderr=True), auto_refresh=False, transient=True
-        ) as live:
+        live = Live(spinner, console=Console(stderr=True), auto_refresh=False, transient=True)
+        with contextlib.suppress(OSError), live:  # the terminal may be closed during the run
             while not self.finished.wait(0.1):
                 if (latest := self.latest) is not None:
                     seconds = latest.seconds + time.monotonic() - self.heard_at

@@ -9,15 +9,14 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import typer
-
+from jsbound.cli._ending import finish
 from jsbound.cli._inputs import how_read, input_file, summary
 from jsbound.cli._progress import bounds_text, showing_progress
-from jsbound.cli._terminal import BAD_INPUT, DONE, INTERRUPTED, complain, say, say_json
-from jsbound.core import InputError
+from jsbound.cli._signals import signals
+from jsbound.cli._terminal import say, say_json
 
 if TYPE_CHECKING:
-    from jsbound.core import Instance, Result
+    from jsbound.core import Instance, Progress, Result
 
 _STEP = ("seconds", "lower_bound", "makespan", "source")
 
@@ -51,30 +50,28 @@ def run_and_exit(
     outputs: Outputs,
     remark: Callable[["Result"], str] | None = None,
 ) -> None:
-    """Call `run(progress=...)`. No failure to write one output loses another."""
+    """Call `run(progress=...)`. Once it has news, a signal only asks it to stop."""
+    from jsbound.runtime import Stop
+
     say(summary(instance), error=outputs.json)
-    with showing_progress() as progress:
+    with showing_progress() as show, Stop.interrupted_when(signals.came):
+
+        def progress(news: "Progress") -> None:
+            signals.defer()
+            show(news)
+
         result = run(progress=progress)
-    errors = []
-    with ctrl_c_deferred() as pressed:
-        steps = [partial(_print, result, outputs, remark)]
-        if outputs.schedule:
-            steps.append(partial(_write_schedule, result, outputs))
-        if outputs.report:
-            steps.append(partial(_write_report, result, outputs))
-        for step in steps:
-            try:
-                step()
-            except InputError as error:
-                errors.append(str(error))
-        errors += [result.write_error] if result.write_error else []
-        for message in errors:
-            complain(message)
-    interrupted = result.interrupted or pressed.is_set()
-    raise typer.Exit(BAD_INPUT if errors else INTERRUPTED if interrupted else DONE)
+    steps = [partial(_print, result, outputs, remark)]
+    if outputs.schedule:
+        steps.append(partial(_write_schedule, result, outputs))
+    if outputs.report:
+        steps.append(partial(_write_report, result, outputs))
+    finish(*steps, errors=[result.write_error], interrupted=result.interrupted)
 
 
 def _print(result: "Result", outputs: Outputs, remark: Callable[["Result"], str] | None) -> None:
+    from jsbound.formats import counted
+
     if outputs.json:
         say_json(_fields(result))
         return
@@ -84,7 +81,7 @@ def _print(result: "Result", outputs: Outputs, remark: Callable[["Result"], str]
         say(f"{result.status}: {bounds_text(result.lower_bound, result.makespan) or 'nothing yet'}")
     if remark:
         say(remark(result))
-    work = f", {result.nodes:,} branchings" if result.nodes else ""
+    work = f", {counted(result.nodes, 'branching')}" if result.nodes else ""
     say(f"{'interrupted after' if result.interrupted else 'took'} {result.seconds:.2f} s{work}")
     if result.certified:
         say(f"certificate: {outputs.proof}")

@@ -31,7 +31,7 @@ def page(result: Result, arguments: Sequence[str], proof: str | None) -> str:
         facts += f"; {reading.file} was read as {reading.format}"
     facts += f". {'Interrupted after' if result.interrupted else 'The run took'}"
     facts += f" {result.seconds:.2f} s" + (
-        f" and {result.nodes:,} branchings" if result.nodes else ""
+        f" and {counted(result.nodes, 'branching')}" if result.nodes else ""
     )
     notes = reading.notes if reading else ()
     return Template(template).substitute(

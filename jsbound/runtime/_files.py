@@ -33,6 +33,7 @@ class AtomicFile:
         with contextlib.suppress(FileNotFoundError):
             shutil.copymode(self._path, self._draft)
         self._draft.replace(self._path)
+        sync_folder(self._path)
 
     def discard(self) -> None:
         """Remove what was not committed."""
@@ -51,6 +52,19 @@ def write_atomically(path: PathLike) -> Iterator[BinaryIO]:
         raise InputError(cannot_write(path, error)) from error
     finally:
         file.discard()
+
+
+def sync_folder(path: Path) -> None:
+    """Make the name of a file that was just created or renamed outlast a power cut.
+
+    Windows, some network file systems and unreadable folders refuse. The file is in place anyway.
+    """
+    with contextlib.suppress(OSError):
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
 
 
 def cannot_write(path: PathLike, error: OSError) -> str:
