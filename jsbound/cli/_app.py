@@ -42,7 +42,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for _name in _COMMANDS:
-    app.command(_name)(with_option_groups(import_module(f"jsbound.cli._{_name}").command))
+    _module = import_module(f"jsbound.cli._{_name.replace('-', '_')}")
+    app.command(_name)(with_option_groups(_module.command))
 
 
 def _print_version(asked: bool) -> None:

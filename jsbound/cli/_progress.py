@@ -5,6 +5,7 @@ import logging
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
@@ -43,7 +44,7 @@ class _Display(logging.Handler):
         self.latest, self.heard_at = progress, time.monotonic()
 
     def emit(self, record: logging.LogRecord) -> None:
-        say(record.getMessage(), error=True)
+        say("warning: " * (record.levelno >= logging.WARNING) + record.getMessage(), error=True)
 
     def show_plainly(self) -> None:
         shown = None
@@ -72,7 +73,7 @@ class _Display(logging.Handler):
 
 @contextlib.contextmanager
 def showing_progress() -> Iterator[Callable[["Progress"], None]]:
-    """Yield a progress callback. It, and the library's log, go to standard error."""
+    """Yield a progress callback. It, warnings and the library's log go to standard error."""
     display = _Display()
     logger = logging.getLogger("jsbound")
     level = logger.level
@@ -84,7 +85,9 @@ def showing_progress() -> Iterator[Callable[["Progress"], None]]:
     )
     thread.start()
     try:
-        yield display.update
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: logger.warning("%s", message)
+            yield display.update
     finally:
         display.finished.set()
         thread.join()

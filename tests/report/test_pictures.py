@@ -8,7 +8,7 @@ from truth import all_schedules, makespan_of, tiny_jobs
 
 import jsbound
 from jsbound import Instance, Result, Schedule
-from jsbound.formats._schedules import schedule_from
+from jsbound.formats import schedule_from
 from jsbound.report._gantt import critical_path
 
 NAMES = ["$\\bad{$", "<b>&\x01"]
