@@ -1,31 +1,35 @@
-"""Reading and writing instances and schedules. Begin with `_read.py`."""
+"""Reading and writing instances and schedules.
+
+`source` turns a file into text, cells and exact numbers. `instances` and `schedules` give those a
+meaning. Begin with `instances/_read.py`.
+"""
 
 from typing import TYPE_CHECKING
 
 from jsbound._lazy import load_on_use
 
 if TYPE_CHECKING:
-    from jsbound.formats._names import READABLE, WRITABLE
-    from jsbound.formats._outputs import try_outputs
-    from jsbound.formats._read import read
-    from jsbound.formats._schedule_files import parse_schedule
-    from jsbound.formats._schedules import (
+    from jsbound.formats.instances import format_for, instance_text, read, write
+    from jsbound.formats.schedules import (
         AnySchedule,
+        Clash,
+        parse_schedule,
         schedule_format,
         schedule_from,
         timetable_from,
         write_schedule,
     )
-    from jsbound.formats._source import counted
-    from jsbound.formats._timetable import Clash
-    from jsbound.formats._unpack import load_bytes, source_at, split_picks
-    from jsbound.formats._write import (
-        format_for,
-        instance_text,
+    from jsbound.formats.source import (
+        READABLE,
+        WRITABLE,
+        counted,
         json_text,
+        load_bytes,
         number_text,
+        source_at,
+        split_picks,
         table_text,
-        write,
+        try_outputs,
     )
 else:
     __getattr__ = load_on_use(__name__)

@@ -12,8 +12,8 @@ from shop_files import WORKSHOP, workbook, zipped
 
 import jsbound
 from jsbound import InputError
-from jsbound.formats._unpack import MAX_BYTES
-from jsbound.formats._write import instance_text
+from jsbound.formats import instance_text
+from jsbound.formats.source._unpack import MAX_BYTES
 
 RECORD = {"job": 0, "operation": 0, "machine": 0, "duration": 1}
 MATRICES = {"duration_matrix": [[1, 2]], "machines_matrix": [[0, 1]]}

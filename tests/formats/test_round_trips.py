@@ -9,7 +9,7 @@ from truth import random_jobs, tiny_jobs
 
 import jsbound
 from jsbound import InputError, Instance
-from jsbound.formats._names import WRITABLE
+from jsbound.formats import WRITABLE
 
 NAMES = [
     "Tür",

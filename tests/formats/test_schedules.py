@@ -12,7 +12,7 @@ from truth import all_schedules, makespan_of, tiny_jobs
 
 import jsbound
 from jsbound import InputError, Instance, Schedule
-from jsbound.formats._schedules import schedule_from
+from jsbound.formats import schedule_from
 
 SHOP = Instance.from_jobs(WORKSHOP_JOBS.values(), job_names=list(WORKSHOP_JOBS))
 STARTS = [[0, 30], [0, 30, 40], [0]]

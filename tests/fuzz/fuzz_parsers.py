@@ -16,11 +16,9 @@ import atheris
 
 with atheris.instrument_imports(include=["jsbound.formats"]):
     from jsbound import InputError, Instance
-    from jsbound.formats._names import READABLE, WRITABLE
-    from jsbound.formats._read import parse
-    from jsbound.formats._schedule_files import parse_schedule
-    from jsbound.formats._source import Source
-    from jsbound.formats._write import instance_text
+    from jsbound.formats import READABLE, WRITABLE, instance_text, parse_schedule
+    from jsbound.formats.instances._read import parse
+    from jsbound.formats.source import Options, Source
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "support"))
 from shop_files import workbook, zipped
@@ -47,7 +45,7 @@ def one_input(data):
             body = zipped({name: BOOK.read(name) for name in BOOK.namelist()} | {SHEET: body})
         format = READABLE[option] if option < len(READABLE) else None
         picks = ["2"] if option == 63 else []
-        instance = parse(Source("fuzz", format=format, picks=picks), body)
+        instance = parse(Source("fuzz", options=Options(format=format), picks=picks), body)
     except InputError:
         return
     again = parse(Source("again"), instance_text(instance, "job-shop-lib").encode())

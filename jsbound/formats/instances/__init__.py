@@ -1,1 +1,11 @@
 """From text and cells to an instance, and back."""
+
+from typing import TYPE_CHECKING
+
+from jsbound._lazy import load_on_use
+
+if TYPE_CHECKING:
+    from jsbound.formats.instances._read import read
+    from jsbound.formats.instances._write import format_for, instance_text, write
+else:
+    __getattr__ = load_on_use(__name__)

@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 
 from jsbound.core import MAX_DECIMALS, MAX_TOTAL_TICKS, Ints
-from jsbound.formats._source import Place, Source, quoted
+from jsbound.formats.source._source import Place, Source, quoted
 
 Exact: TypeAlias = int | Fraction
 Places: TypeAlias = Callable[[int], Place]
@@ -59,7 +59,7 @@ def exact_values(
             values[cell] = int(cell)
         else:
             spelled[cell] = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").strip()
-    marks = {source.decimal} if source.decimal else _decimal_marks(spelled.values())
+    marks = {source.options.decimal} if source.options.decimal else _decimal_marks(spelled.values())
     for cell, text in spelled.items():
         if _EITHER.fullmatch(text):
             mark = text[-4]

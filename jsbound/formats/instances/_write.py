@@ -1,18 +1,22 @@
 """Write an instance in any text format, or say what the format cannot hold."""
 
-import csv
-import io
 import json
-from collections.abc import Callable, Iterable, Sequence
-from decimal import Decimal
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
 from jsbound.core import InputError, Instance, Time
-from jsbound.formats._grid import name_in, spreadsheet_text
-from jsbound.formats._names import WRITABLE
-from jsbound.formats._outputs import try_outputs
-from jsbound.runtime import PathLike, write_atomically
+from jsbound.formats.source import (
+    WRITABLE,
+    json_text,
+    name_in,
+    number_text,
+    spreadsheet_text,
+    table_text,
+    try_outputs,
+    write_text,
+)
+from jsbound.runtime import PathLike
 
 _BY_SUFFIX = {".csv": "csv", ".tsv": "tsv", ".json": "jsplib"}
 _NOT_TEXT = (".xlsx", ".xls", ".ods", ".zip", ".gz")
@@ -32,49 +36,12 @@ def format_for(file: PathLike) -> str:
     return _BY_SUFFIX.get(suffix, "standard")
 
 
-def write_text(file: PathLike, text: str, *, table: bool = False) -> None:
-    # Excel takes a CSV file for UTF-8 only if it has a byte-order mark.
-    encoding = "utf-8-sig" if table and not text.isascii() else "utf-8"
-    with write_atomically(file) as stream:
-        stream.write(text.encode(encoding, "replace"))
-
-
 def instance_text(instance: Instance, format: str) -> str:
     if format not in WRITABLE:
         raise InputError(f"cannot write the format {format!r}; choose from {', '.join(WRITABLE)}")
     if format not in ("industrial", "job-shop-lib") and not all(instance.jobs):
         raise _cannot_hold(format, "a job without operations", "job-shop-lib")
     return _WRITERS[format](instance)
-
-
-def number_text(time: Time) -> str:
-    return f"{time:f}" if isinstance(time, Decimal) else str(time)
-
-
-def json_text(value: object) -> str:
-    """Like `json.dumps`, but a Decimal is written as a number, digit for digit."""
-    if isinstance(value, Decimal):
-        return number_text(value)
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{json.dumps(k)}: {json_text(v)}" for k, v in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(str(v) if type(v) is int else json_text(v) for v in value) + "]"
-    return json.dumps(value)
-
-
-def table_text(rows: Iterable[Sequence[str | Time]], delimiter: str = ",") -> str:
-    """Delimited text in which no name is taken for a formula."""
-    text = io.StringIO()
-    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(
-        [
-            spreadsheet_text(cell.replace("\r", " "))
-            if isinstance(cell, str)
-            else number_text(cell)
-            for cell in row
-        ]
-        for row in rows
-    )
-    return text.getvalue()
 
 
 def _cannot_hold(format: str, what: str, instead: str) -> InputError:

@@ -5,13 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from jsbound.core import MAX_OPERATIONS, InputError, Instance, Ints, Reading
-from jsbound.formats._numbers import Places, ticks_of, wholes
-from jsbound.formats._source import Place, Source, counted
+from jsbound.core import InputError, Instance, Ints, Reading
+from jsbound.formats.source import Places, Source, check_size, counted, ticks_of, valid_text, wholes
 
 
 @dataclass
-class Draft:
+class ParsedShop:
     """An instance as one format reads it. Operations come job by job."""
 
     format: str
@@ -24,7 +23,7 @@ class Draft:
     name: str = ""
     notes: list[str] = field(default_factory=list)
 
-    def same_problem(self, other: "Draft") -> bool:
+    def same_problem(self, other: "ParsedShop") -> bool:
         return (
             list(self.lengths) == list(other.lengths)
             and self.ticks_per_unit == other.ticks_per_unit
@@ -70,8 +69,8 @@ def numbered(
     declared: int | None,
     places: Places,
     duration_places: Places | None = None,
-) -> Draft:
-    """A draft whose machines are numbers from 0 or from 1, of which a header `declared` so many."""
+) -> ParsedShop:
+    """A shop whose machines are numbers from 0 or from 1, of which a header `declared` so many."""
     check_size(source, None, len(machine_cells))
     if not machine_cells:
         raise source.error(None, "there are no operations")
@@ -100,17 +99,7 @@ def numbered(
     if idle := int((np.bincount(machines, minlength=count) == 0).sum()):
         notes.append(f"no operation is on {idle} of the {count} machines")
     names = [str(first + machine) for machine in range(count)]
-    return Draft(format, lengths, machines, ticks, per_unit, names, notes=notes)
-
-
-def check_size(source: Source, place: Place, operations: int) -> None:
-    if operations > MAX_OPERATIONS:
-        raise source.error(place, f"there are more operations than the limit of {MAX_OPERATIONS:,}")
-
-
-def valid_text(name: str) -> str:
-    """JSON and file names can hold lone surrogates, which no output could encode."""
-    return name.encode(errors="replace").decode()
+    return ParsedShop(format, lengths, machines, ticks, per_unit, names, notes=notes)
 
 
 CHOICE = "operations with a choice of machines (a flexible job shop) are not supported"

@@ -6,17 +6,26 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from jsbound.core import InputError, Instance
-from jsbound.formats._columns import candidates
-from jsbound.formats._decode import decode
-from jsbound.formats._draft import Draft
-from jsbound.formats._grid import Table, delimited_table
-from jsbound.formats._json import is_json, read_json
-from jsbound.formats._matrices import read_matrices
-from jsbound.formats._names import READABLE
-from jsbound.formats._source import Source, quoted
-from jsbound.formats._table import ROLES, read_table
-from jsbound.formats._unpack import is_workbook, load_bytes, source_at, unpack
-from jsbound.formats._workbook import read_sheet
+from jsbound.formats.instances._json import read_json
+from jsbound.formats.instances._matrices import read_matrices
+from jsbound.formats.instances._operation_rows import ROLES, read_table
+from jsbound.formats.instances._parsed import ParsedShop
+from jsbound.formats.source import (
+    READABLE,
+    Options,
+    Source,
+    Table,
+    candidates,
+    decode,
+    delimited_table,
+    is_json,
+    is_workbook,
+    load_bytes,
+    quoted,
+    read_sheet,
+    source_at,
+    unpack,
+)
 from jsbound.runtime import PathLike
 
 _JSON = ("jsplib", "job-shop-lib")
@@ -42,29 +51,27 @@ def read(
         raise InputError(f"expected the path of a file, not {type(file).__name__}")
     if format is not None and format not in READABLE:
         raise InputError(f"unknown format {format!r}; choose from {', '.join(READABLE)}")
-    if decimal not in (None, ".", ","):
-        raise InputError(f"the decimal mark is {decimal!r}; give '.' or ','")
     source, path = source_at(file)
-    source.format, source.encoding, source.decimal = format, encoding, decimal
-    source.ignore_columns = (
-        [ignore_columns] if isinstance(ignore_columns, str) else [*ignore_columns]
+    ignored = (ignore_columns,) if isinstance(ignore_columns, str) else tuple(ignore_columns)
+    source.options = Options(
+        format=format, encoding=encoding, decimal=decimal, ignore_columns=ignored
     )
     return parse(source, load_bytes(source, path), None if path == "-" else os.path.realpath(path))
 
 
 def parse(source: Source, data: bytes, path: str | None = None) -> Instance:
-    draft = _draft(source, unpack(source, data))
+    shop = _parsed_shop(source, unpack(source, data))
     if source.picks:
-        source.pick("instance", [draft.name or source.stem])
+        source.pick("instance", [shop.name or source.stem])
     if source.picks:
         raise source.error(
             None, f"it holds one instance, and none called {quoted(source.picks[0])}"
         )
-    return draft.instance(source, path)
+    return shop.instance(source, path)
 
 
-def _draft(source: Source, data: bytes) -> Draft:
-    format = source.format
+def _parsed_shop(source: Source, data: bytes) -> ParsedShop:
+    format = source.options.format
     if is_workbook(data):
         text = read_sheet(source, data, ROLES)
         if isinstance(text, Table):
@@ -82,12 +89,12 @@ def _draft(source: Source, data: bytes) -> Draft:
     if format in _TABLES:
         raise _incomplete_header(source, text) or _unrecognised(source, text)
     try:
-        draft = read_matrices(source, text)
+        shop = read_matrices(source, text)
     except InputError as error:
         raise (None if format else _incomplete_header(source, text)) or error from None
-    if draft is None:
+    if shop is None:
         raise _incomplete_header(source, text) or _unrecognised(source, text)
-    return draft
+    return shop
 
 
 def _incomplete_header(source: Source, text: str) -> InputError | None:

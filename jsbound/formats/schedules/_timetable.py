@@ -9,8 +9,7 @@ from math import lcm
 import numpy as np
 
 from jsbound.core import MAX_DECIMALS, InputError, Instance, Ints, Time, jobs_of
-from jsbound.formats._numbers import Exact
-from jsbound.formats._source import counted
+from jsbound.formats.source import Exact, counted
 
 
 class Clash(InputError):

@@ -8,11 +8,10 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import TypeAlias
 
-from jsbound.formats._blocks import lines_of
-from jsbound.formats._columns import candidates
-from jsbound.formats._draft import check_size
-from jsbound.formats._numbers import NUMBER, Places
-from jsbound.formats._source import Source, quoted
+from jsbound.formats.source._lines import lines_of
+from jsbound.formats.source._numbers import NUMBER, Places
+from jsbound.formats.source._source import Source, check_size, quoted
+from jsbound.formats.source._titles import candidates
 
 Rows: TypeAlias = Iterable[tuple[int, list[str]]]
 """Line numbers and cells."""

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from jsbound.core import InputError
+from jsbound.core import MAX_OPERATIONS, InputError
+from jsbound.formats.source._options import Options
 
 Place: TypeAlias = int | str | None
 """A line number, a phrase such as `job 3, operation 1`, or nowhere in particular."""
@@ -14,10 +15,7 @@ Place: TypeAlias = int | str | None
 class Source:
     label: str
     stem: str = "instance"
-    format: str | None = None
-    encoding: str | None = None
-    decimal: str | None = None
-    ignore_columns: Sequence[str] = ()
+    options: Options = field(default_factory=Options)
     picks: list[str] = field(default_factory=list)
     """What is left of the parts after the colons in `FILE:NAME`."""
     notes: list[str] = field(default_factory=list)
@@ -41,7 +39,7 @@ class Source:
 
     def doubt(self, place: Place, cause: str, format: str) -> None:
         """Refuse what is probably a mistake, unless the user has named the format."""
-        if self.format is None:
+        if self.options.format is None:
             raise self.error(place, f"{cause}. If it is meant as it stands, pass --format {format}")
         self.note(f"{self.where(place)}: {cause}")
 
@@ -78,3 +76,13 @@ def quoted(text: str) -> str:
 
 def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
+def check_size(source: Source, place: Place, operations: int) -> None:
+    if operations > MAX_OPERATIONS:
+        raise source.error(place, f"there are more operations than the limit of {MAX_OPERATIONS:,}")
+
+
+def valid_text(name: str) -> str:
+    """JSON and file names can hold lone surrogates, which no output could encode."""
+    return name.encode(errors="replace").decode()

@@ -1,6 +1,6 @@
 """The layouts of a block of numbers: standard, Taillard's and flexible.
 
-Each reader takes the rows of one instance, header first, and returns a draft or raises.
+Each reader takes the rows of one instance, header first, and returns a shop or raises.
 """
 
 from bisect import bisect_right
@@ -10,10 +10,9 @@ from itertools import accumulate, chain
 import numpy as np
 
 from jsbound.core import MAX_OPERATIONS
-from jsbound.formats._blocks import Block, Row
-from jsbound.formats._draft import CHOICE, Draft, numbered
-from jsbound.formats._numbers import Places, whole
-from jsbound.formats._source import Source, counted, quoted
+from jsbound.formats.instances._blocks import Block
+from jsbound.formats.instances._parsed import CHOICE, ParsedShop, numbered
+from jsbound.formats.source import Places, Row, Source, counted, quoted, whole
 
 _END = ["-1", "-1"]
 _CUT = "the file may be cut off"
@@ -29,7 +28,7 @@ def size_of(source: Source, header: Row) -> tuple[int, int]:
     return jobs, machines
 
 
-def standard(source: Source, block: Block) -> Draft:
+def standard(source: Source, block: Block) -> ParsedShop:
     """A line of `machine duration` pairs per job. The industrial form ends each with `-1 -1`."""
     header, *rows = block.rows
     jobs, machines = size_of(source, header)
@@ -51,18 +50,18 @@ def standard(source: Source, block: Block) -> Draft:
     lengths = [len(row.cells) // 2 for row in rows]
     cells = _cells(rows)
     format = "industrial" if any(ended) else "standard"
-    draft = numbered(source, format, lengths, cells[::2], cells[1::2], machines, _places(rows, 2))
+    shop = numbered(source, format, lengths, cells[::2], cells[1::2], machines, _places(rows, 2))
     if not any(ended) and set(lengths[:-1]) == {machines} and lengths[-1] < machines:
         cause = f"the last job has {counted(lengths[-1], 'operation')} and all others {machines}"
         if block.unterminated and jobs > 4:
             source.doubt(rows[-1].line, f"{cause}; {_CUT}", "standard")
-        draft.notes.append(cause)
+        shop.notes.append(cause)
     if extra:
-        draft.notes.append(f"the header's further numbers were not used: {' '.join(extra)}")
-    return draft
+        shop.notes.append(f"the header's further numbers were not used: {' '.join(extra)}")
+    return shop
 
 
-def wrapped(source: Source, block: Block) -> Draft:
+def wrapped(source: Source, block: Block) -> ParsedShop:
     """The standard pairs with line breaks anywhere, if each job visits each machine once."""
     header, *rows = block.rows
     jobs, machines = size_of(source, header)
@@ -70,13 +69,13 @@ def wrapped(source: Source, block: Block) -> Draft:
         raise source.error(header.line, "the jobs are not wrapped")
     cells, lengths = _cells(rows), [machines] * jobs
     places = _places(rows, 2)
-    draft = numbered(source, "standard", lengths, cells[::2], cells[1::2], machines, places)
-    _expect_permutations(source, draft, places)
-    draft.notes.append("jobs run across line breaks")
-    return draft
+    shop = numbered(source, "standard", lengths, cells[::2], cells[1::2], machines, places)
+    _expect_permutations(source, shop, places)
+    shop.notes.append("jobs run across line breaks")
+    return shop
 
 
-def taillard(source: Source, block: Block, *, machines_first: bool = False) -> Draft:
+def taillard(source: Source, block: Block, *, machines_first: bool = False) -> ParsedShop:
     """A matrix of durations, then a matrix of machines; in both, a row is a job in its order."""
     header, *rows = block.rows
     jobs, machines = size_of(source, header)
@@ -100,15 +99,15 @@ def taillard(source: Source, block: Block, *, machines_first: bool = False) -> D
                 raise source.error(row.line, cause)
     places = _places(routes, 1)
     lengths, cells = [machines] * jobs, (_cells(routes), _cells(times))
-    draft = numbered(source, "taillard", lengths, *cells, machines, places, _places(times, 1))
-    if not titles and source.format is None:
-        _expect_permutations(source, draft, places)
+    shop = numbered(source, "taillard", lengths, *cells, machines, places, _places(times, 1))
+    if not titles and source.options.format is None:
+        _expect_permutations(source, shop, places)
     if machines_first and not titles:
-        draft.notes.append("the matrix of machines comes before that of durations")
-    return draft
+        shop.notes.append("the matrix of machines comes before that of durations")
+    return shop
 
 
-def flexible(source: Source, block: Block) -> Draft:
+def flexible(source: Source, block: Block) -> ParsedShop:
     """Brandimarte's layout. It is a job shop only if no operation has a choice."""
     header, *rows = block.rows
     jobs, machines = size_of(source, header)
@@ -151,13 +150,13 @@ def _expect_rows(source: Source, block: Block, rows: Sequence[Row], count: int, 
         raise source.error((rows or block.rows)[-1].line, f"{cause}; {_CUT}")
 
 
-def _expect_permutations(source: Source, draft: Draft, places: Places) -> None:
-    routes = np.sort(draft.machines.reshape(len(draft.lengths), -1))
+def _expect_permutations(source: Source, shop: ParsedShop, places: Places) -> None:
+    routes = np.sort(shop.machines.reshape(len(shop.lengths), -1))
     wrong = (routes != np.arange(routes.shape[1])).ravel()
     if wrong.any():
         cause = "this job does not visit each machine once, so the layout is in doubt"
-        source.doubt(places(int(wrong.argmax())), cause, draft.format)
-        if draft.format == "standard":
+        source.doubt(places(int(wrong.argmax())), cause, shop.format)
+        if shop.format == "standard":
             raise source.error(places(int(wrong.argmax())), cause)
 
 

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from jsbound.formats._source import Source, quoted
+from jsbound.formats.source._source import Source, quoted
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,7 +15,7 @@ _MARKS = [
 
 
 def decode(source: Source, data: bytes) -> str:
-    encoding = source.encoding or _encoding_of(source, data)
+    encoding = source.options.encoding or _encoding_of(source, data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:

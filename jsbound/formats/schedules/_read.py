@@ -2,22 +2,14 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from jsbound.core import Instance
-from jsbound.formats._blocks import Row, cells_of, lines_of
-from jsbound.formats._columns import candidates, plain
-from jsbound.formats._decode import decode
-from jsbound.formats._draft import check_size
-from jsbound.formats._grid import Table, delimited_table, name_in
-from jsbound.formats._json import cell_text, is_json, parse_json, table_of_records
-from jsbound.formats._numbers import NUMBER, Exact, Places, exact_values, whole
-from jsbound.formats._source import Source, quoted
-from jsbound.formats._table import filled_down, step_ranks, take_column
-from jsbound.formats._timetable import (
+from jsbound.formats.schedules._timetable import (
     Clash,
     Timetable,
     as_time,
@@ -27,8 +19,35 @@ from jsbound.formats._timetable import (
     operations_for,
     rounded,
 )
-from jsbound.formats._unpack import is_workbook, unpack
-from jsbound.formats._workbook import read_sheet
+from jsbound.formats.source import (
+    NUMBER,
+    Exact,
+    Places,
+    Row,
+    Source,
+    Table,
+    candidates,
+    cell_text,
+    cells_of,
+    check_size,
+    decode,
+    delimited_table,
+    exact_values,
+    filled_down,
+    is_json,
+    is_workbook,
+    lines_of,
+    name_in,
+    parse_json,
+    plain,
+    quoted,
+    read_sheet,
+    step_ranks,
+    table_of_records,
+    take_column,
+    unpack,
+    whole,
+)
 
 _ROLES = ("job", "start")
 _STARTS = ("starts", "start times", "start matrix", "start times matrix")
@@ -39,7 +58,8 @@ _CLAIM = re.compile(r"\W*(?:makespan|c_?max)[\s:=,;]+([0-9][0-9.]*)[\s,;]*", re.
 
 def parse_schedule(instance: Instance, source: Source, data: bytes) -> Timetable:
     """Raises Clash if it does not schedule the instance, and InputError if it is unreadable."""
-    source.format = "schedule"  # a doubt is only a note here, since the instance tests every row
+    # With a format named, a doubt is only a note. That is safe, since the instance tests every row.
+    source.options = replace(source.options, format="schedule")
     data = unpack(source, data)
     text = read_sheet(source, data, _ROLES) if is_workbook(data) else decode(source, data)
     if isinstance(text, Table):

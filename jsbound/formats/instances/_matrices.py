@@ -6,11 +6,10 @@ from functools import partial
 from typing import NamedTuple
 
 from jsbound.core import InputError
-from jsbound.formats import _layouts
-from jsbound.formats._blocks import Block, blocks_of
-from jsbound.formats._draft import CHOICE, Draft
-from jsbound.formats._numbers import whole
-from jsbound.formats._source import Source, quoted
+from jsbound.formats.instances._blocks import Block, blocks_of
+from jsbound.formats.instances._layouts import choices_in, flexible, standard, taillard, wrapped
+from jsbound.formats.instances._parsed import CHOICE, ParsedShop
+from jsbound.formats.source import Source, quoted, whole
 
 
 class Layout(NamedTuple):
@@ -18,39 +17,39 @@ class Layout(NamedTuple):
     description: str
     rows_per_job: int | None
     """None if an instance takes the whole block."""
-    read: Callable[[Source, Block], Draft]
+    read: Callable[[Source, Block], ParsedShop]
 
 
-_STANDARD = Layout("standard", "standard pairs of machine and duration", 1, _layouts.standard)
-_TAILLARD = Layout("taillard", "Taillard's durations, then machines", 2, _layouts.taillard)
-_FLEXIBLE = Layout("flexible", "the flexible job-shop layout", None, _layouts.flexible)
+_STANDARD = Layout("standard", "standard pairs of machine and duration", 1, standard)
+_TAILLARD = Layout("taillard", "Taillard's durations, then machines", 2, taillard)
+_FLEXIBLE = Layout("flexible", "the flexible job-shop layout", None, flexible)
 _LAYOUTS = [
     _STANDARD,
     _TAILLARD,
     _FLEXIBLE,
-    Layout("standard", "standard pairs that run across lines", None, _layouts.wrapped),
+    Layout("standard", "standard pairs that run across lines", None, wrapped),
     Layout(
         "taillard",
         "Taillard's matrices with the machines first",
         2,
-        partial(_layouts.taillard, machines_first=True),
+        partial(taillard, machines_first=True),
     ),
 ]
 _SAME_LAYOUT = {"or-library": "standard", "industrial": "standard"}
 
 
-def read_matrices(source: Source, text: str) -> Draft | None:
+def read_matrices(source: Source, text: str) -> ParsedShop | None:
     """None if no line of the text could be a header."""
     blocks = blocks_of(source, text)
     if not blocks:
         return None
-    found: list[Draft | InputError] = []
+    found: list[ParsedShop | InputError] = []
     names: list[str] = []
     for block in blocks:
         try:
-            drafts = _read_block(source, block)
-            found += drafts
-            names += [draft.name for draft in drafts]
+            shops = _read_block(source, block)
+            found += shops
+            names += [shop.name for shop in shops]
         except InputError as error:
             found.append(error)
             names.append(block.labels[0].get("name", ""))
@@ -61,24 +60,24 @@ def read_matrices(source: Source, text: str) -> Draft | None:
             if isinstance(entry, InputError):
                 raise entry
     index = source.pick("instance", names)
-    draft = found[index]
-    if isinstance(draft, InputError):
-        raise draft
+    shop = found[index]
+    if isinstance(shop, InputError):
+        raise shop
     if len(found) > 1:
-        if draft.name and draft.format == "standard":
-            draft.format = "or-library"
-        draft.name = draft.name or f"{source.stem}:{index + 1}"
+        if shop.name and shop.format == "standard":
+            shop.format = "or-library"
+        shop.name = shop.name or f"{source.stem}:{index + 1}"
     elif (prose := blocks[0].prose) and any(map(str.isalnum, prose[1].replace("EOF", ""))):
-        draft.notes.append(f"the text from line {prose[0]} on was not used: {quoted(prose[1])}")
-    return draft
+        shop.notes.append(f"the text from line {prose[0]} on was not used: {quoted(prose[1])}")
+    return shop
 
 
-def _read_block(source: Source, block: Block) -> list[Draft]:
-    format = _SAME_LAYOUT.get(source.format or "", source.format)
+def _read_block(source: Source, block: Block) -> list[ParsedShop]:
+    format = _SAME_LAYOUT.get(source.options.format or "", source.options.format)
     layouts = [layout for layout in _LAYOUTS if format in (None, layout.format)]
     if block.titles and format in (None, "taillard"):
         layouts = [_TAILLARD]
-    fits: list[tuple[Layout, list[Draft]]] = []
+    fits: list[tuple[Layout, list[ParsedShop]]] = []
     errors: dict[Layout, InputError] = {}
     for layout in layouts:
         if format and fits:
@@ -89,11 +88,11 @@ def _read_block(source: Source, block: Block) -> list[Draft]:
             errors[layout] = error
     if not fits:
         raise errors.get(_likeliest(block), errors[layouts[0]])
-    (layout, drafts), *others = fits
+    (layout, shops), *others = fits
     rivals = [
         other
         for other, theirs in others
-        if len(theirs) != len(drafts) or not all(map(Draft.same_problem, drafts, theirs))
+        if len(theirs) != len(shops) or not all(map(ParsedShop.same_problem, shops, theirs))
     ]
     if CHOICE in str(errors.get(_FLEXIBLE)) and _likeliest(block) is _FLEXIBLE:
         if len(block.rows[0].cells) == 3:  # that layout's mean number of choices
@@ -104,17 +103,17 @@ def _read_block(source: Source, block: Block) -> list[Draft]:
         if rivals[0].format == layout.format:
             both = f"{layout.description} (--format {layout.format}) and {rivals[0].description}"
         raise source.error(block.rows[0].line, f"two readings fit and differ: {both}")
-    return drafts
+    return shops
 
 
-def _read(source: Source, layout: Layout, block: Block) -> Draft:
+def _read(source: Source, layout: Layout, block: Block) -> ParsedShop:
     trial = replace(source, notes=[])
-    draft = layout.read(trial, block)
-    draft.notes += trial.notes
+    shop = layout.read(trial, block)
+    shop.notes += trial.notes
     labels = block.labels.get(0, {})
-    draft.name = labels.get("name", "")
-    draft.take_names(labels.get("job_names"), labels.get("machine_names"))
-    return draft
+    shop.name = labels.get("name", "")
+    shop.take_names(labels.get("job_names"), labels.get("machine_names"))
+    return shop
 
 
 def _parts(block: Block, layout: Layout) -> Iterator[Block]:
@@ -139,7 +138,7 @@ def _likeliest(block: Block) -> Layout:
     """The layout whose shape the block has, and whose complaint is therefore worth hearing."""
     header, *rows = block.rows
     jobs, machines = whole(header.cells[0]) or 0, whole(header.cells[1]) or 0
-    choices = map(_layouts.choices_in, rows)
+    choices = map(choices_in, rows)
     if len(rows) == jobs and all(
         row and all((whole(cell) or 0) <= machines for pairs in row for cell in pairs[::2])
         for row in choices

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 from jsbound.core import InputError
-from jsbound.formats._grid import Table, is_header, table_in
-from jsbound.formats._source import Source, quoted
-from jsbound.formats._unpack import MAX_BYTES, read_member, too_large
+from jsbound.formats.source._grid import Table, is_header, table_in
+from jsbound.formats.source._source import Source, quoted
+from jsbound.formats.source._unpack import MAX_BYTES, read_member, too_large
 
 MAX_CELLS = 30_000_000
 """In the rectangle from A1 to a sheet's last value, all of which calamine allocates."""

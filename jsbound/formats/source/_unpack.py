@@ -15,7 +15,7 @@ from pathlib import PurePosixPath
 from typing import IO
 
 from jsbound.core import InputError
-from jsbound.formats._source import Source
+from jsbound.formats.source._source import Source
 from jsbound.runtime import PathLike
 
 MAX_BYTES = 2**29

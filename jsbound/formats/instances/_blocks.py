@@ -2,30 +2,26 @@
 
 import json
 import re
-import sys
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from jsbound.core import MAX_OPERATIONS
-from jsbound.formats._draft import check_size
-from jsbound.formats._numbers import NUMBER, whole
-from jsbound.formats._source import Source
+from jsbound.formats.source import (
+    DIGITS,
+    NUMBER,
+    Row,
+    Source,
+    cells_of,
+    check_size,
+    lines_of,
+    whole,
+)
 
-_DIGITS = re.compile(r"[-0-9 \t]*")
-_COMMENT = re.compile(r"#|//|%(?<!\d%)|^\s*[;!]\s*[^\W\d]")
-_EMPTY_CELL = re.compile(r"(?<=\d) *([,;]) *(?=\1[ ,;]*\d)")
-_SEPARATOR = re.compile(r"[;|()\[\]\"]|,(?!\d)|(?<!\d),")
 _TITLE = re.compile(r"\W*(?:(?:processing\W*)?(times|durations)|(machines))\W*", re.IGNORECASE)
 _NAME = re.compile(r"\W*instance:?\s+([^\s,;]+)[\s,;]*", re.IGNORECASE)
 _NAMES = re.compile(r"# (job_names|machine_names): (\[.*\])\s*")
-
-
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
 
 
 @dataclass
@@ -43,18 +39,6 @@ class Block:
     """The file ends in the last row, with no line break."""
 
 
-def cells_of(line: str) -> list[str]:
-    """The words of a line. A comma between digits stays, since it may be a decimal mark."""
-    if not _DIGITS.fullmatch(line):
-        line = _COMMENT.split(line, maxsplit=1)[0]
-        if "(" in line or "[" in line:
-            line = line.replace(",", " ")
-        line = _SEPARATOR.sub(" ", _EMPTY_CELL.sub(r" \0 ", line))
-        if "\0" in line:
-            return [cell.strip("\0") for cell in line.split()]
-    return list(map(sys.intern, line.split()))  # a million cells share a few strings
-
-
 def blocks_of(source: Source, text: str) -> list[Block]:
     _check_size(source, text)
     blocks: list[Block] = []
@@ -63,7 +47,7 @@ def blocks_of(source: Source, text: str) -> list[Block]:
     lone: Row | None = None
     for number, line in enumerate(lines_of(text), 1):
         cells = cells_of(line)
-        plain = _DIGITS.fullmatch(line)
+        plain = DIGITS.fullmatch(line)
         if not plain:
             labels.update(_labels_in(line))
         if not cells or not (any(map(str.isalnum, line)) or line.lstrip().startswith("+")):
@@ -92,15 +76,6 @@ def blocks_of(source: Source, text: str) -> list[Block]:
     for block in blocks:
         _split_at_commas(block)
     return blocks
-
-
-def lines_of(text: str) -> Iterator[str]:
-    """Like `text.split("\\n")`, a megabyte at a time."""
-    start = 0
-    while (end := text.find("\n", start + 2**20)) >= 0:
-        yield from text[start:end].split("\n")
-        start = end + 1
-    yield from text[start:].split("\n")
 
 
 def _check_size(source: Source, text: str) -> None:

@@ -3,16 +3,30 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from jsbound.core import Ints
-from jsbound.formats._columns import candidates, change_made_by, is_among, plain
-from jsbound.formats._draft import CHOICE, Draft, check_size, valid_text
-from jsbound.formats._grid import TOTAL, Table, name_in
-from jsbound.formats._numbers import NUMBER, exact_values, ticks_of, whole
-from jsbound.formats._source import Source, quoted
+from jsbound.formats.instances._parsed import CHOICE, ParsedShop
+from jsbound.formats.source import (
+    NUMBER,
+    TOTAL,
+    Source,
+    Table,
+    candidates,
+    change_made_by,
+    check_size,
+    filled_down,
+    is_among,
+    name_in,
+    plain,
+    quoted,
+    step_ranks,
+    take_column,
+    ticks_of,
+    valid_text,
+    whole,
+)
 
 ROLES = ("job", "machine", "duration")
 
@@ -21,9 +35,11 @@ _DECORATION = re.compile(r"\x1b\[[0-9;]*m|</?\w{1,9}>|&nbsp;|[\s*_\xad\u200e\u20
 _LIST = re.compile(r"\s*[|/,;+&]\s*|\s+(?:or|oder|ou)\s+", re.IGNORECASE)
 
 
-def read_table(source: Source, table: Table) -> Draft:
+def read_table(source: Source, table: Table) -> ParsedShop:
     check_size(source, None, len(table.columns[0]))
-    free = ["" if is_among(title, source.ignore_columns) else title for title in table.titles]
+    free = [
+        "" if is_among(title, source.options.ignore_columns) else title for title in table.titles
+    ]
     job, machine, duration = (take_column(source, table, free, role) for role in ROLES)
     for role, column in zip(ROLES, (job, machine, duration), strict=True):
         if column is None:
@@ -42,41 +58,9 @@ def read_table(source: Source, table: Table) -> Draft:
     order = _order(source, table, free, jobs, machines)
     _account_for_the_rest(source, table, free)
     lengths = np.bincount(jobs).tolist()
-    return Draft(
+    return ParsedShop(
         table.format, lengths, machines[order], ticks[order], per_unit, machine_names, job_names
     )
-
-
-def take_column(source: Source, table: Table, free: list[str], role: str) -> int | None:
-    """The column for a role, which is then struck from the `free` titles."""
-    found = candidates(free, role)
-    found = [column for column in found if any(table.columns[column])] or found
-    if not found:
-        return None
-    for other in found[1:]:
-        one, two = table.columns[found[0]], table.columns[other]
-        # `Job ID` beside `Job name` is one thing said twice.
-        twins = len(set(one)) == len(set(two)) == len(set(zip(one, two, strict=True)))
-        if one != two and not (twins and role in ("job", "machine")):
-            raise source.error(
-                table.header_place,
-                f"the columns {quoted(free[found[0]])} and {quoted(free[other])} could both give "
-                f"the {role}, and they differ; rename one, or pass --ignore-column",
-            )
-    chosen = next((column for column in found if "name" in plain(free[column])), found[0])
-    for column in found:
-        free[column] = ""
-    return chosen
-
-
-def filled_down(source: Source, cells: list[str]) -> list[str]:
-    """Spread a job's name over the empty cells below it, if every name is written only once."""
-    named = [cell for cell in cells if cell]
-    if len(named) == len(cells) or not cells[0] or len(set(named)) < len(named):
-        return cells
-    source.note("a row without a job belongs to the job above it")
-    last = ""
-    return [last := cell or last for cell in cells]
 
 
 def _number(source: Source, table: Table, cells: list[str], role: str) -> tuple[Ints, list[str]]:
@@ -168,33 +152,6 @@ def _order(source: Source, table: Table, free: list[str], jobs: Ints, machines: 
     return as_written
 
 
-def step_ranks(source: Source, table: Table, cells: list[str]) -> Ints | None:
-    """Ranks from `10`, `Op10`, `J2-1` or `B`. None for words, which give no order."""
-    distinct = dict.fromkeys(cells)
-    keys: dict[str, Any]
-    numbers = sum(1 for cell in distinct if NUMBER.fullmatch(cell))
-    if numbers and 2 * numbers >= len(distinct):
-        keys = dict(exact_values(source, cells, table.places, "step"))
-        if any(cell.endswith(".10") and cell[:-2] + "9" in distinct for cell in distinct):
-            keys = {cell: _numbers_in(cell) for cell in distinct}  # 1.10 follows 1.9
-    elif all(re.fullmatch(r"[A-Za-z]", cell) for cell in distinct):
-        keys = {cell: cell.lower() for cell in distinct}
-    elif len({re.sub(r"\d{1,18}", "0", cell.lower()) for cell in distinct} - {""}) == 1 and any(
-        char.isdecimal() for cell in distinct for char in cell
-    ):
-        if "" in distinct:
-            raise source.error(table.places(cells.index("")), "the step is missing")
-        keys = {cell: _numbers_in(cell) for cell in distinct}
-    else:
-        return None
-    ranks = {key: rank for rank, key in enumerate(sorted(set(keys.values())))}
-    return np.fromiter((ranks[keys[cell]] for cell in cells), np.int64, len(cells))
-
-
-def _numbers_in(cell: str) -> tuple[int, ...]:
-    return tuple(map(int, re.findall(r"\d{1,18}", cell)))
-
-
 def _account_for_the_rest(source: Source, table: Table, free: list[str]) -> None:
     """Refuse a column that would change the problem, and mention every other."""
     unused = []
@@ -210,7 +167,7 @@ def _account_for_the_rest(source: Source, table: Table, free: list[str]) -> None
         elif free[column]:
             _refuse_changes(source, table, title, cells)
             unused.append(quoted(title))
-        elif is_among(title, source.ignore_columns):
+        elif is_among(title, source.options.ignore_columns):
             unused.append(quoted(title))
     if unused:
         source.note(f"columns that were not used: {', '.join(unused)}")

@@ -1,0 +1,91 @@
+"""JSON, with its numbers kept as text."""
+
+import json
+import re
+from collections import Counter
+from itertools import chain, islice
+from typing import Any
+
+import numpy as np
+
+from jsbound.core import MAX_OPERATIONS
+from jsbound.formats.source._grid import Table
+from jsbound.formats.source._source import Place, Source, check_size, quoted
+
+MAX_DEPTH = 64
+_COMMENT = re.compile(r"^[ \t]*(?:#|//).*", re.MULTILINE)
+_BEGINS = re.compile(r"(?:\s|(?:#|//).*\n)*+(?:\{|\[\s*[\[{\]])")
+_NOT_MARKS = bytes(set(range(256)) - set(b'"[]{}'))
+_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
+
+
+def is_json(text: str) -> bool:
+    return bool(_BEGINS.match(text))
+
+
+def parse_json(source: Source, text: str) -> Any:
+    """Numbers stay text, so that they can be read exactly."""
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        record = dict(pairs)
+        if len(record) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            raise source.error(None, f"an object has the key {quoted(key)} twice")
+        return record
+
+    check_size(source, None, text.count("{") - 1000)
+    if text.count(",") > (8 if text.count("{") > 1000 else 2) * MAX_OPERATIONS + 1000:
+        check_size(source, None, MAX_OPERATIONS + 1)
+    if "#" in text or "//" in text:
+        text = _COMMENT.sub("", text)
+    _check_depth(source, text)
+    try:
+        return json.loads(
+            text,
+            parse_int=str,
+            parse_float=str,
+            parse_constant=str,
+            object_pairs_hook=without_repeats,
+        )
+    except json.JSONDecodeError as error:
+        cut = "; the file may be cut off" * (not text.rstrip().endswith(("}", "]")))
+        raise source.error(error.lineno, f"this is not valid JSON ({error.msg}){cut}") from error
+
+
+def table_of_records(source: Source, records: object, text: str, format: str) -> Table:
+    if not (isinstance(records, list) and records and all(type(r) is dict for r in records)):
+        raise source.error(None, "expected a list with an object for each operation")
+    titles = list(dict.fromkeys(chain.from_iterable(records)))
+    if not 0 < len(titles) <= 200:
+        raise source.error(None, f"the operations have {len(titles)} different keys")
+
+    def place(index: int) -> Place:
+        keys = list(islice(re.finditer(rf'"{re.escape(titles[0])}"\s*:', text), len(records) + 1))
+        if len(keys) != len(records) or text.count("\n") < len(records):
+            return f"record {index + 1}"
+        return text.count("\n", 0, keys[index].start()) + 1
+
+    columns = [[record.get(title) for record in records] for title in titles]
+    for column in columns:
+        if set(map(type, column)) != {str}:
+            column[:] = map(cell_text, column)
+    return Table(format, titles, columns, place)
+
+
+def cell_text(value: object) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, list):
+        return "|".join(map(cell_text, value))
+    return "" if value is None else json.dumps(value)
+
+
+def _check_depth(source: Source, text: str) -> None:
+    """Python's parser recurses once per level."""
+    if "\\" in text:
+        text = re.sub(r"\\.", "", text)
+    marks = text.encode(errors="replace").translate(None, _NOT_MARKS)
+    brackets = b"".join(marks.replace(b'""', b"").split(b'"')[::2])
+    steps = np.frombuffer(brackets.translate(_STEPS), np.int8)
+    if steps.cumsum(dtype=np.int32).max(initial=0) > MAX_DEPTH:
+        raise source.error(None, f"the JSON is nested deeper than the limit of {MAX_DEPTH}")

@@ -1,0 +1,37 @@
+"""The lines of a text, and the words of a line."""
+
+import re
+import sys
+from collections.abc import Iterator
+from typing import NamedTuple
+
+DIGITS = re.compile(r"[-0-9 \t]*")
+_COMMENT = re.compile(r"#|//|%(?<!\d%)|^\s*[;!]\s*[^\W\d]")
+_EMPTY_CELL = re.compile(r"(?<=\d) *([,;]) *(?=\1[ ,;]*\d)")
+_SEPARATOR = re.compile(r"[;|()\[\]\"]|,(?!\d)|(?<!\d),")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def cells_of(line: str) -> list[str]:
+    """The words of a line. A comma between digits stays, since it may be a decimal mark."""
+    if not DIGITS.fullmatch(line):
+        line = _COMMENT.split(line, maxsplit=1)[0]
+        if "(" in line or "[" in line:
+            line = line.replace(",", " ")
+        line = _SEPARATOR.sub(" ", _EMPTY_CELL.sub(r" \0 ", line))
+        if "\0" in line:
+            return [cell.strip("\0") for cell in line.split()]
+    return list(map(sys.intern, line.split()))  # a million cells share a few strings
+
+
+def lines_of(text: str) -> Iterator[str]:
+    """Like `text.split("\\n")`, a megabyte at a time."""
+    start = 0
+    while (end := text.find("\n", start + 2**20)) >= 0:
+        yield from text[start:end].split("\n")
+        start = end + 1
+    yield from text[start:].split("\n")
