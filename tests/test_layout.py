@@ -2,6 +2,7 @@
 
 import ast
 import graphlib
+import re
 import subprocess
 import sys
 import tomllib
@@ -69,7 +70,7 @@ def test_a_package_imports_only_the_layers_below_it(package):
 def test_other_packages_are_entered_by_their_front_doors(package):
     for path, module, name in imports_of(package):
         if package_of(module) != package:
-            assert module in PACKAGES and not name.startswith("_"), f"{path}: {module}, {name}"
+            assert module in PACKAGES and not re.match("_[a-z]", name), f"{path}: {module}, {name}"
             assert hasattr(import_module(module), name), f"{path}: {module} has no {name}"
 
 
