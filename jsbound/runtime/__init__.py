@@ -9,7 +9,14 @@ from jsbound._lazy import load_on_use
 
 if TYPE_CHECKING:
     from jsbound.runtime._board import UPPER, Board, Generator
-    from jsbound.runtime._files import AtomicFile, PathLike, cannot_write, write_atomically
+    from jsbound.runtime._cores import usable_cores
+    from jsbound.runtime._files import (
+        AtomicFile,
+        PathLike,
+        cannot_write,
+        sync_folder,
+        write_atomically,
+    )
     from jsbound.runtime._heap import pop, push
     from jsbound.runtime._jit import clock, inline, kernel, routine
     from jsbound.runtime._random import Random, below, new_random, uniform
