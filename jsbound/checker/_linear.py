@@ -12,22 +12,36 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from jsbound.checker._linear_rows import RULES, Inequality, Row, Side, Variable, require
+from jsbound.checker._linear_rows import (
+    MAX_ENUMERATED,
+    RULES,
+    Inequality,
+    Row,
+    Side,
+    Variable,
+    require,
+)
 from jsbound.checker._problem import Problem, Rejected
+from jsbound.checker._records import Allowance
 from jsbound.checker._rules import root_windows
 
 MAX_NUMBER = 2**512
-MAX_WORK = 10**9
+# In the units of `Allowance`, which has already paid for the record's bytes.
+WORK_PER_PROBE, ORDERS_PER_WORK = 32, 8
 
 Windows: TypeAlias = tuple[list[int], list[int]]
 """The heads and the tails."""
 
 
-def refute_linear(problem: Problem, horizon: int, body: bytes) -> None:
+def refute_linear(
+    problem: Problem, horizon: int, body: bytes, allowance: Allowance | None = None
+) -> None:
     """Raise `Rejected` unless `body` proves that no schedule has a makespan <= `horizon`."""
     horizon = int(horizon)
     require(0 <= horizon <= sum(problem.duration.tolist()), "the horizon is out of range")
-    propagate, probes, terms = _parse(body, problem.duration.size)
+    propagate, probes, terms = _parse(
+        body, problem.duration.size, allowance or Allowance(len(body))
+    )
 
     windows = _windows(problem, horizon, problem.head.tolist(), problem.tail.tolist(), propagate)
     for i, j in probes:
@@ -52,7 +66,7 @@ def refute_linear(problem: Problem, horizon: int, body: bytes) -> None:
 
 
 def _parse(
-    body: bytes, size: int
+    body: bytes, size: int, allowance: Allowance
 ) -> tuple[bool, list[list[int]], list[tuple[int, bool, str, Row]]]:
     try:
         record = json.loads(bytes(body).decode("ascii"))
@@ -63,7 +77,8 @@ def _parse(
     require(isinstance(record.get("propagate"), bool), "`propagate` is not true or false")
     probes = [_numbers(probe, size) for probe in _list(record.get("probes"))]
     require(all(len(probe) == 2 for probe in probes), "a probe is not on a pair")
-    terms, work = [], len(probes) * size
+    allowance.spend(WORK_PER_PROBE * len(probes))
+    terms = []
     for entry in _list(record.get("rows")):
         require(len(_list(entry)) == 6, "a row does not have six fields")
         multiplier, reverse, rule, operations, heads, weights = entry
@@ -74,9 +89,9 @@ def _parse(
             _numbers(operations, size), _numbers(heads, MAX_NUMBER), _numbers(weights, MAX_NUMBER)
         )
         terms.append((multiplier, reverse, rule, row))
-        count = len(row.operations)
-        work += count * factorial(min(count, 8)) if rule == "enumerated" else count
-    require(work <= MAX_WORK, "it takes too much work to check")
+        if rule == "enumerated":
+            require(len(row.operations) <= MAX_ENUMERATED, "cannot enumerate a row's set")
+            allowance.spend(factorial(len(row.operations)) // ORDERS_PER_WORK)
     return record["propagate"], probes, terms
 
 

@@ -4,11 +4,16 @@ Each holds for every schedule that ends by the horizon. Numbers in brackets are 
 and Cook (1991). A rule is written once, for a `Side`: the shop, or its mirror image in time.
 """
 
+import functools
 from collections import Counter
 from collections.abc import Callable
+from itertools import combinations, permutations
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
+
 from jsbound.checker._problem import Rejected
+from jsbound.core import Ints
 
 Variable: TypeAlias = int | tuple[int, int]
 """i stands for the start of i, and (i, j) for 1 if i precedes j on their machine, else 0."""
@@ -112,10 +117,9 @@ def _triangle(side: Side, row: Row) -> Inequality:
 
 def _enumerated(side: Side, row: Row) -> Inequality:
     """Two-job, clique and two-machine cuts: the least weighted sum over all orders of starting."""
-    head = dict(zip(row.operations, _heads(row, 1), strict=True))
-    require(len(head) == len(row.operations) <= MAX_ENUMERATED, "cannot enumerate a row's set")
-    require(len(row.weights) == len(head), "an enumerated row needs a weight per operation")
-    weight = dict(zip(row.operations, row.weights, strict=True))
+    members, heads = row.operations, np.array(_heads(row, 1), np.int64)
+    require(len(set(members)) == len(members), "a row names an operation twice")
+    require(len(row.weights) == len(members), "an enumerated row needs a weight per operation")
 
     def lag(i: int, j: int) -> int:
         """The least time from the start of i to that of j, if j starts no earlier."""
@@ -123,19 +127,24 @@ def _enumerated(side: Side, row: Row) -> Inequality:
             return side.offset[j] - side.offset[i]
         return side.duration[i] if side.machine[i] == side.machine[j] else -side.horizon
 
-    def least(ready: dict[int, int]) -> int:
-        """`ready` has the earliest starts of the operations that are still to be placed."""
-        return min(
-            (
-                weight[i] * start
-                + least({j: max(ready[j], start + lag(i, j)) for j in ready if j != i})
-                for i, start in ready.items()
-                if not any(side.job[j] == side.job[i] and lag(i, j) < 0 for j in ready)
-            ),
-            default=0,
-        )
+    lags = np.array([[lag(i, j) for j in members] for i in members], np.int64)
+    job = np.array([side.job[i] for i in members])
+    against_job = (job[:, None] == job) & (lags < 0)
+    # Each has a row per place and a column per order. No start exceeds 7 times 2^60.
+    orders = _orders(len(members))
+    starts, possible = heads[orders], np.ones(orders.shape[1], bool)
+    for earlier, later in combinations(range(len(members)), 2):
+        pair = orders[earlier], orders[later]
+        starts[later] = np.maximum(starts[later], starts[earlier] + lags[pair])
+        possible &= ~against_job[pair]
+    weights = np.array(row.weights, object)  # Python's integers, which have any size
+    sums = (weights[orders] * starts.astype(object)).sum(axis=0)
+    return Counter(dict(zip(members, row.weights, strict=True))), sums[possible].min()
 
-    return Counter({i: weight[i] for i in head}), least(head)
+
+@functools.cache
+def _orders(count: int) -> Ints:
+    return np.array(list(permutations(range(count)))).T.copy()
 
 
 def _heads(row: Row, fewest: int) -> list[int]:

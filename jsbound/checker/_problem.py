@@ -8,6 +8,8 @@ import numpy as np
 
 from jsbound.core import Instance, Ints
 
+OVERLOAD_BYTES = 24
+
 
 class Rejected(Exception):
     """The file does not prove what it claims. The message says why."""
@@ -41,7 +43,7 @@ def fingerprint(problem: Problem) -> bytes:
     return hashlib.sha256(table.astype("<i8").tobytes()).digest()
 
 
-def check_schedule(problem: Problem, makespan: int, body: bytes) -> None:
+def check_schedule(problem: Problem, makespan: int, body: bytes) -> Ints:
     if len(body) != 8 * problem.duration.size:
         raise Rejected("the schedule does not have one start per operation")
     start = np.frombuffer(body, "<i8")
@@ -55,11 +57,12 @@ def check_schedule(problem: Problem, makespan: int, body: bytes) -> None:
             raise Rejected("the schedule breaks a job's order or overlaps on a machine")
     if end.max(initial=0) != makespan:
         raise Rejected("the schedule does not have the makespan that it claims")
+    return start
 
 
 def refute_overload(problem: Problem, horizon: int, body: bytes) -> None:
     """Operations of one machine that start after `head` and leave `tail` do not fit between."""
-    if len(body) != 24:
+    if len(body) != OVERLOAD_BYTES:
         raise Rejected("an overload record has the wrong size")
     operation, head, tail = struct.unpack("<3q", body)
     if not 0 <= operation < problem.duration.size:

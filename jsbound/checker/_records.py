@@ -3,6 +3,7 @@
 import struct
 import zlib
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import BinaryIO, NamedTuple
 
 from jsbound.checker._problem import Rejected
@@ -11,6 +12,9 @@ MAGIC = b"\x89JSBOUND"
 MAX_BODY = 1 << 28
 KINDS = (b"T", b"O", b"L", b"S", b"B", b"C", b"E")
 TREES, OVERLOAD, LINEAR, SCHEDULE, BOUND, CHECKPOINT, END = KINDS
+# zlib packs up to a thousand bytes into one, so a tiny file could ask for hours and gigabytes.
+# The solver's certificates use a small part of this allowance.
+FREE_WORK, WORK_PER_BYTE = 1 << 17, 64
 
 
 class CutOff(Rejected):
@@ -22,41 +26,76 @@ class Record(NamedTuple):
     value: int
     packed: bytes
 
-    def body(self) -> bytes:
+    def body(self, most: int, excess: str) -> bytes:
+        """Rejected, for the reason `excess`, if it has more than `most` bytes."""
         unpacker = zlib.decompressobj()
         try:
-            body = unpacker.decompress(self.packed, MAX_BODY)
+            body = unpacker.decompress(self.packed, min(most, MAX_BODY) + 1)
         except zlib.error:
             raise Rejected("a record does not unpack") from None
-        if not unpacker.eof or unpacker.unused_data:
+        if len(body) > most:
+            raise Rejected(excess)
+        if len(body) > MAX_BODY or not unpacker.eof or unpacker.unused_data:
             raise Rejected(f"a record is not one zlib stream of at most {MAX_BODY:,} bytes")
         return body
 
 
-def records(file: BinaryIO, fingerprint: bytes) -> Iterator[Record]:
-    """Each record before the end record, from the start of the file."""
-    file.seek(0)
-    if file.read(len(MAGIC)) != MAGIC:
-        raise Rejected("this is not a jsbound certificate")
-    (version,) = struct.unpack("<I", _read(file, 4))
-    if version != 1:
-        raise Rejected(f"the certificate has format version {version}; this release reads 1")
-    if _read(file, 32) != fingerprint:
-        raise Rejected("the certificate is for another instance")
-    while True:
-        offset = file.tell()
-        header = _read(file, 13)
-        kind, value, size = struct.unpack("<cqI", header)
-        if size > MAX_BODY or kind not in KINDS:
-            raise CutOff(f"the record at byte {offset} is damaged")
-        packed = _read(file, size)
-        if struct.pack("<I", zlib.crc32(header + packed)) != _read(file, 4):
-            raise CutOff(f"the record at byte {offset} is damaged: its checksum is wrong")
-        if kind == END:
-            if file.read(1):
-                raise Rejected("there are bytes after the end record")
-            return
-        yield Record(kind, value, packed)
+class Allowance:
+    """The work that a file of this size may ask for. A unit is about a byte of a tree."""
+
+    def __init__(self, size: int) -> None:
+        self.left = FREE_WORK + WORK_PER_BYTE * size
+        self._excess = (
+            f"the proof is too long or too deep for its file: {size:,} bytes may ask for at most "
+            f"{self.left:,} units of work"
+        )
+
+    def spend(self, work: int) -> None:
+        self.left -= work
+        if self.left < 0:
+            raise Rejected(self._excess)
+
+    def unpack(self, record: Record) -> bytes:
+        body = record.body(self.left, self._excess)
+        self.spend(len(body))
+        return body
+
+
+@dataclass
+class Records:
+    """The records in a file's first `size` bytes, but for the end record. Each loop reads anew."""
+
+    file: BinaryIO
+    fingerprint: bytes
+    size: int
+    needs_end: bool
+
+    def __iter__(self) -> Iterator[Record]:
+        file = self.file
+        self._read_header()
+        while (offset := file.tell()) < self.size or self.needs_end:
+            fields = _read(file, 13)
+            kind, value, size = struct.unpack("<cqI", fields)
+            if size > MAX_BODY or kind not in KINDS:
+                raise CutOff(f"the record at byte {offset} is damaged")
+            packed = _read(file, size)
+            if struct.pack("<I", zlib.crc32(fields + packed)) != _read(file, 4):
+                raise CutOff(f"the record at byte {offset} is damaged: its checksum is wrong")
+            if kind == END:
+                if file.read(1):
+                    raise Rejected("there are bytes after the end record")
+                return
+            yield Record(kind, value, packed)
+
+    def _read_header(self) -> None:
+        self.file.seek(0)
+        if self.file.read(len(MAGIC)) != MAGIC:
+            raise Rejected("this is not a jsbound certificate")
+        (version,) = struct.unpack("<I", _read(self.file, 4))
+        if version != 1:
+            raise Rejected(f"the certificate has format version {version}; this release reads 1")
+        if _read(self.file, 32) != self.fingerprint:
+            raise Rejected("the certificate is for another instance")
 
 
 def _read(file: BinaryIO, size: int) -> bytes:

@@ -8,6 +8,7 @@ returns False if the assumption has failed. Every bound stays within 0 and the h
 This is one file because numba's cache does not see a change in another.
 """
 
+import contextlib
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar, cast
 
@@ -15,6 +16,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from jsbound.checker._cache import Cache
 from jsbound.checker._problem import Problem
 from jsbound.core import Ints
 
@@ -36,10 +38,11 @@ Indices = NDArray[np.uint32]
 
 
 def _entry(function: Function) -> Function:
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, _nrt=False)(function))
-    except RuntimeError:  # there is no folder for the cache
-        return cast(Function, numba.njit(nogil=True, _nrt=False)(function))
+    compiled = numba.njit(nogil=True, _nrt=False)(function)
+    if compiled is not function:
+        with contextlib.suppress(RuntimeError, OSError):  # there is no folder for the cache
+            compiled._cache = Cache(function)
+    return cast(Function, compiled)
 
 
 def _inline(function: Function) -> Function:

@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jsbound.checker._problem import Problem, Rejected
+from jsbound.checker._records import Allowance
 from jsbound.checker._rules import (
     END_OF_NOGOOD,
     MALFORMED,
     MAX_DEPTH,
+    MAX_NOGOOD,
     NO_ROOM,
     new_windows,
     replay,
@@ -21,56 +23,83 @@ from jsbound.core import Ints
 
 MAX_NOGOOD_ROWS = 1 << 24
 MAX_SAVED_BYTES = 1 << 30
+WORK_PER_TREE = 256  # setting up a replay takes about as long as this many bytes of nodes
 
 
 class Tree(NamedTuple):
+    horizon: int
     nodes: NDArray[np.uint8]
-    nogoods: Ints  # those of the trees before it
+    nogoods: Ints  # those of the trees before it that hold at its horizon
     pending: int  # the most first branches on a path
+    closed: bool
 
 
-def refute_by_trees(
-    problem: Problem, horizon: int, bodies: Iterable[bytes], pool: Executor, workers: int
+def replay_trees(
+    problem: Problem,
+    bodies: Iterable[tuple[int, bytes]],
+    allowance: Allowance,
+    pool: Executor,
+    workers: int,
+    *,
+    until_closed: bool,
 ) -> None:
-    """A tree's nogoods follow from its shape, so all trees can be replayed at once."""
-    if (problem.head + problem.duration + problem.tail).max() > horizon:
-        return
+    """Replay the trees of each body at its horizon: all, or up to a closed one, which must come.
+
+    A tree's nogoods follow from its shape, so all trees can be replayed at once.
+    """
     running: set[Future[None]] = set()
-    for tree in _trees(problem, bodies):
-        running.add(pool.submit(_replay, problem, horizon, tree))
+    for tree in _trees(problem, bodies, allowance):
+        running.add(pool.submit(_replay, problem, tree))
+        if tree.closed and until_closed:
+            break
         if len(running) > 2 * workers:
             finished = next(as_completed(running))
             running.remove(finished)
             finished.result()
+    else:
+        if until_closed:
+            raise Rejected("nothing in the certificate proves the bound that it claims")
     for replayed in running:
         replayed.result()
 
 
-def _trees(problem: Problem, bodies: Iterable[bytes]) -> Iterator[Tree]:
-    """The trees up to the first whose leaves are all closed."""
-    nogoods = np.empty((0, 2), np.int64)
-    found = np.zeros((1024, 2), np.int64)
-    for body in bodies:
+def _trees(
+    problem: Problem, bodies: Iterable[tuple[int, bytes]], allowance: Allowance
+) -> Iterator[Tree]:
+    room = min(MAX_NOGOOD_ROWS, allowance.left) + MAX_NOGOOD + 1
+    nogoods, rows = np.empty((room, 2), np.int64), 0  # memory that is not touched costs nothing
+    horizons: list[int] = []  # of each tree so far
+    counts: list[int] = []  # its rows of nogoods
+    earlier, present = nogoods[:0], None  # the nogoods that hold at the present horizon
+    for horizon, body in bodies:
         nodes, at = np.frombuffer(body, np.uint8), 0
         path = np.empty((min(MAX_DEPTH, nodes.size), 3), np.int64)
+        if horizon != present:
+            present = horizon
+            earlier = nogoods[:rows][
+                np.repeat(np.array(horizons) >= horizon, np.array(counts, int))
+            ]
         while at < nodes.size:
-            end, rows, pending, closed = survey(nodes, at, 2 * problem.duration.size, path, found)
+            end, count, pending, closed = survey(
+                nodes, at, 2 * problem.duration.size, path, nogoods[rows:]
+            )
             if end == MALFORMED:
                 raise Rejected("a tree is incomplete, too deep, or has a number out of range")
-            if max(len(found), len(nogoods)) > MAX_NOGOOD_ROWS:
+            count = room if end == NO_ROOM else count
+            allowance.spend(WORK_PER_TREE + count)
+            if rows + count > MAX_NOGOOD_ROWS:
                 raise Rejected(f"the nogoods have more than {MAX_NOGOOD_ROWS:,} decisions")
-            if end == NO_ROOM:
-                found = np.zeros((4 * len(found), 2), np.int64)
-                continue
-            yield Tree(nodes[at:end], nogoods, pending)
-            if closed:
-                return
-            nogoods, at = np.concatenate((nogoods, found[:rows])), end
-    raise Rejected("nothing in the certificate proves the bound that it claims")
+            yield Tree(horizon, nodes[at:end], earlier, pending, closed)
+            earlier = np.concatenate((earlier, nogoods[rows : rows + count]))
+            horizons.append(horizon)
+            counts.append(count)
+            rows, at = rows + count, end
 
 
-def _replay(problem: Problem, horizon: int, tree: Tree) -> None:
-    windows = new_windows(problem, horizon)
+def _replay(problem: Problem, tree: Tree) -> None:
+    if (problem.head + problem.duration + problem.tail).max(initial=0) > tree.horizon:
+        return
+    windows = new_windows(problem, tree.horizon)
     if tree.pending * windows.low.nbytes > MAX_SAVED_BYTES:
         raise Rejected(f"a tree is so deep that it needs more than {MAX_SAVED_BYTES:,} bytes")
     saved = np.empty((tree.pending, windows.low.size), windows.low.dtype)

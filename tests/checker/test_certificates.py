@@ -1,17 +1,23 @@
 """The stored certificate of ft10 still verifies, and nothing forged from it proves a falsehood."""
 
+import io
 import json
 import os
 import random
 import struct
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+from itertools import chain
 from pathlib import Path
 
 import pytest
-from forgery import CLOSED, OPEN, decode, encode, pack, subtree_end, unpack
+from forgery import CLOSED, OPEN, decode, encode, header_of, pack, subtree_end, unpack
+from truth import all_schedules, makespan_of, random_jobs
 
 import jsbound
+from jsbound.checker import Rejected, verify_checkpoint
 
 STORED = Path(__file__).with_name("ft10-v1.proof")
 END = [b"E", 0, b""]
@@ -63,6 +69,42 @@ def test_a_raised_bound_is_rejected(check, header, records, nodes):
     assert_rejected(check(claim(header, 931, nodes)), "no contradiction")
     assert_rejected(check(claim(header, 931, nodes, horizon=929)), "nothing in the certificate")
     assert_rejected(check(pack(header, [[b"B", 2**62, b""], END])), "longer than all")
+
+
+def test_a_bound_above_the_files_own_schedule_is_rejected_whatever_the_rules_say(
+    check, header, records, monkeypatch
+):
+    monkeypatch.setattr("jsbound.checker._trees.replay", lambda *arguments: True)
+    forged = [[kind, value + (kind in b"TB"), body] for kind, value, body in records]
+    assert_rejected(check(pack(header, forged)), "own schedule")
+
+
+def tree_around(starts, horizon, leaf, rng, depth):
+    """A random tree whose only leaf of the kind `leaf` is the one that holds these starts."""
+    if not depth:
+        return [leaf]
+    operation, before = rng.randrange(len(starts)), rng.randrange(2)
+    time = rng.choice([starts[operation], starts[operation] + 1, rng.randint(0, horizon + 1)])
+    branches = [tree_around(starts, horizon, leaf, rng, depth - 1), [OPEN]]
+    if (starts[operation] < time) != before:
+        branches.reverse()
+    return [(2 * operation + before, time), *branches[0], *branches[1]]
+
+
+def test_a_closed_leaf_around_a_known_schedule_never_replays():
+    for seed in range(60):
+        rng, jobs = random.Random(seed), random_jobs(seed, 3, 2 + seed % 2, 9)
+        instance, schedule = jsbound.Instance.from_jobs(jobs), rng.choice(all_schedules(jobs))
+        horizon = makespan_of(jobs, schedule) + rng.choice([0, 0, 1])
+        starts = list(chain(*schedule))
+        if horizon >= sum(duration for job in jobs for _, duration in job):
+            continue
+        for leaf in (CLOSED, OPEN):
+            nodes = tree_around(starts, horizon, leaf, rng, rng.randint(0, 20))
+            data = pack(header_of(jobs), [[b"T", horizon, encode(nodes)]])
+            refusal = pytest.raises(Rejected, match="no contradiction")
+            with ThreadPoolExecutor(1) as pool, refusal if leaf == CLOSED else nullcontext():
+                verify_checkpoint(instance, io.BytesIO(data), len(data), pool, 1)
 
 
 def test_trees_after_the_claim_do_not_count(check, header, nodes):

@@ -1,10 +1,22 @@
 """Certificates taken apart and put together by docs/certificate.md alone, with valid checksums."""
 
+import hashlib
 import struct
 import zlib
 
 CLOSED, OPEN = "closed", "open"
 HEADER_BYTES = 44
+
+
+def header_of(jobs):
+    """Of version 1, for lists of (machine, duration)."""
+    kept = [job for job in ([(m, p) for m, p in job if p] for job in jobs) if job]
+    first_on, rows = {}, []
+    for number, job in enumerate(kept):
+        for machine, duration in job:
+            first = first_on.setdefault(machine, len(rows))
+            rows.append(struct.pack("<3q", number, first, duration))
+    return b"\x89JSBOUND\x01\x00\x00\x00" + hashlib.sha256(b"".join(rows)).digest()
 
 
 def unpack(data):
@@ -18,8 +30,11 @@ def unpack(data):
 
 
 def pack(header, records):
+    """The value None stands for the seal."""
     parts = [header]
     for kind, value, body in records:
+        if value is None:
+            (value,) = struct.unpack_from("<q", hashlib.sha256(b"".join(parts)).digest())
         packed = zlib.compress(body)
         record = struct.pack("<cqI", kind, value, len(packed)) + packed
         parts += [record, struct.pack("<I", zlib.crc32(record))]
