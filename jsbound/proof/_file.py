@@ -9,6 +9,7 @@ import logging
 import os
 import shutil
 import sys
+from collections.abc import Callable
 from itertools import count
 from math import inf
 from pathlib import Path
@@ -16,7 +17,7 @@ from typing import BinaryIO, NamedTuple
 
 from jsbound.core import InputError
 from jsbound.proof._records import BOUND, HEADER_BYTES, MAGIC, SCHEDULE, whole_records
-from jsbound.proof._saved import Saved, read_saved
+from jsbound.proof._saved import Saved
 from jsbound.runtime import PathLike, cannot_write
 
 _LONG_BYTES = 1 << 20  # a few seconds of search
@@ -25,16 +26,21 @@ _log = logging.getLogger("jsbound")
 
 
 class ProofFile:
-    """An append-only file at `path`, which no other process may write meanwhile."""
+    """An append-only file at `path`, which no other process may write meanwhile.
 
-    def __init__(self, path: PathLike, header: bytes, resume: bool) -> None:
+    To carry on with what is there, pass the function that reads it as `resume`.
+    """
+
+    def __init__(
+        self, path: PathLike, header: bytes, resume: Callable[[BinaryIO], Saved] | None
+    ) -> None:
         self.saved = Saved()
         self._path = Path(os.path.realpath(path))
         self._draft = self._path.with_name(f"{self._path.name[:200]}.unfinished")
         self._growing: Path | None = None
         self._stream: BinaryIO | None = None
         self._precious = False  # it is worth more than a tidy folder
-        self._synced = resume
+        self._synced = resume is not None
         self._held = contextlib.ExitStack()
         try:
             self._held.enter_context(_locked(self._path))
@@ -82,7 +88,7 @@ class ProofFile:
             if growing and not self._precious:
                 growing.unlink()
 
-    def _choose(self, header: bytes, resume: bool) -> None:
+    def _choose(self, header: bytes, resume: Callable[[BinaryIO], Saved] | None) -> None:
         growing = self._draft if self._path.stat().st_size and not resume else self._path
         successor = None  # of a draft that this run does not take up
         if self._draft.exists():  # an earlier run did not end
@@ -94,7 +100,7 @@ class ProofFile:
                 successor = file if resume else _Claims(header)
         if resume:
             with growing.open("rb") as stream:
-                self.saved = read_saved(stream, header)
+                self.saved = resume(stream)
         if successor:
             _spare(self._draft, successor)
             self._draft.unlink(missing_ok=True)

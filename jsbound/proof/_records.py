@@ -18,6 +18,8 @@ TREES, OVERLOAD, LINEAR, SCHEDULE, BOUND, CHECKPOINT, END = (bytes([kind]) for k
 
 _FIELDS = struct.Struct("<cqI")
 _NOTHING = zlib.compress(b"", 1)
+# The checker allows work in proportion to a file's size, so evidence must not pack too well.
+_BEST_RATIO = 8
 
 
 class Record(NamedTuple):
@@ -25,8 +27,8 @@ class Record(NamedTuple):
     value: int
     packed: bytes
 
-    def body(self) -> bytes:
-        return zlib.decompressobj().decompress(self.packed, MAX_BODY)
+    def body(self, most: int = MAX_BODY) -> bytes:
+        return zlib.decompressobj().decompress(self.packed, most)
 
     def to_bytes(self) -> bytes:
         fields = _FIELDS.pack(self.kind, self.value, len(self.packed)) + self.packed
@@ -34,7 +36,11 @@ class Record(NamedTuple):
 
 
 def record_of(kind: bytes, value: int, body: bytes) -> Record:
-    return Record(kind, value, zlib.compress(body, 1) if body else _NOTHING)
+    packed = zlib.compress(body, 1) if body else _NOTHING
+    if kind in (TREES, LINEAR) and len(body) > _BEST_RATIO * len(packed):
+        packer = zlib.compressobj(1, strategy=zlib.Z_HUFFMAN_ONLY)  # at least a bit per byte
+        packed = packer.compress(body) + packer.flush()
+    return Record(kind, value, packed)
 
 
 def header_of(shop: Shop) -> bytes:
@@ -54,22 +60,3 @@ def whole_records(stream: BinaryIO) -> Iterator[Record]:
         if stream.read(4) != struct.pack("<I", zlib.crc32(packed, zlib.crc32(fields))):
             return
         yield Record(kind, value, packed)
-
-
-class Seal:
-    """A running hash of a file. A checkpoint record holds that of all the bytes before it."""
-
-    def __init__(self) -> None:
-        self._hash = hashlib.sha256()
-
-    def add(self, data: bytes) -> None:
-        self._hash.update(data)
-
-    def copy(self) -> "Seal":
-        twin = Seal()
-        twin._hash = self._hash.copy()
-        return twin
-
-    @property
-    def value(self) -> int:
-        return int.from_bytes(self._hash.digest()[:8], "little", signed=True)

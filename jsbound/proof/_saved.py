@@ -1,12 +1,15 @@
 """Reading a certificate back, to carry on from its last checkpoint.
 
-Replaying the trees would take longer than finding them did, so their claims are believed. The
-seals show that the file is as the solver wrote it.
+Replaying the trees takes about as long as finding them did. So a checkpoint that bears the user's
+own signature is believed, and any other is replayed first.
 """
 
+import hmac
 import os
+import zlib
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import BinaryIO
+from typing import BinaryIO, TypeAlias
 
 import numpy as np
 
@@ -18,14 +21,20 @@ from jsbound.proof._records import (
     END,
     HEADER_BYTES,
     MAGIC,
+    MAX_BODY,
     SCHEDULE,
     TREES,
-    Seal,
+    Record,
     record_of,
     whole_records,
 )
+from jsbound.proof._seal import RATING_BYTES, Seal, without_signature
+
+Replay: TypeAlias = Callable[[BinaryIO, int], None]
+"""Raises InputError unless the checker confirms that many bytes of the file."""
 
 _BYTES_PER_SPLIT = 2  # packed, about
+_BYTES_PER_PACKED_BYTE = 64  # of ratings: far more than true ones reach
 
 
 @dataclass
@@ -35,6 +44,7 @@ class Saved:
     size: int = 0  # in bytes, to the end of the last checkpoint
     seal: Seal = field(default_factory=Seal)  # of those bytes
     finished: bool = False
+    signed: bool = True  # with the user's key
     bound: int | None = None
     makespan: int | None = None
     starts: Ints | None = None
@@ -49,8 +59,8 @@ class Saved:
         return self.splits - (self.refuted[-1][1] if self.refuted else 0)
 
 
-def read_saved(stream: BinaryIO, header: bytes) -> Saved:
-    """Raises InputError, with the cause alone, unless this is our own file for `header`."""
+def read_saved(stream: BinaryIO, header: bytes, key: bytes, replay: Replay) -> Saved:
+    """Raises InputError, with the cause alone, unless this is a true certificate for `header`."""
     found = stream.read(HEADER_BYTES)
     if not header.startswith(found):
         if not found.startswith(MAGIC):
@@ -58,16 +68,20 @@ def read_saved(stream: BinaryIO, header: bytes) -> Saved:
         if found[:12] != header[:12]:
             raise InputError("it has a format version that this release does not know")
         raise InputError("it is the certificate of another instance")
-    saved = _to_last_checkpoint(stream, header)
+    saved = _to_last_checkpoint(stream, header, key)
+    if not saved.signed:
+        replay(stream, saved.size)
+    saved.bound = saved.bound or None  # 0 is no bound to climb from
     for record in whole_records(stream):
         if stream.tell() > saved.size:
             break
-        if record.kind == SCHEDULE and record.value == saved.makespan:
+        if record.kind == SCHEDULE and record.value == saved.makespan and saved.starts is None:
             saved.starts = np.frombuffer(record.body(), "<i8")
         elif record.kind == CHECKPOINT:
-            saved.ratings = record.body() or saved.ratings
+            saved.ratings = without_signature(_rows(record)) or saved.ratings
         elif record.kind == BOUND:
-            saved.refuted.append((record.value - 1, saved.splits))
+            if record.value > (saved.refuted[-1][0] + 1 if saved.refuted else 0):
+                saved.refuted.append((record.value - 1, saved.splits))
         elif record.kind == TREES:
             saved.horizon = record.value
             saved.splits += len(record.packed) // _BYTES_PER_SPLIT
@@ -76,20 +90,32 @@ def read_saved(stream: BinaryIO, header: bytes) -> Saved:
     return saved
 
 
-def _to_last_checkpoint(stream: BinaryIO, header: bytes) -> Saved:
+def _rows(checkpoint: Record, most: int = MAX_BODY) -> bytes:
+    """The whole rows of its body. No checker reads them, so they may be anything."""
+    try:
+        body = checkpoint.body(min(most, _BYTES_PER_PACKED_BYTE * len(checkpoint.packed)))
+    except zlib.error:
+        return b""
+    return body[: len(body) - len(body) % RATING_BYTES]
+
+
+def _to_last_checkpoint(stream: BinaryIO, header: bytes, key: bytes) -> Saved:
     saved, seal = Saved(), Seal()
     seal.add(header)
     bound = makespan = None
+    signed = False
     for record in whole_records(stream):
-        if record.kind == CHECKPOINT and record.value != seal.value:
-            raise InputError("it was changed after jsbound wrote it")
+        if record.kind == CHECKPOINT:
+            if record.value != seal.value:
+                raise InputError("it was changed after jsbound wrote it")
+            signed = hmac.compare_digest(_rows(record, RATING_BYTES), seal.signature(key))
         seal.add(record.to_bytes())
         if record.kind == BOUND:
-            bound = max(record.value, bound or 0)
+            bound = record.value if bound is None else max(record.value, bound)
         elif record.kind == SCHEDULE:
-            makespan = record.value  # each is shorter than the last
+            makespan = record.value if makespan is None else min(record.value, makespan)
         elif record.kind == CHECKPOINT:
-            saved = Saved(stream.tell(), seal.copy(), bound=bound, makespan=makespan)
+            saved = Saved(stream.tell(), seal.copy(), signed=signed, bound=bound, makespan=makespan)
     # A crash can only tear the end of a file, and never leaves an end record.
     end, size = record_of(END, 0, b"").to_bytes(), stream.seek(0, os.SEEK_END)
     stream.seek(max(0, size - len(end)))

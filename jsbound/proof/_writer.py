@@ -3,6 +3,7 @@
 import struct
 import threading
 from collections.abc import Callable
+from functools import partial
 
 from jsbound.core import Ints, Shop
 from jsbound.proof._file import ProofFile
@@ -17,7 +18,8 @@ from jsbound.proof._records import (
     header_of,
     record_of,
 )
-from jsbound.proof._saved import Saved
+from jsbound.proof._saved import Replay, Saved, read_saved
+from jsbound.proof._seal import user_key
 from jsbound.runtime import PathLike, cannot_write
 
 _BATCH_BYTES = 1 << 16  # small trees share a record, so that they compress
@@ -27,15 +29,24 @@ class Proof:
     """A certificate in the making. With no path, it drops what it is given.
 
     The `add` methods are quick and fix the order of the records; `flush` does the slow work. A
-    failure to write ends the file but not the run, and is kept in `error`.
+    failure to write ends the file but not the run, and is kept in `error`. To resume a
+    file that another user or an earlier release wrote, it needs `replay`.
     """
 
-    def __init__(self, path: PathLike | None, shop: Shop, resume: bool = False) -> None:
+    def __init__(
+        self,
+        path: PathLike | None,
+        shop: Shop,
+        resume: bool = False,
+        replay: Replay = lambda stream, size: None,
+    ) -> None:
         self.error: str | None = None
         self.is_wanted = path is not None
         self._path = path
         header = b"" if path is None else header_of(shop)
-        self._file = None if path is None else ProofFile(path, header, resume)
+        self._key = b"" if path is None else user_key()
+        read = partial(read_saved, header=header, key=self._key, replay=replay) if resume else None
+        self._file = None if path is None else ProofFile(path, header, read)
         self.saved = self._file.saved if self._file else Saved()
         """What an earlier run left."""
         self.bound = self.saved.bound
@@ -50,6 +61,8 @@ class Proof:
         self._horizon = 0  # of self._trees
         self._adding = threading.RLock()
         self._writing = threading.RLock()
+        if not self.saved.signed:
+            self._add(CHECKPOINT, 0, b"")  # so that it is replayed only once
 
     def add_tree(self, horizon: int, tree: bytes) -> None:
         """A tree whose closed leaves hold no schedule within `horizon`."""
@@ -143,7 +156,9 @@ class Proof:
     def _write(self, kind: bytes, value: int, body: bytes) -> None:
         header, self._unwritten = self._unwritten, b""
         self._seal.add(header)
-        data = record_of(kind, self._seal.value if kind == CHECKPOINT else value, body).to_bytes()
+        if kind == CHECKPOINT:
+            value, body = self._seal.value, self._seal.signature(self._key) + body
+        data = record_of(kind, value, body).to_bytes()
         self._seal.add(data)
         self._is_whole = kind == END
         self._attempt(lambda file: file.append(header + data))
