@@ -1,18 +1,20 @@
 """`jsbound check`."""
 
 import math
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from jsbound.cli import _options as shared
+from jsbound.cli._ending import finish
 from jsbound.cli._inputs import how_read, resolve_instance, summary
 from jsbound.cli._progress import showing_progress
-from jsbound.cli._terminal import DONE, REJECTED, say, say_json
+from jsbound.cli._terminal import say, say_json
 from jsbound.core import InputError
 
 if TYPE_CHECKING:
-    from jsbound.core import Verdict
+    from jsbound.core import Instance, Verdict
 
 
 def command(
@@ -45,16 +47,29 @@ def command(
         verdict = check(problem, file, time_limit=time_limit, workers=workers, cluster=cluster)
     for note in verdict.notes:
         say(f"note: {file}: {note}", error=True)
-    if json:
-        keys = ["verified", "lower_bound", "makespan", "optimal", "seconds", "notes"]
-        fields = {key: getattr(verdict, key) for key in keys + ["reason"] * (not verdict.verified)}
-        say_json({"instance": problem.name, **fields, "read": how_read(problem)})
-    else:
-        say(_sentence(verdict))
-    raise typer.Exit(DONE if verdict.verified else REJECTED)
+    finish(
+        partial(_say_json, problem, verdict) if json else partial(_say_text, verdict),
+        rejected=not verdict.verified,
+    )
 
 
-def _sentence(verdict: "Verdict") -> str:
+def _say_json(problem: "Instance", verdict: "Verdict") -> None:
+    keys = ["fingerprint", "catalogue", "verified", "lower_bound", "makespan", "optimal"]
+    keys += ["seconds", "notes"] + ["reason"] * (not verdict.verified)
+    fields = {key: getattr(verdict, key) for key in keys}
+    say_json({"instance": problem.name, **fields, "read": how_read(problem)})
+
+
+def _say_text(verdict: "Verdict") -> None:
+    known = f"the catalogue's {verdict.catalogue}" if verdict.catalogue else "not in the catalogue"
+    say(f"fingerprint {verdict.fingerprint}: {known}")
+    proved = _proved(verdict)
+    say(f"verified: {proved}" if verdict.verified else f"rejected: {verdict.reason}")
+    if proved and not verdict.verified:
+        say(f"what is there proves: {proved}")
+
+
+def _proved(verdict: "Verdict") -> str:
     from jsbound.formats import number_text
 
     claims = []
@@ -64,7 +79,4 @@ def _sentence(verdict: "Verdict") -> str:
         claims.append("here is one")
     elif verdict.makespan is not None:
         claims.append(f"here is a schedule of makespan {number_text(verdict.makespan)}")
-    proved = ", and ".join(claims)
-    if verdict.verified:
-        return f"verified: {proved}"
-    return f"rejected: {verdict.reason}" + (f"\nwhat is there proves: {proved}" if claims else "")
+    return ", and ".join(claims)

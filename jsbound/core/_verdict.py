@@ -17,6 +17,10 @@ class Verdict:
     """Why the file was rejected."""
     notes: tuple[str, ...] = ()
     """How a schedule's file was read."""
+    fingerprint: str | None = None
+    """The SHA-256 that identifies the instance, whatever its name, in hexadecimal."""
+    catalogue: str | None = None
+    """The catalogue instance that this one is, if any."""
 
     @property
     def optimal(self) -> bool:

@@ -2,16 +2,17 @@
 
 import contextlib
 import io
+import logging
 import math
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import partial
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeVar
 
-from jsbound.checker import MAGIC, Proved, Rejected, verify
+from jsbound.checker import MAGIC, Rejected, verify, verify_checkpoint
 from jsbound.core import InputError, Instance, Verdict
 from jsbound.formats import (
     AnySchedule,
@@ -24,8 +25,36 @@ from jsbound.formats import (
 from jsbound.parallel import connected, failures_reported
 from jsbound.runtime import PathLike, Stop
 from jsbound.solver._arguments import require_instance, worker_count
+from jsbound.solver._identity import catalogue_match, fingerprint_of
+
+Outcome = TypeVar("Outcome")
 
 _POLL_SECONDS = 0.05
+_LEAST_REPLAY_SECONDS = 5.0  # so that a short proof resumes under any time limit
+
+
+class _OutOfTime(Rejected):
+    pass
+
+
+class _File(io.BufferedReader):
+    """A failure to read it is told apart from any other failure during a check."""
+
+    def __init__(self, path: str) -> None:
+        with _reading(path):
+            super().__init__(io.FileIO(path))
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        with _reading(self.name):
+            return super().read(size)
+
+
+@contextlib.contextmanager
+def _reading(path: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}") from error
 
 
 def check(
@@ -56,7 +85,29 @@ def check(
             )
     except (Rejected, Clash) as error:
         verdict = Verdict(verified=False, reason=str(error), seconds=0)
-    return replace(verdict, seconds=time.perf_counter() - start)
+    return replace(
+        verdict,
+        fingerprint=fingerprint_of(instance),
+        catalogue=catalogue_match(instance),
+        seconds=time.perf_counter() - start,
+    )
+
+
+def replay_saved(
+    instance: Instance, workers: int, cluster: Any, stop: Stop, stream: BinaryIO, size: int
+) -> None:
+    """Raise InputError unless a run can build on the first `size` bytes of this certificate."""
+    logging.getLogger("jsbound").info("Checking the saved proof, which your key did not sign.")
+    clock = Stop(max(stop.remaining, _LEAST_REPLAY_SECONDS))
+    try:
+        _on_threads(partial(verify_checkpoint, instance, stream, size), workers, cluster, clock)
+    except _OutOfTime:
+        raise InputError(
+            "your key did not sign it, so it has to be checked once, and the time limit came "
+            "first; give a longer one"
+        ) from None
+    except Rejected as error:
+        raise InputError(f"it does not pass the check: {error}") from None
 
 
 def _of_file(
@@ -64,13 +115,10 @@ def _of_file(
 ) -> Verdict:
     source, path = source_at(file)
     if path != "-" and os.path.isfile(path):  # a certificate on disk is streamed, whatever its size
-        try:
-            with open(path, "rb") as stream:
-                if _is_certificate(stream.read(len(MAGIC))):
-                    stream.seek(0)
-                    return of_certificate(stream)
-        except OSError as error:
-            raise InputError(f"cannot read {path}: {error.strerror or error}") from error
+        with _File(path) as stream:
+            if _is_certificate(stream.read(len(MAGIC))):
+                stream.seek(0)
+                return of_certificate(stream)
     data = load_bytes(source, path)
     if _is_certificate(data[: len(MAGIC)]):
         return of_certificate(io.BytesIO(data))
@@ -86,7 +134,9 @@ def _is_certificate(head: bytes) -> bool:
 def _of_certificate(
     instance: Instance, workers: int, cluster: Any, stop: Stop, stream: BinaryIO
 ) -> Verdict:
-    bound, makespan, cut_off = _verify(instance, workers, cluster, stop, stream)
+    bound, makespan, cut_off = _on_threads(
+        partial(verify, instance, stream), workers, cluster, stop
+    )
     return Verdict(
         verified=cut_off is None,
         lower_bound=None if bound is None else instance._time(bound),
@@ -96,7 +146,9 @@ def _of_certificate(
     )
 
 
-def _verify(instance: Instance, workers: int, cluster: Any, stop: Stop, stream: BinaryIO) -> Proved:
+def _on_threads(
+    checker: Callable[[Executor, int], Outcome], workers: int, cluster: Any, stop: Stop
+) -> Outcome:
     """The checker runs on a thread, so that neither the time limit nor Ctrl-C waits for it."""
     with contextlib.ExitStack() as stack:
         threads = ThreadPoolExecutor(workers + 1)
@@ -106,8 +158,8 @@ def _verify(instance: Instance, workers: int, cluster: Any, stop: Stop, stream: 
             pool = remote = stack.enter_context(connected(cluster, workers))
             stack.enter_context(failures_reported())
             workers = max(workers, remote.threads)
-        task = threads.submit(verify, instance, stream, pool, workers)
+        task = threads.submit(checker, pool, workers)
         while not wait([task], _POLL_SECONDS).done:
             if not stop.remaining:
-                raise Rejected("the time limit came before the end of the check")
+                raise _OutOfTime("the time limit came before the end of the check")
         return task.result()

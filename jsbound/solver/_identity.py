@@ -1,0 +1,40 @@
+"""Which problem an instance is, whatever it is called."""
+
+from pathlib import PurePath
+
+from jsbound.checker import fingerprint, problem_of
+from jsbound.core import Instance
+from jsbound.formats import split_picks
+from jsbound.instances import catalogue_name, load, names_with_total
+
+
+def fingerprint_of(instance: Instance) -> str:
+    return fingerprint(problem_of(instance)).hex()
+
+
+def catalogue_match(instance: Instance) -> str | None:
+    """The catalogue instance with the same fingerprint and unit of time, if there is one."""
+    if instance._ticks_per_unit != 1:  # a fingerprint is in ticks: ft10 in tenths has ft10's
+        return None
+    own = fingerprint_of(instance)
+    for name in _claimed_names(instance):  # the usual case, and quicker than the sieve
+        if fingerprint_of(load(name)) == own:
+            return name
+    alike = names_with_total(int(instance._ticks.sum()))
+    return next((name for name in alike if fingerprint_of(load(name)) == own), None)
+
+
+def name_warning(instance: Instance) -> str | None:
+    """What to say of an instance that has the name of one in the catalogue, and other content."""
+    claimed = _claimed_names(instance)
+    if not claimed or (actual := catalogue_match(instance)) in claimed:
+        return None
+    what = f"it is {actual}" if actual else "its content differs"
+    return f"this is not the catalogue's {claimed[0]}: {what}"
+
+
+def _claimed_names(instance: Instance) -> list[str]:
+    spellings = [instance.name]
+    if instance.reading:
+        spellings.append(PurePath(split_picks(instance.reading.file)[0]).name.split(".")[0])
+    return [name for name in map(catalogue_name, spellings) if name]

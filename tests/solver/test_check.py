@@ -1,0 +1,65 @@
+"""A verdict says which problem it is about."""
+
+import json
+from pathlib import Path
+
+import pytest
+from forgery import header_of
+
+import jsbound
+from jsbound import Instance
+from jsbound.cli._app import run
+from jsbound.solver._identity import name_warning
+
+FT10 = jsbound.load("ft10")
+STORED = Path(__file__).parents[1] / "checker" / "ft10-v1.proof"
+
+
+def test_a_verdict_names_the_catalogue_instance_by_its_content():
+    disguised = [[(f"M{9 - m}", p) for m, p in job] + [("X", 0)] for job in FT10.jobs]
+    verdict = jsbound.check(Instance.from_jobs(disguised, name="la01"), STORED)
+    assert (verdict.optimal, verdict.catalogue) == (True, "ft10")
+    assert verdict.fingerprint == header_of(FT10.jobs)[12:].hex()
+
+
+def test_a_rejection_and_a_schedule_name_their_problem_too():
+    rejected = jsbound.check(jsbound.load("orb07"), STORED)
+    assert (rejected.verified, rejected.catalogue) == (False, "orb07")
+    jobs = [[(0, 2)], [(0, 3)]]
+    verdict = jsbound.check(Instance.from_jobs(jobs, name="ft10"), [[0], [2]])
+    assert (verdict.verified, verdict.catalogue) == (True, None)
+    assert verdict.fingerprint == header_of(jobs)[12:].hex()
+
+
+@pytest.mark.parametrize(
+    "jobs",
+    [FT10.jobs[::-1], [[(m, p / 10) for m, p in job] for job in FT10.jobs]],
+    ids=["the same total", "another unit"],
+)
+def test_a_lookalike_is_not_the_catalogue_instance(jobs):
+    shop = Instance.from_jobs(jobs, name="MT10")
+    assert jsbound.check(shop, STORED).catalogue is None
+    assert name_warning(shop) == "this is not the catalogue's ft10: its content differs"
+
+
+def test_only_a_misleading_name_draws_a_warning(tmp_path):
+    for name, warning in [("ft10", None), ("mine", None), ("la01", "la01: it is ft10")]:
+        jsbound.write(Instance.from_jobs(FT10.jobs), tmp_path / f"{name}.txt")
+        found = name_warning(jsbound.read(tmp_path / f"{name}.txt"))
+        assert found == (warning and f"this is not the catalogue's {warning}")
+
+
+def test_the_command_tells_a_local_file_from_the_catalogue(tmp_path, monkeypatch, capsys):
+    def check(*arguments):
+        assert run(["check", *map(str, arguments)]) == 0
+        return capsys.readouterr().out
+
+    monkeypatch.chdir(tmp_path)
+    assert json.loads(check("ft10", STORED, "--json"))["catalogue"] == "ft10"
+    assert f"{header_of(FT10.jobs)[12:].hex()}: the catalogue's ft10" in check("ft10", STORED)
+    Path("ft10").write_text("2 1\n0 2\n0 3\n")
+    jsbound.solve(jsbound.read("ft10"), proof="proof", workers=1)
+    assert "not in the catalogue\nverified" in check("ft10", "proof")
+    answer = json.loads(check("ft10", "proof", "--json"))
+    assert answer["catalogue"] is None
+    assert answer["fingerprint"] == header_of([[(0, 2)], [(0, 3)]])[12:].hex()
