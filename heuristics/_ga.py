@@ -40,6 +40,10 @@ class Parameters:
     """The largest delay, in units of the longest duration. 0 gives non-delay schedules."""
     delay_until: str = "start"
     """What must come within the delay: an operation's "start", or its "release" by its job."""
+    equals: str = "demote"
+    """Of chromosomes with one fitness, "demote" all but the youngest, or "keep" their ranks."""
+    path: str = "random"
+    """Of several critical paths, the descent takes a "random" one or the "first"."""
     generations: int = 400
     """The length of one run. The next one starts from a new population."""
 
@@ -51,6 +55,8 @@ class Parameters:
         one_of(self, "first_parent", ("elite", "all"))
         within(self, "delay", 0)
         one_of(self, "delay_until", ("start", "release"))
+        one_of(self, "equals", ("demote", "keep"))
+        one_of(self, "path", ("random", "first"))
         within(self, "generations", 1)
         if self.elite + self.immigrants > 1:
             raise InputError("the parameters elite and immigrants add up to more than 1")
@@ -68,6 +74,7 @@ class Decoder(NamedTuple):
     best: Ints  # the starts of the fittest schedule, and then its makespan
     delay: float  # the largest, in ticks
     until_start: bool
+    any_path: bool
 
 
 def new_decoder(shop: Shop, parameters: Parameters) -> Decoder:
@@ -82,6 +89,7 @@ def new_decoder(shop: Shop, parameters: Parameters) -> Decoder:
         best=np.full(size + 1, _NEVER),
         delay=min(parameters.delay * int(shop.duration.max()), float(shop.duration.sum())),
         until_start=parameters.delay_until == "start",
+        any_path=parameters.path == "random",
     )
 
 
@@ -106,7 +114,9 @@ def generate(
             (elite, max(bred, elite)) if generation % parameters.generations else (0, 0)
         )
         keys, older = older, keys
-        ranking = _ranking(fitness)
+        ranking = (
+            _ranking(fitness) if parameters.equals == "demote" else fitness.argsort(kind="stable")
+        )
         keys[:copied], fitness[:copied] = older[ranking[:copied]], fitness[ranking[:copied]]
         for first in range(copied, population, batch):
             newcomers = keys[first : first + batch]
@@ -154,7 +164,7 @@ def _evaluate(
     for index in range(fitness.size):
         if not decode(graph, decoder, chromosomes[index], stop):
             return
-        fitness[index] = descend(graph, random, stop)
+        fitness[index] = descend(graph, random, stop, decoder.any_path)
         if fitness[index] < decoder.best[-1]:
             decoder.best[-1] = fitness[index]
             for operation in range(graph.order.size):

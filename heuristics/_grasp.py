@@ -172,7 +172,7 @@ def _iterate(
     for iteration in range(makespans.size):
         if not _construct(graph, duration, candidates, elite, settings, random, stop):
             return
-        makespan = descend(graph, random, stop) if settings.local_search else rebuild(graph)
+        makespan = descend(graph, random, stop, True) if settings.local_search else rebuild(graph)
         makespans[iteration] = makespan
         admit(elite, graph, makespan, settings.difference)
 
@@ -222,7 +222,7 @@ def _construct(
             candidates.operation[chosen] = candidates.operation[count]
         all_stale = step % settings.period == 0 and step < size
         if all_stale:
-            makespan = descend(graph, random, stop)
+            makespan = descend(graph, random, stop, True)
             for machine in range(lasts.size):
                 while lasts[machine] != size and graph.after.machine[lasts[machine]] != size:
                     lasts[machine] = graph.after.machine[lasts[machine]]

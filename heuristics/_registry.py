@@ -1,6 +1,6 @@
 """The heuristics by name. A method's module is imported only when it is asked for."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 from importlib import import_module
 from numbers import Integral, Real
@@ -17,7 +17,14 @@ class _Method(NamedTuple):
     function: str = "generate"
     parameters: str = "Parameters"
     preset: Mapping[str, object] = {}  # defaults that differ from the dataclass's
+    paper: Mapping[str, object] = {}  # where the defaults depart from the paper, its own reading
 
+
+_PAPER = "-paper"  # the ending that asks for a method as its paper words it
+_BOTTLE, _BOTTLE_TEXT = "applegate_cook._bottle", {"levels": "last", "ties": "first"}
+_SHUFFLE_TEXT = {**_BOTTLE_TEXT, "rank": "path", "patience": 1}
+_GA_TEXT = {"first_parent": "all", "delay_until": "release", "equals": "keep", "path": "first"}
+_GLS, _SB_GLS = "balas_vazacopoulos._gls", "balas_vazacopoulos._sb_gls"
 
 _METHODS = {
     "auto": _Method("_auto"),
@@ -25,48 +32,94 @@ _METHODS = {
     "tabu": _Method("tabu._tabu"),
     "path-relinking": _Method("tabu._relinking"),
     "lns": _Method("_lns"),
-    "grasp": _Method("_grasp"),
-    "ga": _Method("_ga"),
-    "bottle": _Method("applegate_cook._bottle"),
-    "bottle-4": _Method("applegate_cook._bottle", preset={"backtrack": 4}),
-    "bottle-5": _Method("applegate_cook._bottle", preset={"backtrack": 5}),
-    "bottle-6": _Method("applegate_cook._bottle", preset={"backtrack": 6}),
-    "shuffle": _Method("applegate_cook._shuffle"),
-    "gls": _Method("balas_vazacopoulos._gls"),
-    "iterated-gls": _Method("balas_vazacopoulos._gls", preset={"runs": 4}),
-    "sb-gls1": _Method("balas_vazacopoulos._sb_gls", "sb_gls1", "TreeParameters"),
-    "sb-gls2": _Method("balas_vazacopoulos._sb_gls", "sb_gls2", "TreeParameters"),
-    "sb-rgls": _Method("balas_vazacopoulos._sb_gls", "sb_rgls", "RandomParameters"),
+    "grasp": _Method("_grasp", paper={"ties": "random"}),
+    "ga": _Method("_ga", paper=_GA_TEXT),
+    "bottle": _Method(_BOTTLE, paper=_BOTTLE_TEXT),
+    "bottle-4": _Method(_BOTTLE, preset={"backtrack": 4}, paper=_BOTTLE_TEXT),
+    "bottle-5": _Method(_BOTTLE, preset={"backtrack": 5}, paper=_BOTTLE_TEXT),
+    "bottle-6": _Method(_BOTTLE, preset={"backtrack": 6}, paper=_BOTTLE_TEXT),
+    "shuffle": _Method("applegate_cook._shuffle", paper=_SHUFFLE_TEXT),
+    "gls": _Method(_GLS),
+    "iterated-gls": _Method(_GLS, preset={"runs": 4}),
+    "sb-gls1": _Method(_SB_GLS, "sb_gls1", "TreeParameters"),
+    "sb-gls2": _Method(_SB_GLS, "sb_gls2", "TreeParameters"),
+    "sb-rgls": _Method(_SB_GLS, "sb_rgls", "RandomParameters", paper={"until_no_gain": False}),
 }
-
-NAMES = tuple(_METHODS)
+_METHODS |= {
+    name + _PAPER: method._replace(preset={**method.preset, **method.paper})
+    for name, method in _METHODS.items()
+    if method.paper
+}
 
 
 def generator(
     name: str, iterations: int | None = None, parameters: Mapping[str, object] | None = None
 ) -> Generator:
     """The method of this name, to end after `iterations` of its own steps if that is given."""
-    if name not in NAMES:
-        raise InputError(f"there is no heuristic {name!r}; choose from {', '.join(NAMES)}")
+    function, settings = _load(name)
     if iterations is not None and not (_is_whole(iterations) and iterations > 0):
         raise InputError(f"iterations is {iterations!r}; give a whole number, 1 or more")
-    if parameters is not None and not isinstance(parameters, Mapping):
-        raise InputError(f"parameters is {parameters!r}; give a mapping from names to values")
-    method = _METHODS[name]
-    module = import_module(f"jsbound.heuristics.{method.module}")
-    settings = getattr(module, method.parameters)(**method.preset)
-    if parameters:
-        settings = replace(settings, **_converted(name, settings, parameters))
-    function = getattr(module, method.function)
+    if given := _mapping(parameters):
+        settings = replace(settings, **_converted(name, settings, given))
     limit = None if iterations is None else min(int(iterations), 2**62)
     return lambda board, seed: function(board, seed, limit, settings)
+
+
+def parameters_by_method(
+    names: Sequence[str], parameters: Mapping[str, object] | None
+) -> dict[str, dict[str, object]]:
+    """Share out parameters among several methods.
+
+    A key NAME is for each method that has such a parameter. METHOD.NAME is for that method alone,
+    and wins. A key that no method takes is refused.
+    """
+    known = {name: [field.name for field in fields(_load(name)[1])] for name in names}
+    shares: dict[str, dict[str, object]] = {name: {} for name in names}
+    for key, value in sorted(_mapping(parameters).items(), key=lambda item: "." in str(item[0])):
+        method, _, parameter = str(key).rpartition(".")
+        if method and method not in known:
+            running = f"those that run are {', '.join(known)}" if known else "none runs"
+            raise InputError(f"the parameter {key} is for the heuristic {method}, but {running}")
+        takers = [method] if method else [name for name in known if parameter in known[name]]
+        if not takers:
+            offers = [f"{name} has {', '.join(known[name]) or 'none'}" for name in known]
+            reason = "; ".join(offers) or "none runs by name"
+            raise InputError(f"no heuristic here has the parameter {key!r}: {reason}")
+        for name in takers:
+            shares[name][parameter] = value
+    return shares
+
+
+def _method(name: object) -> _Method:
+    if not isinstance(name, str) or name not in _METHODS:
+        plain = ", ".join(each for each in _METHODS if not each.endswith(_PAPER))
+        worded = ", ".join(each for each in _METHODS if each + _PAPER in _METHODS)
+        raise InputError(
+            f"there is no heuristic {name!r}; choose from {plain}. "
+            f"Add {_PAPER} to one of {worded} for its paper's own reading"
+        )
+    return _METHODS[name]
+
+
+def _load(name: str) -> tuple[Any, Any]:
+    """The method's function and its default parameters."""
+    method = _method(name)
+    module = import_module(f"jsbound.heuristics.{method.module}")
+    return getattr(module, method.function), getattr(module, method.parameters)(**method.preset)
+
+
+def _mapping(parameters: object) -> Mapping[str, object]:
+    if parameters is not None and not isinstance(parameters, Mapping):
+        raise InputError(f"parameters is {parameters!r}; give a mapping from names to values")
+    return parameters or {}
 
 
 def _converted(method: str, defaults: Any, parameters: Mapping[str, object]) -> dict[str, object]:
     """Each value as the type of its default. A default of None stands for a whole number."""
     known = [field.name for field in fields(defaults)]
     values: dict[str, object] = {}
-    for name, value in parameters.items():
+    for key, value in parameters.items():
+        name = str(key).removeprefix(f"{method}.")
         if name not in known:
             choices = f"it has {', '.join(known)}" if known else "it has none"
             raise InputError(f"{method} has no parameter {name!r}; {choices}")

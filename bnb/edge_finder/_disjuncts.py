@@ -1,4 +1,4 @@
-"""The edge-finder's state: the disjuncts decided so far, and the heads and tails they imply.
+"""The state of both searches: the disjuncts decided so far, and the heads and tails they imply.
 
 Each operation is two nodes, one in forward time and its mirror in reversed time. A node's head is
 its mirror's tail, so a rule written for heads also gives the paper's "reverse" rule. In each half
@@ -10,8 +10,14 @@ from typing import NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from jsbound.core import NONE, Ints, Shop
+from jsbound.core import NONE, InputError, Ints, Shop
 from jsbound.runtime import inline, peek, routine
+
+# The limit on all operations times those of the fullest machine. Each costs up to 30 bytes.
+_MAX_TABLE = 16_000_000
+
+SLICE_WORK = 1_000_000
+"""The `WORK` of one slice of a search: a few milliseconds."""
 
 # Positions in `Disjuncts.scalars`.
 UB = 0  # only schedules shorter than this count
@@ -49,6 +55,12 @@ def count_disjuncts(shop: Shop) -> int:
 def new_disjuncts(shop: Shop, stop: Ints) -> Disjuncts:
     operation, sizes = shop.machine_operations, np.diff(shop.machine_offsets)
     count, machine = operation.size, shop.machine[operation]
+    if count * int(sizes.max()) > _MAX_TABLE:
+        raise InputError(
+            f"the instance is too large for the edge-finder and simple-bnb: {count:,} operations "
+            f"times {sizes.max():,} on the fullest machine is more than {_MAX_TABLE:,}; "
+            "use another method"
+        )
     node = np.argsort(operation)
     following, previous = shop.job_next[operation], shop.job_previous[operation]
     first = shop.machine_offsets[machine]
@@ -96,10 +108,34 @@ def reset(state: Disjuncts, shop: Shop, kept: dict[int, Ints]) -> None:
     state.scalars[:] = 0
 
 
+def schedule_of(state: Disjuncts, shop: Shop) -> Ints:
+    """The heads by operation. Once all disjuncts are decided, they are a schedule."""
+    starts = np.empty_like(shop.duration)
+    starts[shop.machine_operations] = state.head[: starts.size]
+    return starts
+
+
 @inline
 def mirror(state: Disjuncts, node: int) -> int:
     half = state.head.size >> 1
     return node + half if node < half else node - half
+
+
+@inline
+def is_open(state: Disjuncts, i: int, j: int) -> bool:
+    first = state.first[i]
+    return not (state.before[i, j - first] | state.before[j, i - first])
+
+
+@inline
+def sort_by_head(state: Disjuncts, by_head: Ints, first: int) -> None:
+    """Sort a machine's part of `by_head`, by insertion, since it stays nearly sorted."""
+    for position in range(first + 1, first + state.size[first]):
+        node, hole = by_head[position], position
+        while hole > first and state.head[by_head[hole - 1]] > state.head[node]:
+            by_head[hole] = by_head[hole - 1]
+            hole -= 1
+        by_head[hole] = node
 
 
 @routine

@@ -15,8 +15,10 @@ from jsbound.bnb.edge_finder._disjuncts import (
     WORK,
     Disjuncts,
     decide,
+    is_open,
     mirror,
     raise_head,
+    sort_by_head,
 )
 from jsbound.core import NONE, Ints
 from jsbound.runtime import inline, peek, routine
@@ -60,8 +62,7 @@ def apply_rules(state: Disjuncts, rules: Rules, first: int) -> bool:
         count, only = count_candidates(state, rules, side)
         if count == 1:
             for node in range(side, side + state.size[side]):
-                is_open = node != only and _is_open(state, only, node)
-                if is_open and not decide(state, only, node):
+                if node != only and is_open(state, only, node) and not decide(state, only, node):
                     return False
             return True  # C has changed, and the machine is dirty again
         if count == 0:
@@ -88,21 +89,10 @@ def count_candidates(state: Disjuncts, rules: Rules, first: int) -> tuple[int, i
 
 
 @inline
-def _is_open(state: Disjuncts, i: int, j: int) -> bool:
-    first = state.first[i]
-    return not (state.before[i, j - first] | state.before[j, i - first])
-
-
-@inline
 def _copy_open(state: Disjuncts, rules: Rules, first: int) -> int:
     """Sort the machine by head, and copy C. Return its size."""
     by_head, head, end = rules.by_head, state.head, first + state.size[first]
-    for position in range(first + 1, end):
-        node, hole = by_head[position], position
-        while hole > first and head[by_head[hole - 1]] > head[node]:
-            by_head[hole] = by_head[hole - 1]
-            hole -= 1
-        by_head[hole] = node
+    sort_by_head(state, by_head, first)
     size = 0
     for position in range(first, end):
         node = by_head[position]

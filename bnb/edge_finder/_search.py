@@ -1,6 +1,5 @@
 """Applegate and Cook's (1991) edge-finder: a depth-first branch and bound on disjuncts."""
 
-from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from jsbound.bnb.edge_finder._disjuncts import (
     DECIDED,
     LB,
+    SLICE_WORK,
     UB,
     WORK,
     Disjuncts,
@@ -17,6 +17,7 @@ from jsbound.bnb.edge_finder._disjuncts import (
     new_disjuncts,
     recompute_heads,
     reset,
+    schedule_of,
     undo,
 )
 from jsbound.bnb.edge_finder._rules import (
@@ -27,21 +28,18 @@ from jsbound.bnb.edge_finder._rules import (
     find_candidates,
     new_rules,
 )
-from jsbound.core import NONE, InputError, Ints, Shop, operations_on
-from jsbound.runtime import UPPER, Board, Stop, inline, kernel, peek, routine
+from jsbound.core import NONE, Ints, Shop, operations_on
+from jsbound.runtime import UPPER, Stop, inline, kernel, peek, routine
 
-# The limit on all operations times those of the fullest machine. Each costs up to 30 bytes.
-_MAX_TABLE = 16_000_000
-_SLICE_WORK = 1_000_000
-_SAVED_HEADS = 2**21
+_SAVED_HEADS = 2**21  # 16 MB; beyond that, a backtrack may have to compute the heads again
 
 _PAUSED, _FOUND, _EXHAUSTED = range(3)
 # What the search does next.
 _START, _TIGHTEN, _BACKTRACK = range(3)
-# Positions in `_Tree.scalars`.
-_STEP, _DEPTH, _NODES, _ROOT_BOUND, _BOTTLENECK = range(5)
+# Positions in `_Tree.scalars`. _DEPTH counts the path's rows, and _LEVEL all branches above.
+_STEP, _DEPTH, _BRANCHINGS, _ROOT_BOUND, _BOTTLENECK, _LEVEL, _DEEPEST = range(7)
 # The columns of `_Tree.path`: the branch still to try, and the state's scalars before the other.
-_EARLIER, _LATER, _DECIDED, _LB, _UB = range(5)
+_EARLIER, _LATER, _DECIDED, _LB, _UB, _CHILD_LEVEL = range(6)
 
 
 class _Tree(NamedTuple):
@@ -57,13 +55,6 @@ class EdgeFinder:
     """A search that runs in slices, and can start again with some machines' orders fixed."""
 
     def __init__(self, shop: Shop, stop: Stop) -> None:
-        operations, fullest = shop.duration.size, int(np.diff(shop.machine_offsets).max())
-        if operations * fullest > _MAX_TABLE:
-            raise InputError(
-                f"the instance is too large for the edge-finder: {operations:,} operations times "
-                f"{fullest:,} on the fullest machine is more than {_MAX_TABLE:,}; "
-                "use another method"
-            )
         self._shop = shop
         self._state = new_disjuncts(shop, stop.flag)
         self._rules = new_rules(self._state)
@@ -71,10 +62,10 @@ class EdgeFinder:
         rows = max(1, min(depth, _SAVED_HEADS // nodes))
         self._tree = _Tree(
             first=shop.machine_offsets[:-1].copy(),
-            path=np.zeros((depth, 5), np.int64),
+            path=np.zeros((depth, 6), np.int64),
             saved=np.zeros((rows, nodes), np.int64),
             saved_depth=np.zeros(rows, np.int64),
-            scalars=np.zeros(5, np.int64),
+            scalars=np.zeros(7, np.int64),
         )
         self.exhausted = False
         """No schedule is left that is shorter than the last upper bound."""
@@ -85,54 +76,27 @@ class EdgeFinder:
         if starts is not None:
             kept = {machine: starts[operations_on(self._shop, machine)] for machine in machines}
         reset(self._state, self._shop, kept)
-        self._tree.scalars[:] = _START, 0, 0, 0, NONE
+        self._tree.scalars[:] = _START, 0, 0, 0, NONE, 0, 0
         self.exhausted = False
 
     def advance(self, bounds: Ints) -> Ints | None:
         """Search for one slice. Return a schedule shorter than `bounds[UPPER]` if it meets one."""
         outcome = _search(self._state, self._rules, self._tree, bounds)
         self.exhausted = outcome == _EXHAUSTED
-        if outcome != _FOUND:
-            return None
-        starts = np.empty_like(self._shop.duration)
-        starts[self._shop.machine_operations] = self._state.head[: starts.size]
-        return starts
+        return schedule_of(self._state, self._shop) if outcome == _FOUND else None
 
     @property
-    def nodes(self) -> int:
-        """Branchings since `start`."""
-        return int(self._tree.scalars[_NODES])
+    def branchings(self) -> int:
+        return int(self._tree.scalars[_BRANCHINGS])
 
     @property
-    def root_bound(self) -> int:
-        """A bound on the schedules that are shorter than the upper bound."""
+    def depth(self) -> int:
+        return int(self._tree.scalars[_DEEPEST])
+
+    @property
+    def bound(self) -> int:
+        """The root's, since a depth-first search keeps no better one."""
         return int(self._tree.scalars[_ROOT_BOUND])
-
-
-def edge_finder(board: Board, count: Callable[[int], None]) -> Iterator[None]:
-    """Find and prove an optimal schedule, yielding between slices.
-
-    `count` gets the number of branchings of each slice. A schedule that another thread offers to
-    the board tightens the search at its next step.
-    """
-    shop = board.shop
-    if not shop.duration.size:
-        board.offer(shop.duration, "edge-finder")
-        board.raise_bound(0, "edge-finder")
-        return
-    search = EdgeFinder(shop, board.stop)
-    search.start()
-    loads = np.add.reduceat(shop.duration[shop.machine_operations], shop.machine_offsets[:-1])
-    board.raise_bound(int(max(loads.max(), (shop.head + shop.duration).max())), "edge-finder")
-    while not (search.exhausted or board.stop.requested):
-        counted = search.nodes
-        starts = search.advance(board.bounds)
-        count(search.nodes - counted)
-        if starts is not None:
-            board.offer(starts, "edge-finder")
-        bound = board.makespan if search.exhausted else min(search.root_bound, board.makespan)
-        board.raise_bound(bound, "edge-finder")
-        yield
 
 
 @kernel
@@ -140,7 +104,7 @@ def _search(state: Disjuncts, rules: Rules, tree: _Tree, bounds: Ints) -> int:
     """Once the stop flag is up, rules fail for no reason; the search then never moves again."""
     scalars, dirty = tree.scalars, state.dirty
     state.scalars[WORK] = machine = 0
-    while state.scalars[WORK] < _SLICE_WORK and not peek(state.stop, 0):
+    while state.scalars[WORK] < SLICE_WORK and not peek(state.stop, 0):
         upper = peek(bounds, UPPER)
         if upper != state.scalars[UB]:
             state.scalars[UB] = upper
@@ -158,7 +122,7 @@ def _search(state: Disjuncts, rules: Rules, tree: _Tree, bounds: Ints) -> int:
             if machine != NONE:
                 dirty[machine] = 0
                 alive = apply_rules(state, rules, tree.first[machine])
-                if scalars[_NODES] == 0:
+                if scalars[_BRANCHINGS] == 0:
                     scalars[_ROOT_BOUND] = state.scalars[LB]
             else:
                 side = _choose_set(state, rules, tree)
@@ -244,7 +208,9 @@ def _remember(state: Disjuncts, tree: _Tree, earlier: int, later: int) -> None:
     for node in range(state.head.size):
         tree.saved[row, node] = state.head[node]
     tree.scalars[_DEPTH] += 1
-    tree.scalars[_NODES] += 1
+    tree.scalars[_BRANCHINGS] += 1
+    tree.scalars[_LEVEL] = path[depth, _CHILD_LEVEL] = level = tree.scalars[_LEVEL] + 1
+    tree.scalars[_DEEPEST] = max(tree.scalars[_DEEPEST], level)
 
 
 @routine
@@ -252,7 +218,7 @@ def _take_other_branch(state: Disjuncts, tree: _Tree) -> bool:
     tree.scalars[_DEPTH] -= 1
     depth, path = tree.scalars[_DEPTH], tree.path
     undo(state, path[depth, _DECIDED])
-    state.scalars[LB] = path[depth, _LB]
+    state.scalars[LB], tree.scalars[_LEVEL] = path[depth, _LB], path[depth, _CHILD_LEVEL]
     row = depth % len(tree.saved)
     if tree.saved_depth[row] == depth:
         for node in range(state.head.size):

@@ -16,6 +16,8 @@ from jsbound.runtime import Board
 class RandomParameters(TreeParameters):
     repeats: int = 5
     """The k of SB-RGLSk."""
+    until_no_gain: bool = True
+    """After each rebuild, GLS* is repeated while it improves. The paper runs it once."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -26,21 +28,22 @@ def sb_gls1(
     board: Board, seed: int, iterations: int | None, parameters: TreeParameters
 ) -> Iterator[None]:
     """The whole method is one iteration."""
-    return _Procedure(board, seed, 1, parameters, "sb-gls1").run(0)
+    return _Procedure(board, seed, 1, parameters, "sb-gls1").run()
 
 
 def sb_gls2(
     board: Board, seed: int, iterations: int | None, parameters: TreeParameters
 ) -> Iterator[None]:
     """An iteration is one pass over the machines: SB-GLS1 first, then each GLS*."""
-    return _Procedure(board, seed, iterations or inf, parameters, "sb-gls2").run(0)
+    return _Procedure(board, seed, iterations or inf, parameters, "sb-gls2").run()
 
 
 def sb_rgls(
     board: Board, seed: int, iterations: int | None, parameters: RandomParameters
 ) -> Iterator[None]:
     """An iteration is one pass over the machines: an SB-GLS1 or a GLS*."""
-    return _Procedure(board, seed, iterations or inf, parameters, "sb-rgls").run(parameters.repeats)
+    procedure = _Procedure(board, seed, iterations or inf, parameters, "sb-rgls")
+    return procedure.run(parameters.repeats, until_no_gain=parameters.until_no_gain)
 
 
 class _Procedure:
@@ -52,25 +55,25 @@ class _Procedure:
         self._search = GuidedSearch(self._selection, seed, shape, name)
         self._passes_left = passes
 
-    def run(self, repeats: int) -> Iterator[None]:
-        return until_stopped(self._board, self._until_optimal(repeats))
+    def run(self, repeats: int = 0, *, until_no_gain: bool = True) -> Iterator[None]:
+        return until_stopped(self._board, self._until_optimal(self._steps(repeats, until_no_gain)))
 
-    def _until_optimal(self, repeats: int) -> Iterator[None]:
+    def _until_optimal(self, steps: Iterator[None]) -> Iterator[None]:
         """The first round of one-machine problems gives a bound; a schedule may well meet it."""
         bound = 0
         for machine in self._selection.unsequenced:
             bound = max(bound, self._selection.bound(machine))
             yield
-        for _ in self._steps(repeats):
+        for _ in steps:
             if self._board.makespan <= bound:
                 return
             yield
 
-    def _steps(self, repeats: int) -> Iterator[None]:
+    def _steps(self, repeats: int, until_no_gain: bool) -> Iterator[None]:
         selection = self._selection
         yield from self._complete()
         first_order = np.array(selection.machines)
-        yield from self._gls_star()
+        yield from self._gls_star(until_no_gain=True)
         for _ in range(repeats):
             if not self._passes_left:
                 return
@@ -81,7 +84,7 @@ class _Procedure:
             selection.remove(*first_order[np.argsort(-keys)[: isqrt(keys.size)]].tolist())
             yield from self._search.improve(self._theta())
             yield from self._complete()
-            yield from self._gls_star()
+            yield from self._gls_star(until_no_gain=until_no_gain)
             if selection.makespan > best.makespan:
                 selection.restore(best)
 
@@ -97,8 +100,8 @@ class _Procedure:
             self._selection.add(ranking[0])
             yield from self._search.improve(2 * self._theta())
 
-    def _gls_star(self) -> Iterator[None]:
-        """Repeat GLS* while it improves, and end at its best schedule."""
+    def _gls_star(self, *, until_no_gain: bool) -> Iterator[None]:
+        """Run GLS*, once or while it improves, and end at its best schedule."""
         selection = self._selection
         best, improved = selection.save(), True
         while improved and self._passes_left:
@@ -110,5 +113,5 @@ class _Procedure:
                 selection.add(machine)
                 yield from self._search.improve(2 * self._theta())
                 if selection.makespan < best.makespan:
-                    best, improved = selection.save(), True
+                    best, improved = selection.save(), until_no_gain
         selection.restore(best)

@@ -46,17 +46,21 @@ def insert(graph: Graph, lasts: Nodes, operation: int, start: int, successor: in
 
 
 @routine
-def descend(graph: Graph, random: Random, stop: Ints) -> int:
+def descend(graph: Graph, random: Random, stop: Ints, any_path: bool) -> int:
     """Make the first swap on a critical path that shortens the schedule, until none does.
 
     For a swap, the estimate is exactly the longest path through the pair, so only swaps with a
     lower estimate are tried. Those lie at the edges of blocks: the descent over all critical pairs
-    is also the one over Nowicki and Smutnicki's neighbourhood. Return the makespan.
+    is also the one over Nowicki and Smutnicki's neighbourhood. Of several critical paths it takes
+    a random one if `any_path`, else the first. Return the makespan.
     """
     makespan, previous = rebuild(graph), 0
     while makespan != previous:
         previous = makespan
-        for index in range(critical_path(graph, makespan, random) - 1):
+        length = (
+            critical_path(graph, makespan, random) if any_path else _first_path(graph, makespan)
+        )
+        for index in range(length - 1):
             u, v = graph.path[index], graph.path[index + 1]
             if v == graph.after.job[u] or estimate(graph, u, v, True) >= makespan:
                 continue
@@ -67,3 +71,25 @@ def descend(graph: Graph, random: Random, stop: Ints) -> int:
                 break
             makespan = move(graph, v, u, True)  # another path is as long
     return makespan
+
+
+@inline
+def _first_path(graph: Graph, makespan: int) -> int:
+    """As `critical_path`, but of two critical predecessors it takes the earlier in the order."""
+    before, none = graph.before, graph.order.size
+    operation, count = graph.order[0], 0
+    for operation in graph.order:
+        if before.length[operation] == makespan:
+            break
+    while operation != none:
+        graph.path[count] = operation
+        count += 1
+        in_job, on_machine = before.job[operation], before.machine[operation]
+        lead = before.length[in_job] - before.length[on_machine]
+        if not lead and in_job != none:
+            lead = graph.rank[in_job] < graph.rank[on_machine]
+        operation = in_job if lead > 0 else on_machine
+    for index in range(count // 2):
+        mirror = count - 1 - index
+        graph.path[index], graph.path[mirror] = graph.path[mirror], graph.path[index]
+    return count

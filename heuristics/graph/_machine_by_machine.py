@@ -15,6 +15,7 @@ from jsbound.heuristics.graph._graph import (
     makespan_of,
     new_graph,
     rebuild,
+    sides,
     signed,
     unsequence,
 )
@@ -24,6 +25,7 @@ from jsbound.runtime import Board, inline, kernel
 _NODE_LIMIT = 2000
 # What `_solve` does with the order that it finds.
 _EVALUATE, _ADD, _REPLACE = range(3)
+_NEVER = 2**63 - 1
 
 
 class Saved(NamedTuple):
@@ -34,10 +36,17 @@ class Saved(NamedTuple):
 
 
 class Selection:
-    """The graph with some machines sequenced. Its longest paths are always up to date."""
+    """The graph with some machines sequenced. Its longest paths are always up to date.
 
-    def __init__(self, board: Board) -> None:
+    A one-machine problem has many optimal orders, and Carlier's algorithm returns the first that it
+    meets, whatever that does to the operations off the critical path. With `break_ties` it also
+    solves the problem in reversed time. Of orders that give the same makespan, the one that leaves
+    the operations the most slack is kept, which helps the machines that follow.
+    """
+
+    def __init__(self, board: Board, *, break_ties: bool = False) -> None:
         self.board = board
+        self._break_ties = break_ties
         self.graph = new_graph(board.shop)
         self.makespan = rebuild(self.graph)
         self.machines: list[int] = []
@@ -69,12 +78,14 @@ class Selection:
         self.machines.append(machine)
 
     def resequence(self, machine: int) -> int:
-        """Remove a machine and add it again, unless that is worse. Return its `bound`."""
+        """Remove a machine and add it again, if that is better. Return its `bound`."""
         return self._solve(machine, _REPLACE)
 
     def _solve(self, machine: int, task: int) -> int:
         graph, operations, stop = self.graph, self._operations[machine], self.board.stop.flag
-        bound, self.makespan = _solve(graph, self._problem, operations, task, self._scratch, stop)
+        bound, self.makespan = _solve(
+            graph, self._problem, operations, task, self._break_ties, self._scratch, stop
+        )
         return bound
 
     def remove(self, *machines: int) -> None:
@@ -88,14 +99,6 @@ class Selection:
         graph, operations = self.graph, self._operations[machine]
         ends = graph.before.length[operations]
         return int((ends + graph.after.length[operations] - graph.duration[operations]).max())
-
-    def critical_machines(self) -> set[int]:
-        """Those with an arc on a longest path."""
-        graph, following = self.graph, self.graph.after.machine[:-1]
-        through = graph.before.length[:-1] + graph.after.length[following]
-        return set(
-            graph.machine[(through == self.makespan) & (following < following.size)].tolist()
-        )
 
     def save(self) -> Saved:
         previous, following = self.graph.before.machine.copy(), self.graph.after.machine.copy()
@@ -128,39 +131,71 @@ def until_stopped(board: Board, steps: Iterator[None]) -> Iterator[None]:
 
 @kernel
 def _solve(
-    graph: Graph, problem: OneMachine, operations: Ints, task: int, scratch: Ints, stop: Ints
+    graph: Graph,
+    problem: OneMachine,
+    operations: Ints,
+    task: int,
+    break_ties: bool,
+    scratch: Ints,
+    stop: Ints,
 ) -> tuple[int, int]:
     """Return the bound from the machine's problem, and the graph's makespan afterwards."""
-    size, none, ends = operations.size, graph.order.size, scratch[2]
-    former = makespan = makespan_of(graph)
+    size, none = operations.size, graph.order.size
+    previous, following, ends = scratch[0], scratch[1], scratch[2]
+    bound, best, kept = 0, (_NEVER, 0.0), False
     if task == _REPLACE:
+        best = _score(graph, break_ties)
+        _remember(graph, operations, previous, following)
+    for attempt in range(2 if break_ties else 1):
+        mirrored = attempt == 1
+        if mirrored or task == _REPLACE:
+            for operation in operations:
+                graph.before.machine[operation] = graph.after.machine[operation] = none
+            rebuild(graph)
+        behind, ahead = sides(graph, not mirrored)
         for index, operation in enumerate(operations):
-            scratch[0, index] = graph.before.machine[operation]
-            scratch[1, index] = graph.after.machine[operation]
-            graph.before.machine[operation] = graph.after.machine[operation] = none
-        rebuild(graph)
-    for index, operation in enumerate(operations):
-        duration = problem.duration[index] = graph.duration[operation]
-        problem.head[index] = graph.before.length[operation] - duration
-        problem.tail[index] = graph.after.length[operation] - duration
-    bound = carlier(problem, size, signed(0), signed(_NODE_LIMIT), stop)[0]
-    if task == _EVALUATE:
-        return bound, makespan
+            duration = problem.duration[index] = graph.duration[operation]
+            problem.head[index] = behind.length[operation] - duration
+            problem.tail[index] = ahead.length[operation] - duration
+        bound = max(bound, carlier(problem, size, signed(0), signed(_NODE_LIMIT), stop)[0])
+        if task == _EVALUATE:
+            return bound, makespan_of(graph)
 
-    order = problem.sequence[:size]
-    for index in range(size):
-        order[index] = operations[order[index]]
-    _respect_paths(graph, order, ends)
-    for index in range(1, size):
-        graph.before.machine[order[index]] = order[index - 1]
-        graph.after.machine[order[index - 1]] = order[index]
-    makespan = rebuild(graph)
-    if task == _REPLACE and makespan > former:
+        order = problem.order[:size]  # free once `carlier` has returned
+        for index in range(size):
+            order[index] = operations[problem.sequence[size - 1 - index if mirrored else index]]
+        _respect_paths(graph, order, ends)
+        for index in range(1, size):
+            graph.before.machine[order[index]] = order[index - 1]
+            graph.after.machine[order[index - 1]] = order[index]
+        rebuild(graph)
+        score = _score(graph, break_ties)
+        kept = score < best
+        if kept:
+            best = score
+            _remember(graph, operations, previous, following)
+    if not kept:
         for index, operation in enumerate(operations):
-            graph.before.machine[operation] = scratch[0, index]
-            graph.after.machine[operation] = scratch[1, index]
-        makespan = rebuild(graph)
-    return bound, makespan
+            graph.before.machine[operation] = previous[index]
+            graph.after.machine[operation] = following[index]
+        rebuild(graph)
+    return bound, best[0]
+
+
+@inline
+def _score(graph: Graph, break_ties: bool) -> tuple[int, float]:
+    """The makespan, then the sum of the longest paths through the operations. Less is better."""
+    total = 0.0  # an integer could overflow
+    for operation in range(graph.order.size if break_ties else 0):
+        total += graph.before.length[operation] + graph.after.length[operation]
+    return makespan_of(graph), total
+
+
+@inline
+def _remember(graph: Graph, operations: Ints, previous: Ints, following: Ints) -> None:
+    for index, operation in enumerate(operations):
+        previous[index] = graph.before.machine[operation]
+        following[index] = graph.after.machine[operation]
 
 
 @inline

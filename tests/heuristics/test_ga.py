@@ -80,3 +80,19 @@ def test_decoding_agrees_with_the_pseudocode(delay, delay_until):
         genes = np.random.default_rng(seed).random(2 * sum(map(len, jobs)), np.float32)
         starts = decoded(jobs, genes, delay=delay, delay_until=delay_until)[2]
         assert starts == figure_6(jobs, genes, delay, delay_until)
+
+
+def test_the_first_critical_path_is_a_longest_path_and_needs_no_random_numbers():
+    for seed in range(30):
+        jobs = random_jobs(seed, 6, 4, longest=3)  # short durations, so that paths tie
+        genes = np.random.default_rng(seed).random((1, 48), np.float32)
+        graph, decoder, starts = decoded(jobs, genes[0], path="first")
+        random, fitness = new_random(1), np.zeros(1, np.int64)
+        _ga._evaluate(graph, decoder, genes, fitness, random, RUNNING)
+        assert random == new_random(1) and fitness[0] <= makespan_of(jobs, starts)
+        time, heads = 0, heads_of(graph)
+        for operation in graph.path:
+            if time < fitness[0]:
+                assert heads[operation] == time
+                time += graph.duration[operation]
+        assert time == fitness[0]
