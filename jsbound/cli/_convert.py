@@ -6,7 +6,7 @@ import typer
 
 from jsbound.cli import _options as shared
 from jsbound.cli._inputs import how_read, input_file, resolve_instance, summary
-from jsbound.cli._terminal import say, say_json
+from jsbound.cli._terminal import say, say_json, say_lines
 from jsbound.core import InputError
 from jsbound.formats import WRITABLE
 
@@ -40,7 +40,7 @@ def command(
     problem = resolve_instance(instance, reading)
     say(summary(problem), error=json or output == "-")
     if output == "-":
-        say(instance_text(problem, format).removesuffix("\n"))
+        say_lines(instance_text(problem, format).removesuffix("\n"))
         return
     write(problem, output, format=format)
     if json:

@@ -46,7 +46,10 @@ def expand_set(argument: str) -> list[str]:
 
     members: list[str] = []
     for part in [argument] if os.path.exists(argument) else argument.split(","):
-        if part in SETS:
+        # A folder wins over a set, but for the sets whose names have always won.
+        if part in SETS and (
+            part in ("paper", "medium", "hard", "classic") or not os.path.exists(part)
+        ):
             members += SETS[part]
         elif os.path.isdir(part):
             members += sorted(

@@ -1,11 +1,8 @@
 """The arguments and options that commands share."""
 
-import functools
-import inspect
-from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -20,7 +17,10 @@ InstanceArgument = Annotated[
     ),
 ]
 TimeLimit = Annotated[
-    float, typer.Option("--time-limit", metavar="SECONDS", help="Wall time; inf for no limit.")
+    float,
+    typer.Option(
+        "--time-limit", metavar="SECONDS", help="Wall time of each run; inf for no limit."
+    ),
 ]
 Workers = Annotated[
     int | None, typer.Option("--workers", metavar="N", help="Threads.  [default: usable cores]")
@@ -75,23 +75,3 @@ class ReadingOptions:
         named = {"--format": self.format, "--encoding": self.encoding, "--decimal": self.decimal}
         pairs = [*named.items(), *(("--ignore-column", x) for x in self.ignore_columns or ())]
         return [word for option, value in pairs if value is not None for word in (option, value)]
-
-
-def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Offer the fields of ReadingOptions as options, if `command` has a parameter `reading`."""
-    parameters = dict(inspect.signature(command).parameters)
-    if parameters.pop("reading", None) is None:
-        return command
-    for option in fields(ReadingOptions):
-        parameters[option.name] = inspect.Parameter(
-            option.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=option.type
-        )
-
-    @functools.wraps(command)
-    def gathered(**given: Any) -> None:
-        options = {option.name: given.pop(option.name) for option in fields(ReadingOptions)}
-        command(**given, reading=ReadingOptions(**options))
-
-    gathered.__signature__ = inspect.Signature(list(parameters.values()))  # type: ignore[attr-defined]
-    gathered.__annotations__ = {name: p.annotation for name, p in parameters.items()}
-    return gathered
