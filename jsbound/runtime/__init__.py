@@ -9,6 +9,7 @@ from jsbound._lazy import load_on_use
 
 if TYPE_CHECKING:
     from jsbound.runtime._board import UPPER, Board, Generator
+    from jsbound.runtime._clock import clock
     from jsbound.runtime._cores import usable_cores
     from jsbound.runtime._files import (
         AtomicFile,
@@ -18,8 +19,9 @@ if TYPE_CHECKING:
         write_atomically,
     )
     from jsbound.runtime._heap import pop, push
-    from jsbound.runtime._jit import clock, inline, kernel, routine
+    from jsbound.runtime._jit import before_compiling, inline, intrinsic, kernel, routine
+    from jsbound.runtime._peek import peek
     from jsbound.runtime._random import Random, below, new_random, uniform
-    from jsbound.runtime._stop import Stop, peek
+    from jsbound.runtime._stop import Stop
 else:
     __getattr__ = load_on_use(__name__)

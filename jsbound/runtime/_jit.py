@@ -1,105 +1,137 @@
-"""How jsbound compiles: two decorators, a cache that sees callees, and a compile clock."""
+"""The decorators that mark compiled code.
 
-import contextlib
+They only take note of a function. Numba is imported when a kernel is called that is not in the
+cache, and never in a process that finds all of its kernels there.
+"""
+
 import functools
 import hashlib
-import logging
+import inspect
+import os
 import threading
-import time
+from collections import deque
 from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core import caching, event
-from numba.extending import register_jitable
-
 from jsbound._lazy import dependencies, source
+from jsbound.runtime._cache import CacheFile
+from jsbound.runtime._clock import clock
+from jsbound.runtime._machine_code import Entry, MachineCode, load
+from jsbound.runtime._signature import Group, Type, quick_key, type_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Without numba's runtime, arrays are not reference-counted and cannot be allocated or returned.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_DISABLED = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
+_COMPILER_SOURCE = Path(__file__).with_name("_compiler.py").read_text(encoding="utf-8")
+
+_unannounced: deque[Callable[[Any], object]] = deque()  # what numba has yet to be told
+_compiling = threading.Lock()
+kernels: dict[tuple[str, str], "Kernel"] = {}  # by module and name, for a helper process
 
 
 def kernel(function: Function) -> Function:
     """Compile an entry point that Python calls. It releases the GIL, and may not allocate.
 
-    Compiled code reaches other modules through top-level `from jsbound... import` lines only,
-    since the cache is keyed on the sources that those name.
+    Its arguments are numbers, arrays and tuples of these. Compiled code reaches other modules
+    through top-level `from jsbound... import` lines only, since the cache is keyed on the sources
+    that those name.
     """
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    if compiled is not function:
-        with contextlib.suppress(RuntimeError):  # no writable folder, so compile in each process
-            compiled._cache = _Cache(function)
-    return cast(Function, compiled)
+    if _DISABLED:
+        return function
+    compiled = Kernel(function)
+    kernels[compiled.name] = compiled
+    count = function.__code__.co_argcount
+    entries: dict[tuple[object, ...], Entry] = {}
+
+    @functools.wraps(function)
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        if keywords or len(arguments) != count:
+            bound = inspect.signature(function).bind(*arguments, **keywords)
+            bound.apply_defaults()
+            arguments = bound.args
+        key = tuple(quick_key(arguments, []))
+        entry = entries.get(key)
+        if entry is None:
+            entry = entries[key] = compiled.entry(cast(Group, type_of(arguments)))
+        return entry(None, arguments, None)
+
+    _unannounced.append(lambda compiler: compiler.add_routine(call, function, inline=False))
+    return cast(Function, call)
 
 
 def routine(function: Function) -> Function:
     """Make a function callable from kernels. Called from Python, it runs as plain Python."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    _unannounced.append(lambda compiler: compiler.add_routine(function, function, inline=False))
+    return function
 
 
 def inline(function: Function) -> Function:
     """A `routine` that is always inlined: a real call copies seven words per array that it gets."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    _unannounced.append(lambda compiler: compiler.add_routine(function, function, inline=True))
+    return function
 
 
-class _Cache(caching.FunctionCache):
-    """Numba's cache, which goes stale also when a callee in another file changes."""
+def intrinsic(
+    definition: Callable[..., Any], python: Callable[..., Any] | None = None
+) -> Callable[..., Any]:
+    """Numba's `intrinsic`, whose `definition` emits LLVM IR. `python` stands in for it outside."""
+
+    def absent(*arguments: Any) -> Any:
+        raise NotImplementedError(f"{definition.__name__} exists only in compiled code")
+
+    function = python or functools.wraps(definition)(absent)
+    _unannounced.append(lambda compiler: compiler.add_intrinsic(function, definition))
+    return function
+
+
+def before_compiling(extend: Callable[[], object]) -> None:
+    """Put off a function that imports numba and extends it, until a kernel must be compiled."""
+    _unannounced.append(lambda compiler: extend())
+
+
+class Kernel:
+    """A function's machine code for each signature: from memory, the cache, or the compiler."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file._source_stamp = _stamp(function.__module__)
+        self._function = function
+        self._entries: dict[Type, Entry] = {}
+        self._lock = threading.Lock()
+        self.name = function.__module__, function.__qualname__
+        self.stamp = _stamp(function.__module__)  # now, since the files may change while we run
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        # Two processes that save different signatures at once can cross the index and the files.
-        found = super().load_overload(signature, context)
-        return found if found and tuple(found.signature.args) == tuple(signature) else None
+    def entry(self, signature: Group) -> Entry:
+        with self._lock:
+            if signature not in self._entries:
+                file = CacheFile(self._function, signature, self.stamp)
+                if (code := file.read()) is None:
+                    clock.pause(self)
+                    try:
+                        from jsbound.runtime._helpers import pool
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with contextlib.suppress(OSError):  # a full disk must not end a run
-            super().save_overload(signature, compiled)
+                        code = pool.compile(self, signature)
+                        file.write(code)
+                    finally:
+                        clock.resume(self)
+                self._entries[signature] = load(code)
+            return self._entries[signature]
+
+    def compile(self, signature: Group) -> MachineCode:
+        """Compile in this process."""
+        with _compiling:
+            compiler = import_module("jsbound.runtime._compiler")
+            while _unannounced:
+                _unannounced.popleft()(compiler)
+            return compiler.compile_kernel(self._function, signature)
 
 
 @functools.cache
 def _stamp(module: str) -> bytes:
-    """A hash of `module` and of all that it imports from jsbound, directly or not."""
+    """A hash of `module` and all that it imports from jsbound. Empty if it has no source file."""
+    if not source(module):
+        return b""
     modules = [module]
     for name in modules:
         modules += [other for other in dependencies(name) if other not in modules]
-    return hashlib.sha256("".join(map(source, modules)).encode()).digest()
-
-
-class _CompileClock(event.Listener):
-    """Measures and announces compilation, which stands outside every time limit."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._depth = 0
-        self._since = 0.0
-        self._total = 0.0
-        self._announced = False
-
-    def on_start(self, started: Any) -> None:
-        with self._lock:
-            if not self._depth:
-                self._since = time.perf_counter()
-            self._depth += 1
-        if not self._announced:
-            self._announced = True
-            logging.getLogger("jsbound").info("Compiling for first use; later runs start at once.")
-
-    def on_end(self, ended: Any) -> None:
-        with self._lock:
-            self._depth -= 1
-            if not self._depth:
-                self._total += time.perf_counter() - self._since
-
-    def now(self) -> float:
-        """Seconds on a clock that stands still during compilation."""
-        with self._lock:
-            return (self._since if self._depth else time.perf_counter()) - self._total
-
-
-clock = _CompileClock()
-event.register("numba:compile", clock)
+    return hashlib.sha256("".join([_COMPILER_SOURCE, *map(source, modules)]).encode()).digest()

@@ -1,0 +1,152 @@
+"""From a kernel's Python to its object code. It is imported only when one must be compiled.
+
+Left alone, numba optimises each function together with all that it calls and turns the whole into
+machine code, so the innermost routines are worked over once per level of calls. Here a function
+only becomes LLVM IR, and a kernel is linked, optimised and emitted once. This rests on numba's
+private classes, which is why its version is capped.
+"""
+
+import contextlib
+import gc
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import llvmlite.binding as llvm
+import numba
+from llvmlite import ir
+from numba import extending, types
+from numba.core import cgutils, codegen, compiler, config
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
+
+from jsbound.runtime._machine_code import MachineCode
+from jsbound.runtime._signature import Array, Group, Type
+
+
+class _Unlinked(codegen.JITCodeLibrary):
+    """One function's IR, and the libraries of its callees. Numba cannot run it."""
+
+    def __init__(self, generator: Any) -> None:
+        super().__init__(generator, "unlinked")
+        self.modules: list[str] = []
+
+    def add_ir_module(self, module: ir.Module) -> None:
+        # Each function has a pointer to its Python constants, which numba sets on loading. Code
+        # that allocates nothing has no use for them, but tests that the pointer is not null.
+        for value in module.global_values:
+            if value.name.startswith("_ZN08NumbaEnv"):
+                value.linkage, value.global_constant = "internal", True
+                value.initializer = cgutils.intp_t(1).inttoptr(value.value_type)
+        self.modules.append(cgutils.normalize_ir_text(str(module)))
+
+    def finalize(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+    @property
+    def codegen(self) -> "_Unlinked":
+        return self
+
+    def set_env(self, name: str, environment: Any) -> None:
+        if environment.consts:
+            raise TypeError(f"compiled code cannot make Python objects of {environment.consts}")
+
+
+class _Pipeline(compiler.Compiler):
+    def __init__(self, typing: Any, target: Any, library: None, *others: Any) -> None:
+        super().__init__(typing, target, _Unlinked(target.codegen()), *others)
+
+
+# Without numba's runtime, arrays are not reference-counted and cannot be allocated or returned.
+_OPTIONS = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "pipeline_class": _Pipeline,
+}
+
+
+def start_numba() -> None:
+    with global_compiler_lock:
+        cpu_target.target_context.refresh()
+
+
+def add_routine(name: Callable[..., Any], body: Callable[..., Any], inline: bool) -> None:
+    """Let compiled code call `body` as `name`."""
+    options = {"forceinline": inline, **_OPTIONS}
+    extending.overload(name, jit_options=options, strict=False)(lambda *_, **__: body)
+
+
+def add_intrinsic(name: Callable[..., Any], definition: Callable[..., Any]) -> None:
+    intrinsic = extending.intrinsic(definition)
+    with global_compiler_lock:
+        typing = cpu_target.typing_context
+        typing.refresh()
+        typing.insert_global(name, typing.resolve_value_type(intrinsic))
+
+
+def compile_kernel(function: Callable[..., Any], signature: Group) -> MachineCode:
+    with global_compiler_lock, _no_collection():
+        dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+        dispatcher.compile(tuple(map(_numba_type, signature.members)))
+        [result] = dispatcher.overloads.values()
+        entry = result.fndesc.llvm_cpython_wrapper_name
+        return _emit(_link(result.library, entry), entry)
+
+
+def _link(root: _Unlinked, entry: str) -> llvm.ModuleRef:
+    """One module with all that the kernel calls, directly or not."""
+    libraries: list[Any] = [root]
+    for library in libraries:
+        if isinstance(library, _Unlinked):
+            callees = dict.fromkeys(library._linking_libraries)
+            libraries += [callee for callee in callees if callee not in libraries]
+    ours = [library for library in libraries if isinstance(library, _Unlinked)]
+    module, *others = [llvm.parse_assembly(text) for library in ours for text in library.modules]
+    for other in others:
+        module.link_in(other)
+    for library in libraries:
+        if library not in ours:  # one of numba's own, such as `max`
+            module.link_in(library._get_module_for_linking(), preserve=True)
+    # Internal functions are dropped once inlined, and lose the arguments that they do not use.
+    for function in module.functions:
+        if not function.is_declaration and function.name != entry:
+            function.linkage = "internal"
+    module.verify()
+    return module
+
+
+def _emit(module: llvm.ModuleRef, entry: str) -> MachineCode:
+    machine = cpu_target.target_context.codegen()._tm
+    tuning = llvm.create_pipeline_tuning_options(speed_level=int(config.OPT))
+    tuning.loop_vectorization, tuning.slp_vectorization = True, False  # as numba has them
+    passes = llvm.create_pass_builder(machine, tuning)
+    passes.getModulePassManager().run(module, passes)
+    symbols = [*module.functions, *module.global_variables]
+    if any(symbol.name.startswith("numba.dynamic.globals") for symbol in symbols):
+        raise TypeError("compiled code cannot use a large global array; pass it as an argument")
+    imports = [s.name for s in symbols if s.is_declaration and not s.name.startswith("llvm.")]
+    return MachineCode(machine.emit_object(module), entry, tuple(imports))
+
+
+def _numba_type(kind: Type) -> Any:
+    if isinstance(kind, Array):
+        item = numba.from_dtype(kind.dtype)
+        return types.Array(item, kind.ndim, kind.layout, readonly=kind.readonly)
+    if isinstance(kind, Group):
+        return types.BaseTuple.from_types(list(map(_numba_type, kind.members)), kind.kind)
+    return types.none if kind is type(None) else numba.typeof(kind(0))
+
+
+@contextlib.contextmanager
+def _no_collection() -> Iterator[None]:
+    """Numba makes millions of objects that stay in use, and the collector would keep scanning."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
