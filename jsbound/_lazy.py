@@ -9,6 +9,7 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 _IMPORT = r"from (jsbound[\w.]*) import (\([^)]*\)|.*)"
@@ -23,6 +24,13 @@ def load_on_use(package: str) -> Callable[[str], Any]:
         return getattr(import_module(_offers(package)[name]), name)
 
     return find
+
+
+def module_on_use(name: str) -> Any:
+    """A stand-in for a module, which imports it when an attribute is first read."""
+    stand_in = ModuleType(name)
+    vars(stand_in)["__getattr__"] = lambda attribute: getattr(import_module(name), attribute)
+    return stand_in
 
 
 @functools.cache

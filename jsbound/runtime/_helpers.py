@@ -110,6 +110,8 @@ def serve() -> None:
         timer.start()
         return timer
 
+    idle = leave_if_idle()
+
     def answer(name: tuple[str, str], stamp: bytes, signature: Group) -> None:
         nonlocal idle
         try:
@@ -123,7 +125,6 @@ def serve() -> None:
         except BaseException:
             os._exit(1)
 
-    idle = leave_if_idle()
     try:
         while True:  # this thread only reads, so that it notices at once if the caller is gone
             request = pickle.load(sys.stdin.buffer)
