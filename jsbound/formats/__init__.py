@@ -28,6 +28,7 @@ if TYPE_CHECKING:
         number_text,
         source_at,
         split_picks,
+        spooled,
         table_text,
         try_outputs,
     )

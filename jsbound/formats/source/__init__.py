@@ -48,6 +48,7 @@ if TYPE_CHECKING:
         load_bytes,
         source_at,
         split_picks,
+        spooled,
         unpack,
     )
     from jsbound.formats.source._workbook import read_sheet

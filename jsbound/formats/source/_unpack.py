@@ -67,11 +67,11 @@ def load_bytes(source: Source, path: str) -> bytes:
         if path == "-":
             if sys.stdin is None:
                 raise source.error(None, "it is closed")
-            return _spooled(source, sys.stdin.buffer)
+            return spooled(source, sys.stdin.buffer)
         with open(path, "rb") as file:
             status = os.fstat(file.fileno())
             if not stat.S_ISREG(status.st_mode):
-                return _spooled(source, file)
+                return spooled(source, file)
             if status.st_size > MAX_BYTES:
                 raise too_large(source, "is")
             return file.read()
@@ -121,7 +121,7 @@ def too_large(source: Source, verb: str) -> InputError:
     return source.error(None, f"it {verb} more than the limit of {MAX_BYTES >> 20} MiB")
 
 
-def _spooled(source: Source, stream: IO[bytes]) -> bytes:
+def spooled(source: Source, stream: IO[bytes]) -> bytes:
     """A pipe has no size, so it waits on disk until it is known to be within the limit."""
     with tempfile.SpooledTemporaryFile(16 * _CHUNK) as spool:
         while chunk := stream.read(_CHUNK):
