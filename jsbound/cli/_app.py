@@ -5,6 +5,7 @@
 
 import contextlib
 import gc
+import logging
 import os
 import sys
 import threading
@@ -31,6 +32,7 @@ _COMMANDS = [
     "instances",
     "convert",
     "export",
+    "plain-checker",
 ]
 
 app = typer.Typer(
@@ -89,6 +91,9 @@ def _status_of(arguments: Sequence[str] | None) -> int:
 
 
 def main() -> None:
+    # We say in one line that a scheduler is lost. Dask would add its tracebacks.
+    for name in ("distributed.client", "distributed.batched"):
+        logging.getLogger(name).disabled = True
     status = run()
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(OSError, AttributeError):

@@ -10,7 +10,8 @@ from jsbound._lazy import load_on_use
 
 if TYPE_CHECKING:
     from jsbound.parallel._checkpoints import Checkpoints
-    from jsbound.parallel._cluster import Cluster, connected, failures_reported
+    from jsbound.parallel._cluster import Cluster
+    from jsbound.parallel._connection import connected, failures_reported
     from jsbound.parallel._coordinator import Coordinator
     from jsbound.parallel._team import Prover, Standby, Team, worker_seed
 else:

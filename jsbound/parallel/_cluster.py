@@ -1,150 +1,193 @@
-"""A Dask cluster, as an executor."""
+"""A Dask cluster as an executor that never makes its caller wait for the scheduler.
 
+Dask's blocking calls wait for ever on a scheduler that is frozen. So all traffic runs as coroutines
+on the client's event loop, and a thread of ours watches whether the scheduler still answers.
+"""
+
+import asyncio
 import contextlib
 import logging
-import signal
-import sys
-import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Executor, Future
+import operator
+import threading
+from collections.abc import Callable, Coroutine, Mapping
+from concurrent.futures import (
+    CancelledError,
+    Executor,
+    Future,
+    InvalidStateError,
+    ThreadPoolExecutor,
+    wait,
+)
+from functools import partial
 from typing import Any, TypeVar
 
-from jsbound.core import InputError, __version__
+from jsbound.parallel._remote_call import RemoteCall
+from jsbound.runtime import Stop
 
 Value = TypeVar("Value")
 
-_CONNECT_SECONDS = 10
-_RECOUNT_SECONDS = 2.0
-_SETTINGS = {"distributed.admin.large-graph-warning-threshold": "1GB"}  # a task can hold a tree
-# A scheduler logs whole tasks, by default up to half a gigabyte of them for each worker.
-_LOG_LENGTH = "distributed.admin.low-level-log-length"
-_LOCAL_SETTINGS = {
-    _LOG_LENGTH: 0,
-    "distributed.admin.tick.interval": "500ms",
-    "distributed.worker.profile.enabled": False,
-}
-_LOCAL = {
-    "threads_per_worker": 1,
-    "memory_limit": None,
-    "host": "127.0.0.1",
-    "dashboard_address": "127.0.0.1:0",  # its server starts even without the dashboard
-    "scheduler_kwargs": {"dashboard": False},
-    "silence_logs": logging.CRITICAL,
-}
+_WATCH_SECONDS = 0.5
+_SILENT_SECONDS = 10.0  # a busy scheduler can pause for seconds, and a false alarm costs its tasks
+_FIRST_COUNT_SECONDS = 3.0  # after that, the work begins here
+_STEP_SECONDS = 0.1
+_log = logging.getLogger("jsbound")
+
+
+class Unavailable(Exception):
+    """The scheduler or the worker went away. The task itself is not at fault."""
 
 
 class Cluster(Executor):
-    """Dask gives the task of a worker that has died to another."""
+    """What `submit` gets is done whatever becomes of the cluster, if need be on `threads` here."""
 
-    def __init__(self, client: Any) -> None:
-        self._client, self._executor = client, client.get_executor(pure=False)
-        self._threads, self._recount_at = 0, 0.0
+    def __init__(self, client: Any, threads: int) -> None:
+        self._client = client
+        self._workers: Mapping[str, int] = {}
+        self._sent: dict[Future[Any], str | None] = {}  # and the worker that each is tied to
+        self._here = ThreadPoolExecutor(threads)
+        self._closed = threading.Event()
+        self._warned: set[str] = set()
+        self._trouble: str | None = None
+        self._counted = threading.Event()
+        threading.Thread(target=self._watch, daemon=True).start()
+        self._counted.wait(_FIRST_COUNT_SECONDS)
+
+    @property
+    def workers(self) -> Mapping[str, int]:
+        """The threads of each worker, by address. Empty while the cluster is unavailable."""
+        return self._workers if self._client.status == "running" else {}
 
     @property
     def threads(self) -> int:
-        """At least 1, since a task can wait for a worker. Workers may come and go."""
-        if time.monotonic() >= self._recount_at:
-            with contextlib.suppress(Exception):  # if the scheduler is gone, the tasks say so
-                self._threads = sum(self._client.nthreads().values())
-            self._recount_at = time.monotonic() + _RECOUNT_SECONDS
-        return max(1, self._threads)
+        return sum(self.workers.values())
 
     def submit(self, fn: Callable[..., Value], /, *args: Any, **kwargs: Any) -> Future[Value]:
-        try:
-            return self._executor.submit(_call, __version__, _Opaque(fn, args, kwargs))
-        except Exception as error:
-            failed: Future[Value] = Future()
-            failed.set_exception(error)
-            return failed
+        outcome: Future[Value] = Future()
+        self._attempt(partial(fn, *args, **kwargs), outcome)
+        return outcome
+
+    def send(self, call: Callable[[], Value], worker: str | None = None) -> Future[Value]:
+        """One attempt on the cluster. Without a `worker`, Dask repeats it if one dies."""
+        sent: Future[Value] = Future()
+        self._sent[sent] = worker
+        sent.add_done_callback(self._sent.pop)
+        if self.workers and not self._closed.is_set():
+            running = self._start(self._compute(call, worker, sent))
+            sent.add_done_callback(lambda _: self._cancel(running))
+        else:
+            _settle(sent, error=Unavailable())
+        return sent
+
+    def ask(self, method: Callable[..., Any], *args: Any, seconds: float) -> Any:
+        """The answer to a method of the client. Raises TimeoutError if none comes in `seconds`."""
+
+        async def answer() -> Any:
+            return await method(*args)  # on its own loop, a client's methods are asynchronous
+
+        running = self._start(answer())
+        # Steps are counted, so that time for which this process was suspended is not.
+        for _ in range(round(seconds / _STEP_SECONDS)):
+            if wait([running], _STEP_SECONDS).done:
+                return running.result()
+            if self._client.status != "running":
+                break
+        self._cancel(running)
+        raise TimeoutError
+
+    def warn_of_failure(self, error: BaseException) -> None:
+        """Once for each kind of error."""
+        if not isinstance(error, Unavailable) and type(error).__name__ not in self._warned:
+            self._warned.add(type(error).__name__)
+            _log.warning("A task failed on the cluster, and is done elsewhere: %r", error)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        self._executor.shutdown(wait)
+        """Give up all that is not done. It never waits."""
+        self._closed.set()
+        self._here.shutdown(wait=False, cancel_futures=True)
+        for sent in self._sent.copy():
+            _settle(sent, error=Unavailable())
 
-
-class _Opaque:
-    """A call. Dask would search plain lists and tuples for tasks, and rebuild them."""
-
-    def __init__(self, function: Callable[..., Any], args: Any, kwargs: Any) -> None:
-        self.function, self.args, self.kwargs = function, args, kwargs
-
-
-def _call(version: str, call: _Opaque) -> Any:
-    if version != __version__:
-        raise InputError(f"a worker has jsbound {__version__}, and this is {version}")
-    return call.function(*call.args, **call.kwargs)
-
-
-@contextlib.contextmanager
-def connected(cluster: Any, workers: int) -> Iterator[Cluster]:
-    """`cluster` is "local" for `workers` new processes, a scheduler's address, or a Client."""
-    try:
-        import dask
-        from distributed import Client, LocalCluster
-    except ImportError as error:
-        raise InputError(
-            "a cluster needs Dask; in jsbound's folder, run: pip install '.[cluster]'"
-        ) from error
-    with contextlib.ExitStack() as stack:
-        stack.enter_context(dask.config.set(_SETTINGS))
-        if isinstance(cluster, Client):
-            client = cluster
-        elif not isinstance(cluster, str) or not cluster.strip():
-            raise InputError(f"the cluster is {cluster!r}; give local or a scheduler's address")
-        else:
-            if cluster == "local":
-                stack.enter_context(dask.config.set(_LOCAL_SETTINGS))
-                with _deaf_children():
-                    cluster = stack.enter_context(LocalCluster(n_workers=workers, **_LOCAL))
+    def _attempt(self, call: Callable[[], Value], outcome: Future[Value]) -> None:
+        def ended(sent: Future[Value]) -> None:
+            if (error := sent.exception()) is None:
+                return _settle(outcome, sent.result())
             try:
-                client = Client(cluster, timeout=_CONNECT_SECONDS, set_as_default=False)
-            except (OSError, ValueError, TypeError) as error:
-                raise InputError(f"cannot reach a Dask scheduler at {cluster}: {error}") from error
-            stack.callback(client.close)
-        _greet(client)
-        executor = Cluster(client)
-        stack.callback(executor.shutdown, wait=False)
-        yield executor
+                queued = self._here.submit(self._make_up_for, error, call, outcome)
+            except RuntimeError:  # shut down
+                return _settle(outcome, error=error)
+            queued.add_done_callback(lambda _: queued.cancelled() and _settle(outcome, error=error))
+
+        self.send(call).add_done_callback(ended)
+
+    def _make_up_for(
+        self, failure: BaseException, call: Callable[[], Value], outcome: Future[Value]
+    ) -> None:
+        """An error that the call raises here too is its true outcome, and no worker's fault."""
+        if outcome.cancelled():
+            return
+        if isinstance(failure, Unavailable) and self.workers:  # the cluster is back
+            return self._attempt(call, outcome)
+        try:
+            with Stop.interrupted_when(self._closed.is_set):
+                value = call()
+        except BaseException as error:
+            return _settle(outcome, error=error)
+        self.warn_of_failure(failure)
+        _settle(outcome, value)
+
+    async def _compute(
+        self, call: Callable[[], Any], worker: str | None, sent: Future[Any]
+    ) -> None:
+        try:
+            task = self._client.submit(operator.call, RemoteCall(call), pure=False, workers=worker)
+            try:
+                _settle(sent, await task)
+            finally:
+                task.release()
+        except Exception as error:
+            lost = isinstance(error, CancelledError) or self._client.status != "running"
+            _settle(sent, error=Unavailable() if lost else error)
+
+    def _start(self, coroutine: Coroutine[Any, Any, Value]) -> Future[Value]:
+        try:
+            return asyncio.run_coroutine_threadsafe(coroutine, self._client.loop.asyncio_loop)
+        except RuntimeError:  # the client's owner has closed it, as the next look will show
+            coroutine.close()
+            return Future()
+
+    @staticmethod
+    def _cancel(running: Future[Any]) -> None:
+        with contextlib.suppress(RuntimeError):  # the loop is closed
+            running.cancel()
+
+    def _watch(self) -> None:
+        while not self._closed.is_set():
+            self._look()
+            self._counted.set()
+            self._closed.wait(_WATCH_SECONDS)
+
+    def _look(self) -> None:
+        """Count the workers, say when all are lost or back, and fail the tasks of the lost."""
+        try:
+            self._workers = self.ask(self._client.nthreads, seconds=_SILENT_SECONDS)
+            trouble = None if self._workers else "The cluster has no workers"
+        except Exception:
+            self._workers, trouble = {}, "The cluster's scheduler does not answer"
+        if trouble != self._trouble and not self._closed.is_set():
+            self._trouble = trouble
+            if trouble:
+                _log.warning("%s. Meanwhile the work goes on in this process.", trouble)
+            else:
+                _log.info("The cluster is at work.")
+        for sent, worker in self._sent.copy().items():
+            if trouble or (worker and worker not in self._workers):
+                _settle(sent, error=Unavailable())
 
 
-@contextlib.contextmanager
-def failures_reported() -> Iterator[None]:
-    """For callers that cannot go on without the cluster."""
-    from distributed import KilledWorker
-    from distributed.client import ClosedClientError
-
-    try:
-        yield
-    except (CancelledError, ClosedClientError, KilledWorker, OSError) as error:
-        raise InputError(f"the cluster failed: {error!r}") from error
-
-
-@contextlib.contextmanager
-def _deaf_children() -> Iterator[None]:
-    """A terminal sends Ctrl-C to the workers too. Those started here leave it to this process."""
-    if sys.platform == "win32":
-        yield
-        return
-    from multiprocessing import resource_tracker
-
-    resource_tracker.ensure_running()  # starting it later would lift the mask
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-def _greet(client: Any) -> None:
-    import dask
-
-    try:
-        answers = client.run(_call, __version__, _Opaque(str, (), {}))
-    except Exception as error:
-        raise InputError(f"each worker needs jsbound {__version__}: {error}") from error
-    if not answers:
-        logging.getLogger("jsbound").info("The cluster has no workers yet; waiting for some.")
-    if client.run_on_scheduler(dask.config.get, _LOG_LENGTH, 0) != 0:
-        logging.getLogger("jsbound").info(
-            "The scheduler keeps old tasks, which can take gigabytes. To stop that, start it with "
-            "DASK_DISTRIBUTED__ADMIN__LOW_LEVEL_LOG_LENGTH=0."
-        )
+def _settle(future: Future[Any], value: Any = None, error: BaseException | None = None) -> None:
+    """The first outcome stands: a task's answer can cross with the news that it was lost."""
+    with contextlib.suppress(InvalidStateError):
+        if error is None:
+            future.set_result(value)
+        else:
+            future.set_exception(error)

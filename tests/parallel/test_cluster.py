@@ -7,7 +7,6 @@ import os
 import signal
 import socket
 import sys
-from concurrent.futures import Future
 
 import pytest
 from distributed import Client, LocalCluster
@@ -16,9 +15,10 @@ from truth import optimum, tiny_jobs
 import jsbound
 from jsbound import InputError, Instance
 from jsbound.cli._app import run
-from jsbound.parallel import _cluster, _coordinator
+from jsbound.parallel import _cluster, _connection, _coordinator, _remote_call
 
 FT10, ORB01 = jsbound.load("ft10"), jsbound.load("orb01")
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -38,10 +38,11 @@ def client():
 @pytest.fixture
 def sent(monkeypatch):
     """The tasks that went to the cluster. Even the smallest task does."""
-    tasks, submit = [], _cluster.Cluster.submit
+    tasks, submit = [], _cluster.Cluster.send
     monkeypatch.setattr(_coordinator, "_SMALL_WORK", 0)
+    monkeypatch.setattr(_coordinator, "_PATIENCE", 1000)
     monkeypatch.setattr(
-        _cluster.Cluster, "submit", lambda *given: tasks.append(submit(*given)) or tasks[-1]
+        _cluster.Cluster, "send", lambda *given: tasks.append(submit(*given)) or tasks[-1]
     )
     return tasks
 
@@ -67,7 +68,7 @@ def test_a_worker_may_die_in_mid_proof(client, sent, tmp_path, monkeypatch, capl
 
     monkeypatch.setattr(_coordinator.Coordinator, "_hand_out", murderous)
     result = jsbound.lower_bound(ORB01, target=1059, cluster=client, proof=tmp_path / "proof")
-    assert len(victims) == 1 and "cluster failed" not in caplog.text
+    assert len(victims) == 1 and "task failed" not in caplog.text
     assert result.lower_bound == jsbound.check(ORB01, tmp_path / "proof").lower_bound == 1059
 
 
@@ -79,20 +80,6 @@ def test_a_forged_tree_is_rejected_on_a_cluster(client, tmp_path):
     forged = [[kind, value + (kind in b"TB"), body] for kind, value, body in records]
     (tmp_path / "proof").write_bytes(pack(header, forged))
     assert "no contradiction" in jsbound.check(FT10, tmp_path / "proof", cluster=client).reason
-
-
-def test_a_failed_cluster_loses_nothing(client, sent, monkeypatch, caplog, tmp_path):
-    def broken(*given):
-        failed = Future()
-        failed.set_exception(OSError("the scheduler is gone"))
-        return failed
-
-    monkeypatch.setattr(_cluster.Cluster, "submit", broken)
-    assert jsbound.solve(ORB01, cluster=client, proof=tmp_path / "proof").makespan == 1059
-    assert "the scheduler is gone" in caplog.text
-    assert jsbound.check(ORB01, tmp_path / "proof").optimal
-    with pytest.raises(InputError, match="cluster failed"):
-        jsbound.check(ORB01, tmp_path / "proof", cluster=client)
 
 
 def test_tasks_solve_tiny_shops_of_every_shape(client, tmp_path):
@@ -113,20 +100,20 @@ def test_a_benchmark_spreads_over_local_workers(capsys):
 def test_old_tasks_do_not_pile_up_unnoticed(client, caplog):
     def tasks_in_memory():
         gc.collect()
-        return sum(type(thing) is _cluster._Opaque for thing in gc.get_objects())
+        return sum(type(thing) is _remote_call.RemoteCall for thing in gc.get_objects())
 
     caplog.set_level(logging.INFO, "jsbound")
-    with _cluster.connected("local", 1) as cluster:
+    with _connection.connected("local", 1) as cluster:
         before = tasks_in_memory()
         assert [cluster.submit(abs, -k).result() for k in range(20)] == list(range(20))
         assert tasks_in_memory() < before + 5
     assert "LOG_LENGTH=0" not in caplog.text
-    with _cluster.connected(client, 1):
+    with _connection.connected(client, 1):
         assert "LOG_LENGTH=0" in caplog.text
 
 
 def test_a_bad_cluster_is_named(client, monkeypatch):
-    monkeypatch.setattr(_cluster, "_CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(_connection, "_CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="cannot reach a Dask scheduler"):
@@ -135,7 +122,8 @@ def test_a_bad_cluster_is_named(client, monkeypatch):
         jsbound.solve(FT10, cluster=7)
     with pytest.raises(InputError, match="method search"):
         jsbound.lower_bound(FT10, method="shaving", cluster=client)
-    monkeypatch.setattr(_cluster, "__version__", "0.0.1")
+    monkeypatch.setattr(_remote_call, "build", lambda: f"{jsbound.__version__}+other")
+    monkeypatch.setattr(_connection, "_GREETING_SECONDS", 1000)
     with pytest.raises(InputError, match="each worker needs jsbound"):
         jsbound.solve(FT10, cluster=client)
     monkeypatch.setitem(sys.modules, "distributed", None)
