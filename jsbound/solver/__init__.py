@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from jsbound.solver._compare_cuts import CutEntry, compare_cuts
     from jsbound.solver._export import export_model
     from jsbound.solver._heuristic import heuristic
+    from jsbound.solver._identity import name_warning
     from jsbound.solver._lower_bound import lower_bound
     from jsbound.solver._solve import solve
 else:
