@@ -7,16 +7,12 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
-from typing import Any
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic, overload
 
 from jsbound.core import InputError, Ints
-from jsbound.runtime._jit import clock
+from jsbound.runtime._clock import clock
 
-THREAD_NAME = "jsbound"
 _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.6  # ample for a task that polls the flag, and still prompt to a user
 _EXIT_SECONDS = 60.0  # longer than any compilation; a user's generator may never come back
@@ -85,9 +81,7 @@ class Stop:
         try:
             for task in tasks:
                 finished.append(done := threading.Event())
-                threading.Thread(
-                    target=guarded, args=(task, done), name=THREAD_NAME, daemon=True
-                ).start()
+                threading.Thread(target=guarded, args=(task, done), daemon=True).start()
             for done in finished:
                 self._wait_for(done)
         except BaseException as error:  # not only Ctrl-C: a program's own handler may exit
@@ -126,22 +120,3 @@ def _end_tasks() -> None:
 
 if hasattr(os, "register_at_fork"):  # a child has none of its parent's threads
     os.register_at_fork(after_in_child=_under_way.clear)
-
-
-def peek(shared: Ints, index: int) -> int:
-    """Read a value that another thread writes. LLVM would hoist a plain read out of its loop."""
-    return int(shared[index])
-
-
-@intrinsic
-def _atomic_load(typing_context: Any, shared: Any, index: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(shared)(context, builder, arguments[0]).data
-        return builder.load_atomic(builder.gep(data, [arguments[1]]), "monotonic", 8)
-
-    return types.int64(shared, types.intp), generate
-
-
-@overload(peek, jit_options={"_nrt": False, "forceinline": True})
-def _compile_peek(shared, index):  # type: ignore[no-untyped-def]  # numba compares the signatures
-    return lambda shared, index: _atomic_load(shared, index)

@@ -2,9 +2,11 @@
 
 import logging
 import threading
+from contextlib import suppress
 from types import SimpleNamespace
 
 import pytest
+from dask import config
 from distributed import LocalCluster
 
 import jsbound
@@ -32,6 +34,8 @@ def dask(monkeypatch):
         cluster.thaw = threading.Event()
         yield cluster
         cluster.thaw.set()
+        with config.set({"distributed.comm.timeouts.connect": "0.2s"}), suppress(OSError):
+            cluster.close()
 
 
 def freeze(dask):
