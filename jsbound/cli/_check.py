@@ -23,7 +23,7 @@ def command(
         str,
         typer.Argument(
             metavar="FILE",
-            help="A certificate, or a schedule from any program.",
+            help="A certificate, a plain proof, or a schedule from any program.",
             show_default=False,
         ),
     ],
@@ -35,7 +35,7 @@ def command(
     json: shared.Json = False,
     reading: shared.ReadingOptions,
 ) -> None:
-    """Verify a certificate or a schedule."""
+    """Verify a proof or a schedule."""
     if instance == file == "-":
         raise InputError("the instance and the file cannot both come from standard input")
     problem = resolve_instance(instance, reading)

@@ -18,7 +18,7 @@ from typing import BinaryIO, NamedTuple
 from jsbound.core import InputError
 from jsbound.proof._records import BOUND, HEADER_BYTES, MAGIC, SCHEDULE, whole_records
 from jsbound.proof._saved import Saved
-from jsbound.runtime import PathLike, cannot_write
+from jsbound.runtime import PathLike, cannot_write, sync_folder
 
 _LONG_BYTES = 1 << 20  # a few seconds of search
 
@@ -40,7 +40,8 @@ class ProofFile:
         self._growing: Path | None = None
         self._stream: BinaryIO | None = None
         self._precious = False  # it is worth more than a tidy folder
-        self._synced = resume is not None
+        self._synced = False  # and with it, its name in the folder
+        self._resumed = resume is not None
         self._held = contextlib.ExitStack()
         try:
             self._held.enter_context(_locked(self._path))
@@ -67,10 +68,13 @@ class ProofFile:
         """What has been appended now outlasts a power cut, and a failure of this run."""
         if self._stream:
             os.fsync(self._stream.fileno())
+            if not self._synced:
+                sync_folder(self._path)
             self._precious = self._synced = True
 
     def commit(self) -> None:
-        if self._growing == self._draft or self._synced:  # else a power cut loses but a moment
+        # Otherwise a power cut loses but a moment's work.
+        if self._growing == self._draft or self._synced or self._resumed:
             self.sync()
         if self._stream:
             self._stream.close()
@@ -78,6 +82,7 @@ class ProofFile:
             shutil.copymode(self._path, self._draft)
             _spare(self._path, _claims(self._draft))
             self._draft.replace(self._path)
+            sync_folder(self._path)
 
     def close(self) -> None:
         with self._held, contextlib.suppress(OSError):
@@ -138,6 +143,7 @@ def _spare(path: Path, successor: _Claims) -> None:
     if longer:
         names = (path.with_name(f"{path.name[:220]}.old{number}") for number in count(1))
         aside = path.rename(next(name for name in names if not os.path.lexists(name)))
+        sync_folder(aside)
         _log.info("%s held more work, and is kept as %s; --resume carries on.", path.name, aside)
 
 

@@ -5,6 +5,7 @@ import io
 import logging
 import math
 import os
+import sys
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor, wait
@@ -20,9 +21,11 @@ from jsbound.formats import (
     load_bytes,
     parse_schedule,
     source_at,
+    spooled,
     timetable_from,
 )
 from jsbound.parallel import connected, failures_reported
+from jsbound.plain import HEAD_BYTES, is_plain_proof, verify_plain
 from jsbound.runtime import PathLike, Stop
 from jsbound.solver._arguments import require_instance, worker_count
 from jsbound.solver._identity import catalogue_match, fingerprint_of
@@ -41,8 +44,7 @@ class _File(io.BufferedReader):
     """A failure to read it is told apart from any other failure during a check."""
 
     def __init__(self, path: str) -> None:
-        with _reading(path):
-            super().__init__(io.FileIO(path))
+        super().__init__(io.FileIO(path))
 
     def read(self, size: int | None = -1, /) -> bytes:
         with _reading(self.name):
@@ -65,10 +67,10 @@ def check(
     workers: int | None = None,
     cluster: Any = None,
 ) -> Verdict:
-    """Verify a certificate, or a schedule: a file, a Schedule, or a list of starts per job.
+    """Verify a certificate, a plain proof, or a schedule: a file, a Schedule, or starts per job.
 
     A certificate that is cut off is not verified, but the bounds that it does prove are reported.
-    A file that is neither a certificate nor a schedule raises InputError. `cluster` is as
+    A file that is none of these raises InputError. `cluster` is as
     for `solve`, and its workers are trusted.
     """
     require_instance(instance)
@@ -77,7 +79,7 @@ def check(
     try:
         if isinstance(file, str | os.PathLike):
             verdict = _of_file(
-                instance, file, partial(_of_certificate, instance, count, cluster, stop)
+                instance, file, stop, partial(_of_certificate, instance, count, cluster, stop)
             )
         else:
             verdict = Verdict(
@@ -111,19 +113,25 @@ def replay_saved(
 
 
 def _of_file(
-    instance: Instance, file: PathLike, of_certificate: Callable[[BinaryIO], Verdict]
+    instance: Instance, file: PathLike, stop: Stop, of_certificate: Callable[[BinaryIO], Verdict]
 ) -> Verdict:
+    """A plain proof is streamed, whatever its size, and so is a certificate on disk."""
     source, path = source_at(file)
-    if path != "-" and os.path.isfile(path):  # a certificate on disk is streamed, whatever its size
-        with _File(path) as stream:
-            if _is_certificate(stream.read(len(MAGIC))):
-                stream.seek(0)
-                return of_certificate(stream)
-    data = load_bytes(source, path)
-    if _is_certificate(data[: len(MAGIC)]):
-        return of_certificate(io.BytesIO(data))
-    makespan = parse_schedule(instance, source, data).makespan
-    return Verdict(verified=True, makespan=makespan, notes=tuple(source.notes), seconds=0)
+    if path == "-" and sys.stdin is None:
+        raise source.error(None, "it is closed")
+    with contextlib.ExitStack() as opened:
+        with _reading(source.label):
+            stream = sys.stdin.buffer if path == "-" else opened.enter_context(_File(path))
+            head = stream.read(HEAD_BYTES)
+            if is_plain_proof(head):
+                return verify_plain(instance, head, stream, lambda: not stop.remaining)
+            on_disk = path != "-" and os.path.isfile(path)
+            if not on_disk:
+                data = head + spooled(source, stream)
+        if _is_certificate(head[: len(MAGIC)]):
+            return of_certificate(stream if on_disk else io.BytesIO(data))
+    schedule = parse_schedule(instance, source, load_bytes(source, path) if on_disk else data)
+    return Verdict(verified=True, makespan=schedule.makespan, notes=tuple(source.notes), seconds=0)
 
 
 def _is_certificate(head: bytes) -> bool:

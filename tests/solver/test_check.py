@@ -63,3 +63,12 @@ def test_the_command_tells_a_local_file_from_the_catalogue(tmp_path, monkeypatch
     answer = json.loads(check("ft10", "proof", "--json"))
     assert answer["catalogue"] is None
     assert answer["fingerprint"] == header_of([[(0, 2)], [(0, 3)]])[12:].hex()
+
+
+@pytest.mark.parametrize("piped", [False, True])
+def test_a_plain_proof_is_checked_too(monkeypatch, piped):
+    folder = Path(__file__).parents[1] / "plain"
+    with open(folder / "example.plain", encoding="ascii") as stream:
+        monkeypatch.setattr("sys.stdin", stream)
+        verdict = jsbound.check(jsbound.read(folder / "example.txt"), "-" if piped else stream.name)
+    assert (verdict.optimal, verdict.makespan, len(verdict.fingerprint)) == (True, 8, 64)
