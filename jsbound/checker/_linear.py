@@ -73,7 +73,8 @@ def _parse(
     except (ValueError, RecursionError):
         raise Rejected("LP proof: the record is not valid JSON") from None
     require(isinstance(record, dict), "the record is not an object")
-    require(record.get("version") == 1, "unknown version; a newer jsbound may read it")
+    version = record.get("version")
+    require(type(version) is int and version == 1, "unknown version; a newer jsbound may read it")
     require(isinstance(record.get("propagate"), bool), "`propagate` is not true or false")
     probes = [_numbers(probe, size) for probe in _list(record.get("probes"))]
     require(all(len(probe) == 2 for probe in probes), "a probe is not on a pair")

@@ -146,6 +146,7 @@ def test_a_row_may_not_assume_a_head_that_is_not_proved():
         json.dumps(record).encode()
         for record in [
             {**record_of(), "rows": None},
+            {**record_of(propagate=True), "version": True},
             {**record_of(), "propagate": 1},
             record_of(probes=[[0]]),
             record_of(probes=[[0, 0]]),
