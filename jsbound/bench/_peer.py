@@ -13,7 +13,7 @@ from jsbound.bench._rows import Outcome, Row
 from jsbound.checker import fingerprint, problem_of
 from jsbound.core import InputError, Instance, Result
 from jsbound.instances import taillard
-from jsbound.parallel import connected, failures_reported
+from jsbound.parallel import connected
 from jsbound.runtime import Board, Stop
 from jsbound.solver import check, solve
 
@@ -39,7 +39,7 @@ def compare_on(
     cluster: Any, processes: int, instances: Sequence[Instance], settings: Settings
 ) -> Iterator[Row]:
     """Each instance is one task, and the rows come in the order in which those end."""
-    with connected(cluster, processes) as remote, failures_reported():
+    with connected(cluster, processes) as remote:
         for task in as_completed([remote.submit(_row, each, settings) for each in instances]):
             yield task.result()
 

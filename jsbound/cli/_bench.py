@@ -10,7 +10,16 @@ import typer
 from jsbound.cli import _options as shared
 from jsbound.cli._inputs import expand_set, input_file, resolve_instance
 from jsbound.cli._progress import bounds_text, showing_progress
-from jsbound.cli._terminal import BAD_INPUT, DONE, INTERRUPTED, REJECTED, complain, say, say_json
+from jsbound.cli._terminal import (
+    BAD_INPUT,
+    DONE,
+    INTERRUPTED,
+    REJECTED,
+    complain,
+    say,
+    say_json,
+    say_lines,
+)
 from jsbound.core import InputError
 
 if TYPE_CHECKING:
@@ -175,7 +184,7 @@ def _against_peer(
     if json:
         say_json(to_json(rows) | {"interrupted": status == INTERRUPTED})
     elif rows:
-        say(as_text(rows))
+        say_lines(as_text(rows))
     if files.report and rows:
         write_report(rows, files.report)
     return REJECTED if any(row.alarm for row in rows) else status
@@ -193,5 +202,5 @@ def _among(instances: list["Instance"], methods: list[str], json: bool, **option
     if json:
         say_json(heuristics_json(comparison))
     else:
-        say(heuristics_text(comparison))
+        say_lines(heuristics_text(comparison))
     return INTERRUPTED if comparison.interrupted else DONE
