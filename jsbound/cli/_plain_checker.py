@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from jsbound.cli._terminal import say
+from jsbound.cli._terminal import say, say_lines
 
 
 def command(
@@ -19,7 +19,7 @@ def command(
 
     source = checker_source()
     if output == "-":
-        say(source.decode().removesuffix("\n"))
+        say_lines(source.decode().removesuffix("\n"))
         return
     try_outputs([output])
     with write_atomically(output) as stream:

@@ -1,0 +1,67 @@
+"""The lines of a plain proof as rows of numbers, and as text."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jsbound.core import Ints
+from jsbound.runtime import kernel
+
+# A row is one of these kinds and up to three numbers. The kinds of condition come in the pairs of
+# a decision and its opposite. With CONDITION added, they continue the line of a lemma.
+FROM, BEFORE, ON, OFF, EARLY, LATE = range(6)
+CONDITION = 6
+OVERLOAD, EMPTY, USE, HEADING = range(12, 16)
+
+_CONDITIONS = [("from", 2), ("before", 2), ("on", 1), ("off", 1), ("early", 2), ("late", 2)]
+_FORMS = [
+    *((f"\n{word}", numbers) for word, numbers in _CONDITIONS),
+    *((f" {word}", numbers) for word, numbers in _CONDITIONS),
+    *(("\noverload", 3), ("\nempty", 1), ("\nuse", 1), ("\nlemma", 1)),
+]
+_WORDS = np.array([list(word.encode().ljust(10, b"\0")) for word, _ in _FORMS], np.uint8)
+_NUMBERS = np.array([numbers for _, numbers in _FORMS])
+_MOST_BYTES = 10 + 3 * 21  # in a row's text
+_ROWS_AT_ONCE = 1 << 15
+
+
+def needed_lemmas(rows: Ints, last_only: bool) -> Ints:
+    """The rows in the order of the file. `rows` has whole lemmas, each from its end to its heading.
+
+    With `last_only`, leave out those that the last does not depend on.
+    """
+    ends = (np.flatnonzero(rows[:, 0] == HEADING) + 1).tolist()
+    needed, kept = {int(rows[-1, 1])}, []
+    for start, end in reversed(list(zip([0, *ends], ends, strict=False))):
+        if not last_only or rows[end - 1, 1] in needed:
+            kept.append(lemma := rows[start:end][::-1])
+            needed.update(lemma[lemma[:, 0] == USE, 1].tolist() if last_only else ())
+    return np.concatenate(kept[::-1])
+
+
+def text_of(rows: Ints) -> Iterator[bytes]:
+    """Each line begins with its line break, so that a row can continue the line before it."""
+    text = np.empty(_MOST_BYTES * min(len(rows), _ROWS_AT_ONCE), np.uint8)
+    for start in range(0, len(rows), _ROWS_AT_ONCE):
+        yield text[: _write(rows[start : start + _ROWS_AT_ONCE], _WORDS, _NUMBERS, text)].tobytes()
+
+
+@kernel
+def _write(rows: Ints, words: NDArray[np.uint8], numbers: Ints, text: NDArray[np.uint8]) -> int:
+    size = 0
+    for row in range(len(rows)):
+        kind, letter = rows[row, 0], 0
+        while words[kind, letter]:
+            text[size], size, letter = words[kind, letter], size + 1, letter + 1
+        for column in range(1, 1 + numbers[kind]):
+            text[size], text[size + 1] = 32, 45  # a space, and a minus that a digit may overwrite
+            size += 2 if rows[row, column] < 0 else 1
+            rest = number = abs(rows[row, column])
+            while rest >= 10:
+                rest, size = rest // 10, size + 1
+            size = place = size + 1
+            while place == size or number:
+                place -= 1
+                text[place], number = 48 + number % 10, number // 10
+    return size

@@ -1,0 +1,57 @@
+"""Finding one's way in the trees of a certificate."""
+
+import numpy as np
+
+from jsbound.checker import Rejected
+from jsbound.core import NONE
+from jsbound.proof import FIRST_SPLIT, OPEN, Bytes, get_number
+from jsbound.runtime import kernel
+
+_MAX_TIME = 2**61
+_MAX_DIGITS = 9
+
+
+def checked_nodes(body: bytes, codes: int) -> Bytes:
+    """A record's trees, once it is sure that they are whole and have no code beyond `codes`."""
+    nodes = np.frombuffer(body + b"\0\0", np.uint8)  # so that a last split can be read
+    if survey(nodes, 0, len(body), codes, True) == NONE:
+        raise Rejected("a tree is incomplete, or has a number out of range")
+    return nodes
+
+
+@kernel
+def survey(nodes: Bytes, at: int, limit: int, codes: int, all_trees: bool) -> int:
+    """The place after the subtree at `at`, or after all trees up to `limit`.
+
+    It is NONE if they are malformed or go on beyond `limit`, or if the one subtree is not closed.
+    """
+    missing = 0 if all_trees else 1
+    while missing or (all_trees and at < limit):
+        node, after = get_number(nodes, at)
+        time, end = get_number(nodes, after) if node >= FIRST_SPLIT else (0, after)
+        if end > limit or max(after - at, end - after) > _MAX_DIGITS:
+            return NONE
+        if node >= FIRST_SPLIT + codes or time > _MAX_TIME or (node == OPEN and not all_trees):
+            return NONE
+        at, missing = end, max(missing, 1) + (1 if node >= FIRST_SPLIT else -1)
+    return at
+
+
+@kernel
+def skip(nodes: Bytes, at: int) -> int:
+    """The place after the subtree at `at`."""
+    missing = 1
+    while missing:
+        node, at = get_number(nodes, at)
+        if node >= FIRST_SPLIT:
+            at = get_number(nodes, at)[1]
+        missing += 1 if node >= FIRST_SPLIT else -1
+    return at
+
+
+@kernel
+def node_at(nodes: Bytes, at: int) -> tuple[int, int, int]:
+    """A split's code and time, or a negative code for a leaf; and the place after the node."""
+    node, at = get_number(nodes, at)
+    time, at = get_number(nodes, at) if node >= FIRST_SPLIT else (0, at)
+    return node - FIRST_SPLIT, time, at

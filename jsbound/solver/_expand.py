@@ -1,0 +1,150 @@
+"""`expand`: a certificate as a plain proof."""
+
+import contextlib
+import gzip
+import io
+import math
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import BinaryIO, cast
+
+from jsbound.checker import LINEAR, OVERLOAD, Claims, Rejected, claims_of, verify
+from jsbound.core import InputError, Instance, Progress, Time
+from jsbound.formats import try_outputs
+from jsbound.plain import plain_text
+from jsbound.runtime import PathLike, clock, write_atomically
+from jsbound.solver._arguments import require_instance
+
+_GZIP_LEVEL = 4  # level 6 saves a tenth of the size, and takes twice as long
+_PROGRESS_SECONDS = 0.25
+
+
+class Unproved(InputError):
+    """The certificate does not prove what it claims."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Expansion:
+    """What `expand` wrote."""
+
+    lower_bound: Time
+    makespan: Time | None
+    """That of the proof's schedule, if it has one."""
+    lines: int
+    seconds: float
+    """Wall time, without first-use compilation."""
+
+
+def expand(
+    instance: Instance,
+    certificate: PathLike | BinaryIO,
+    output: PathLike | BinaryIO,
+    *,
+    progress: Callable[[Progress], object] | None = None,
+) -> Expansion:
+    """Write a certificate's bound and schedule as a plain proof, which a page of code checks.
+
+    An output whose name ends in .gz is packed. A certificate that does not hold raises InputError.
+    Then, as on Ctrl-C, a named output is left as it was.
+    """
+    require_instance(instance)
+    start = shown = clock.now()
+    if isinstance(output, str | os.PathLike):
+        named = certificate if isinstance(certificate, str | os.PathLike) else None
+        try_outputs([output], [instance._path, named])
+    with contextlib.ExitStack() as held:
+        try:
+            claims = _claims(instance, held.enter_context(_opened(certificate)))
+            bound = claims.bound or 0
+            lower_bound = instance._time(bound)
+            makespan = None if claims.makespan is None else instance._time(claims.makespan)
+            evidence = claims
+            if (direct := next(claims.evidence(OVERLOAD, LINEAR), None)) and direct.kind == LINEAR:
+                evidence = held.enter_context(_proved_again(instance, lower_bound, progress))
+            stream, lines = held.enter_context(_created(output)), 0
+            for text, share in plain_text(instance, claims.starts, bound - 1, evidence):
+                stream.write(text)
+                lines += text.count(b"\n")
+                if progress and share and (now := clock.now()) > shown + _PROGRESS_SECONDS:
+                    shown = now
+                    progress(_estimate(now - start, share, lower_bound, makespan))
+        except Rejected as error:
+            raise Unproved(str(error)) from error
+    seconds = clock.now() - start
+    return Expansion(lower_bound=lower_bound, makespan=makespan, lines=lines, seconds=seconds)
+
+
+def _claims(instance: Instance, file: BinaryIO) -> Claims:
+    """Trees are checked as they are expanded, and everything else here."""
+    claims = claims_of(instance, file)
+    if claims.cut_off:
+        raise Rejected(claims.cut_off)
+    if not claims.bound or next(claims.evidence(OVERLOAD, LINEAR), None):
+        with ThreadPoolExecutor(1) as pool:
+            verify(instance, file, pool, 1)
+    if not claims.problem.duration.size:
+        raise InputError("every duration is 0, so there is no bound to prove")
+    return claims
+
+
+@contextlib.contextmanager
+def _proved_again(
+    instance: Instance, bound: Time, progress: Callable[[Progress], object] | None
+) -> Iterator[Claims]:
+    """A plain proof has no rule for the rows of an LP, so the search proves the bound instead."""
+    from jsbound.solver._lower_bound import lower_bound
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = os.path.join(folder, "search.proof")
+        result = lower_bound(
+            instance, target=bound, time_limit=math.inf, proof=path, progress=progress
+        )
+        if result.interrupted:
+            raise KeyboardInterrupt
+        if result.write_error:
+            raise InputError(result.write_error)
+        with open(path, "rb") as file:
+            yield claims_of(instance, file)
+
+
+@contextlib.contextmanager
+def _opened(certificate: PathLike | BinaryIO) -> Iterator[BinaryIO]:
+    """As a file that can be read more than once."""
+    with contextlib.ExitStack() as held:
+        try:
+            if isinstance(certificate, str | os.PathLike):
+                certificate = held.enter_context(open(certificate, "rb"))
+            file = certificate if certificate.seekable() else io.BytesIO(certificate.read())
+        except OSError as error:
+            name = getattr(certificate, "name", certificate)
+            raise InputError(f"cannot read {name}: {error.strerror or error}") from error
+        yield file
+
+
+@contextlib.contextmanager
+def _created(output: PathLike | BinaryIO) -> Iterator[BinaryIO]:
+    if not isinstance(output, str | os.PathLike):
+        yield output
+        output.flush()
+        return
+    with write_atomically(output) as file:
+        if os.fspath(output).lower().endswith(".gz"):
+            with gzip.GzipFile("", "wb", _GZIP_LEVEL, file, mtime=0) as packed:
+                yield cast(BinaryIO, packed)
+        else:
+            yield file
+
+
+def _estimate(seconds: float, share: float, bound: Time, makespan: Time | None) -> Progress:
+    return Progress(
+        seconds=seconds,
+        lower_bound=bound,
+        makespan=makespan,
+        source="estimate",
+        target=bound,
+        share_done=share,
+        seconds_left=seconds * (1 - share) / share,
+    )
