@@ -1,7 +1,7 @@
 """Cutting planes. To add a family of your own, write a `Family` and name it in a pool.
 
 `families` has the inequalities, `_pools.py` names sets of them, and `_relaxation.py` is the loop
-that adds them to the LP.
+that adds them to the LP. `_branch_and_cut.py` runs that loop at every node of a tree.
 """
 
 from typing import TYPE_CHECKING
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from jsbound._lazy import load_on_use
 
 if TYPE_CHECKING:
+    from jsbound.cuts._branch_and_cut import branch_and_cut, require_tree_size
     from jsbound.cuts._pool_bound import Ledger, pool_bound, require_lp_size
     from jsbound.cuts._pools import Pool, PoolLike, pool_of
     from jsbound.cuts._relaxation import Tally

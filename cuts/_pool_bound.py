@@ -70,17 +70,17 @@ def pool_bound(ledger: Ledger, horizon: int | None = None) -> Iterator[Relaxatio
         combination = relaxation.combination()
         bound = relaxation.columns.proved(combination, windows)
         if bound > windows.horizon:
-            raise _invalid(ledger.pool)
+            raise invalid_cuts(ledger.pool)
         if relaxation.value == math.inf:
             return  # HiGHS is wrong to find the LP infeasible
-        ledger.tally.value = relaxation.value
+        ledger.tally.values.append((board.stop.elapsed, relaxation.value))
         ledger.post(bound, Refutation(combination))
         if bound == ledger.bound:
             ledger.count_binding(combination)
         yield relaxation
 
 
-def _invalid(pool: Pool) -> Exception:
+def invalid_cuts(pool: Pool) -> Exception:
     if pool.certifiable:
         return AssertionError("the cuts exclude a schedule; this is a bug in jsbound")
     return InputError(f"a family of the pool {pool.name!r} made a cut that excludes a schedule")

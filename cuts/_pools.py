@@ -1,7 +1,8 @@
-"""The families by name, and the pools of Applegate and Cook (1991)."""
+"""The families by name, the pools of Applegate and Cook (1991), and how a user mixes them."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from jsbound.core import InputError
@@ -22,28 +23,68 @@ PoolLike: TypeAlias = str | Family | Iterable[str | Family]
 
 _DISJUNCTIVE: tuple[Family, ...] = (Basic(), TwoJob(), Clique(), TwoMachine())
 _ALL: tuple[Family, ...] = (*_DISJUNCTIVE, Triangle(), Epsilon(), Half(), LateJob())
-_CLIQUES = {f"clique{size}": (Clique(size),) for size in range(2, MAX_SIZE + 1)}
-_POOLS = {"cuts1": _ALL[:1], "cuts2": _DISJUNCTIVE, "cuts3": _ALL, "windows": _ALL}
-_NAMED: dict[str, tuple[Family, ...]] = {**_POOLS, **{family.name: (family,) for family in _ALL}}
-_RESERVED = {*_NAMED, *_CLIQUES, "precedence", "big-m", "window"}
+_POOLS = {"none": (), "cuts1": _ALL[:1], "cuts2": _DISJUNCTIVE, "cuts3": _ALL, "windows": _ALL}
+_LISTED: dict[str, tuple[Family, ...]] = {**_POOLS, **{family.name: (family,) for family in _ALL}}
+_NAMED = _LISTED | {f"clique{size}": (Clique(size),) for size in range(2, MAX_SIZE + 1)}
+_RESERVED = {*_NAMED, "precedence", "big-m", "window"} - {"none"}  # which names no family
+_PROPAGATION = "windows-cuts3"  # the pool of tightened heads and tails, with no family
+
+_DIRECTIONS = {"": (False, True), ":forward": (False,), ":reverse": (True,)}
+# A hyphen subtracts, unless it is part of a family's name.
+_WORD = "|".join([*(name for name in _NAMED if "-" in name), r"[^-+,:]*?"])
+_TERM = re.compile(rf"([-+,])\s*({_WORD})\s*(:[^-+,]*?)?\s*(?=[-+,]|\Z)")
 
 
 @dataclass(frozen=True)
 class Pool:
     name: str
     families: tuple[Family, ...]
+    directions: frozenset[tuple[str, bool]]
+    """Each family's name, with False if it is separated in the shop and True if in its mirror."""
     windows: bool
-    """Derive the cuts from windows that are tightened for each horizon."""
-    certifiable: bool
-    """The checker knows every family."""
+    """Derive the cuts from heads and tails that propagation has tightened."""
+
+    @property
+    def own_families(self) -> list[str]:
+        """The names of the user's families."""
+        return [family.name for family in self.families if family.name not in _RESERVED]
+
+    @property
+    def certifiable(self) -> bool:
+        """The checker knows every family."""
+        return not self.own_families
 
     @property
     def uses_orders(self) -> bool:
         return any(getattr(family, "uses_orders", False) for family in self.families)
 
+    def skips(self, family: str, reverse: bool) -> bool:
+        """The pool has this family in the other direction only. Triangles have just the one."""
+        other_only = {(family, not reverse)} == {(family, False), (family, True)} & self.directions
+        return other_only and family != Triangle.name
+
+    def alone(self, family: Family) -> "Pool":
+        """This family and no other, in the directions that it has here."""
+        kept = tuple(side for side in (False, True) if (family.name, side) in self.directions)
+        suffix = next(word for word, sides in _DIRECTIONS.items() if sides == kept)
+        name = f"{_PROPAGATION}+{family.name}" if self.windows else family.name
+        return self._only(name + suffix, [family])
+
+    def without(self, family: Family) -> "Pool":
+        others = [other for other in self.families if other is not family]
+        return self._only(f"{self.name}-{family.name}", others)
+
+    def emptied(self) -> "Pool":
+        return self._only(_PROPAGATION if self.windows else "none", [])
+
+    def _only(self, name: str, families: Sequence[Family]) -> "Pool":
+        names = {family.name for family in families}
+        directions = frozenset(pair for pair in self.directions if pair[0] in names)
+        return replace(self, name=name, families=tuple(families), directions=directions)
+
 
 def pool_of(wanted: PoolLike | Pool, other_names: Sequence[str] = ()) -> Pool:
-    """The union of pools and families, given as objects or as names joined by `,` or `+`.
+    """Read pools and families from left to right: `+` or `,` adds one, and `-` takes one away.
 
     `other_names` are what else the caller takes in place of a pool, for the error message.
     """
@@ -51,30 +92,48 @@ def pool_of(wanted: PoolLike | Pool, other_names: Sequence[str] = ()) -> Pool:
         return wanted
     single = isinstance(wanted, str) or not isinstance(wanted, Iterable)
     families: dict[str, Family] = {}
-    names: list[str] = []
-    certifiable = True
+    directions: set[tuple[str, bool]] = set()
+    terms: list[str] = []
     for part in [wanted] if single else wanted:  # type: ignore[union-attr]
-        if isinstance(part, str):
-            for name in part.replace("+", ",").lower().split(","):
-                names.append(name.strip())
-                families |= {family.name: family for family in _named(names[-1], other_names)}
-        else:
-            names.append(_own_name(part, families))
-            families[names[-1]] = part  # type: ignore[assignment]
-            certifiable = False
-    if not families:
-        raise InputError("the pool is empty; name at least one cut family")
-    name = "+".join(dict.fromkeys(names))
-    return Pool(name, tuple(families.values()), "windows" in names, certifiable)
-
-
-def _named(name: str, other_names: Sequence[str]) -> tuple[Family, ...]:
-    if found := _NAMED.get(name) or _CLIQUES.get(name):
-        return found
-    raise InputError(
-        f"there is no {'method, ' * bool(other_names)}pool or cut family {name!r}; choose from "
-        f"{', '.join((*other_names, *_NAMED))}, or clique2 to clique{MAX_SIZE}"
+        if not isinstance(part, str):
+            name = _own_name(part, families)
+            families[name] = part  # type: ignore[assignment]
+            directions |= {(name, False), (name, True)}
+            terms.append(f"+{name}")
+            continue
+        for sign, name, suffix in _terms(part, other_names):
+            named = {(f.name, side) for f in _NAMED[name] for side in _DIRECTIONS[suffix]}
+            if sign == "-" and not named & directions:
+                raise InputError(f"the pool has no cut family of {name + suffix!r} to take away")
+            changed = directions - named if sign == "-" else directions | named
+            if changed != directions or sign + name + suffix not in terms:
+                terms.append(sign + name + suffix)
+            directions = changed
+            families |= {family.name: family for family in _NAMED[name]}
+    if not terms:
+        raise InputError("the pool is empty; name at least one cut family, or 'none'")
+    kept = {name for name, _ in directions}
+    return Pool(
+        name="".join(terms)[1:],
+        families=tuple(family for name, family in families.items() if name in kept),
+        directions=frozenset(directions),
+        windows=any(term.partition(":")[0] == "+windows" for term in terms),
     )
+
+
+def _terms(text: str, other_names: Sequence[str]) -> Iterator[tuple[str, str, str]]:
+    """The sign, the name and the direction of each term."""
+    text = text.strip().lower()
+    for sign, name, suffix in _TERM.findall(text if text.startswith(("-", "+")) else f"+{text}"):
+        if name not in _NAMED:
+            within = f" in {text!r}" * (name != text)
+            raise InputError(
+                f"there is no {'method, ' * bool(other_names)}pool or cut family {name!r}{within}; "
+                f"choose from {', '.join((*other_names, *_LISTED))}, or clique2 to clique{MAX_SIZE}"
+            )
+        if suffix not in _DIRECTIONS:
+            raise InputError(f"a cut family has no direction {suffix!r}; use :forward or :reverse")
+        yield sign.replace(",", "+"), name, suffix
 
 
 def _own_name(family: object, taken: Iterable[str]) -> str:

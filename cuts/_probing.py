@@ -48,7 +48,7 @@ class Prober:
             if idle == len(pairs):
                 break
             idle += 1
-            _, heads, tails = windows
+            heads, tails = windows.heads, windows.tails
             longer = max(heads[i] + tails[j], heads[j] + tails[i]) + duration[i] + duration[j]
             if longer > self._horizon:
                 continue  # propagation has settled this order

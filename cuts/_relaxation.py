@@ -1,30 +1,30 @@
 """The LP relaxation, and the loop that adds cuts to it."""
 
-import functools
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
-from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 from numpy.typing import NDArray
-from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from jsbound.core import NONE, Instance, Ints, Shop, operations_on, shop_of
+from jsbound.core import NONE, Instance, Shop, shop_of
+from jsbound.cuts._points import points
 from jsbound.cuts._pools import Pool
 from jsbound.cuts._rows import Columns, Combination, Row, Windows, combine
-from jsbound.cuts.families import BigM, Claim, Cut, Family, Floats, Heads, Machine, Point
+from jsbound.cuts.families import BigM, Family, Floats, Heads, Point
 from jsbound.models import Formulation, Solver, Status, poll
 from jsbound.runtime import Stop
 
 _TOLERANCE = 1e-5  # in the LP's unit of time, which is about the mean duration
 _RETIREMENT = 5  # rounds for which a cut may stay slack
 _OPENING = 3  # rounds without gain
+# The value can stay level for many rounds and then rise again, so the loop is slow to give up.
 _STALL_ROUNDS = 30
 _STALL_GAIN = 2e-4
 _CUTS_PER_OPERATION = 2  # in one round
+_NOT_CUTS = ("precedence", "order")  # rows that state the problem, and are never retired
 
 
 @dataclass
@@ -35,8 +35,10 @@ class Tally:
     added: Counter[str] = field(default_factory=Counter)
     binding: Counter[str] = field(default_factory=Counter)
     """The cuts that have a multiplier in the proof of the bound."""
-    value: float | None = None
-    """The last LP's optimum, in ticks."""
+    separation: dict[str, float] = field(default_factory=lambda: defaultdict(float))
+    """The seconds that each family took to find its cuts and make rows of them."""
+    values: list[tuple[float, float]] = field(default_factory=list)
+    """After each round, the seconds so far and the LP's optimum in ticks."""
     stages: dict[str, int] = field(default_factory=dict)
     """For `windows`, the bound after each stage that it finished."""
 
@@ -48,39 +50,34 @@ class Relaxation:
         self, instance: Instance, pool: Pool, windows: Windows, stop: Stop, tally: Tally
     ) -> None:
         self.shop = shop = shop_of(instance)
-        self._stop, self._tally, self._pool, self._windows = stop, tally, pool, windows
+        self._stop, self._tally, self._pool = stop, tally, pool
         self._families: list[Family] = [*pool.families]
         self._families += [BigM()] * pool.uses_orders + [Heads()] * pool.windows
         unit = 1 << int(shop.duration.mean()).bit_length() - 1
         formulation = Formulation(_without_zeros(instance, shop), unit)
         if pool.uses_orders:
             formulation.add_orders(pyo.UnitInterval, lambda: poll(stop))
-        self.columns = Columns(shop, unit, ordered=pool.uses_orders)
-        self._model = model = formulation.model
-        model.cuts = pyo.ConstraintList()
-        self._variables = formulation.variables()
-        for start, head in zip(formulation.starts, windows.heads.tolist(), strict=True):
-            start.setlb(head / unit)
-        lowest, highest = self.columns.order_bounds(windows)
-        for index in np.flatnonzero(lowest == highest).tolist():
-            self._variables[self.columns.makespan + 1 + index].bounds = (int(lowest[index]),) * 2
-        self._solver = Solver(model, self._variables, stop)
-        self._constraints = list(model.precedence.values())
-        self._solver.add_rows(self._constraints)
-        self.rows = [self._precedence(i) for i in range(shop.duration.size)]
+        self.columns = columns = Columns(shop, unit, ordered=pool.uses_orders)
+        self._solver = Solver(formulation.model, formulation.variables(), stop)
+        self._solver.add_rows(list(formulation.model.precedence.values()))
+        following = np.where(shop.job_next == NONE, columns.makespan, shop.job_next).tolist()
+        self.rows = [columns.sequence(i, j, "precedence") for i, j in enumerate(following)]
         self._ages = np.zeros(len(self.rows), np.int64)
         self._values = self._duals = np.zeros(0)
+        self.move_to(windows, [])
 
-    def _precedence(self, i: int) -> Row:
-        last = self.shop.job_next[i] == NONE
-        cut = Cut(
-            starts={i: -1} if last else {i: -1, i + 1: 1},
-            makespan=int(last),
-            at_least=int(self.shop.duration[i]),
+    def move_to(self, windows: Windows, rows: Sequence[Row]) -> None:
+        """Become the LP of these windows, with these rows beside the jobs' precedences."""
+        self._windows, wanted, columns = windows, set(rows), self.columns
+        self._keep(np.array([row.family == "precedence" or row in wanted for row in self.rows]))
+        present = set(self.rows)
+        self._add([row for row in rows if row not in present])
+        self._ages[:] = 0
+        lowest, highest = columns.order_bounds(windows)
+        self._solver.set_bounds(
+            np.concatenate((windows.heads / columns.unit, [0], lowest)),
+            np.concatenate((np.full(columns.makespan + 1, np.inf), highest)),
         )
-        terms = self.columns.row(cut, "precedence", False).terms
-        claim = Claim("precedence", [i], [], [])
-        return Row(terms, int(cut.at_least), self.columns.unit, "precedence", claim, False)
 
     @property
     def value(self) -> float:
@@ -89,22 +86,30 @@ class Relaxation:
             return np.inf
         return float(self._values[self.columns.makespan]) * self.columns.unit
 
+    @property
+    def starts(self) -> Floats:
+        """The starts at the last solution, in ticks; none if the LP is infeasible."""
+        return self._values[: self.columns.makespan] * self.columns.unit
+
     def combination(self) -> Combination:
         """The rows and multipliers that prove the last solution optimal, or the LP infeasible."""
         return combine(self.rows, self._duals.tolist())
 
-    def tight_rows(self) -> list[Row]:
-        return list(compress(self.rows, ~self._slack()))
+    def tight_cuts(self) -> list[Row]:
+        return [row for row in compress(self.rows, ~self._slack()) if row.family not in _NOT_CUTS]
 
     def _slack(self) -> NDArray[np.bool_]:
-        sides = np.array([row.at_least / row.scale for row in self.rows])
+        sides = np.array([row.scaled_side for row in self.rows])
         return self._solver.activities() > sides + _TOLERANCE
 
-    def rounds(self) -> Iterator[None]:
-        """Yield after each solve, until no cut is violated or the value stalls."""
+    def rounds(self, *, opening: bool = True) -> Iterator[None]:
+        """Yield after each solve, until no cut is violated or the value stalls.
+
+        From an empty LP, basic cuts are cheap and make most of the climb. With `opening`, the
+        others wait until those level off.
+        """
         values: list[float] = []
-        # Basic cuts are cheap and make most of the climb, so the others wait until those level off.
-        opening = [family for family in self._families if family.name in ("basic", "window")]
+        first = [f for f in self._families if opening and f.name in ("basic", "window")]
         while self._solve():
             self._tally.rounds += 1
             yield
@@ -115,13 +120,14 @@ class Relaxation:
             if len(values) > _STALL_ROUNDS and gain < _STALL_GAIN * self.columns.unit:
                 return
             if len(values) > _OPENING and values[-1] <= values[-1 - _OPENING] + _TOLERANCE:
-                opening = []
-            if not (rows := self._separate(opening)):
-                opening = []
+                first = []
+            if not (rows := self._separate(first)):
+                first = []
                 if not (rows := self._separate(self._families)):
                     return
             self._retire()
             self._add(rows)
+            self._tally.added.update(row.family for row in rows)
 
     def _solve(self) -> bool:
         """Return False if HiGHS fails, even from a fresh start."""
@@ -138,120 +144,56 @@ class Relaxation:
 
     def _separate(self, families: Sequence[Family]) -> list[Row]:
         """The deepest violated cuts, each once."""
-        columns = self.columns
+        if not families:
+            return []
+        columns, stop = self.columns, self._stop
         values = self._values.copy()
         values[: columns.makespan + 1] *= columns.unit
         at = values.tolist()
         found: dict[object, tuple[float, Row]] = {}
-        for point in points(columns, self._windows, values, _TOLERANCE * columns.unit, self._stop):
+        for point in points(columns, self._windows, values, _TOLERANCE * columns.unit, stop):
             for family in families:
-                poll(self._stop)
-                for cut in family.separate(point):
-                    poll(self._stop)
-                    if not self._pool.certifiable:
-                        cut = columns.whole(cut, family.name)
-                    row = columns.row(cut, family.name, point.reverse)
-                    depth = (row.at_least - sum(at[c] * a for c, a in row.terms)) / row.scale
-                    if depth > _TOLERANCE and row.terms:
-                        key = tuple(
-                            (c, round(a / row.scale * columns.unit, 6)) for c, a in row.terms
-                        )
-                        if key not in found or depth > found[key][0] + _TOLERANCE:
-                            found[key] = depth, row
+                if self._pool.skips(family.name, point.reverse):
+                    continue
+                began = stop.elapsed
+                for depth, row in self._violated(family, point, at):
+                    key = tuple((c, round(a / row.scale * columns.unit, 6)) for c, a in row.terms)
+                    if key not in found or depth > found[key][0] + _TOLERANCE:
+                        found[key] = depth, row
+                self._tally.separation[family.name] += stop.elapsed - began
         deepest = sorted(found.values(), key=lambda entry: -entry[0])
         return [row for _, row in deepest[: 20 + _CUTS_PER_OPERATION * columns.makespan]]
 
+    def _violated(
+        self, family: Family, point: Point, at: list[float]
+    ) -> Iterator[tuple[float, Row]]:
+        poll(self._stop)
+        is_own = family.name in self._pool.own_families
+        for cut in family.separate(point):
+            poll(self._stop)
+            whole = self.columns.whole(cut, family.name) if is_own else cut
+            row = self.columns.row(whole, family.name, point.reverse)
+            depth = (row.at_least - sum(at[c] * a for c, a in row.terms)) / row.scale
+            if depth > _TOLERANCE and row.terms:
+                yield depth, row
+
     def _add(self, rows: Sequence[Row]) -> None:
-        constraints = [
-            self._model.cuts.add(
-                inequality(row, self._variables, self.columns.makespan, self.columns.unit)
-            )
-            for row in rows
-        ]
-        self._solver.add_rows(constraints)
+        terms = [row.scaled(self.columns.makespan, self.columns.unit) for row in rows]
+        self._solver.add_cuts(terms, [row.scaled_side for row in rows])
         self.rows += rows
-        self._constraints += constraints
         self._ages = np.concatenate((self._ages, np.zeros(len(rows), np.int64)))
-        self._tally.added.update(row.family for row in rows)
 
     def _retire(self) -> None:
         """Remove cuts that have long been slack. They are basic, so the warm start survives."""
-        self._ages = np.where(self._slack(), self._ages + 1, 0)
-        self._ages[: self.columns.makespan] = 0
-        if self._ages.max() < 2 * _RETIREMENT:
-            return
-        kept = self._ages < _RETIREMENT
-        retired = [self._constraints[index] for index in np.flatnonzero(~kept)]
-        self._solver.remove_constraints(retired)
-        for constraint in retired:
-            del self._model.cuts[constraint.index()]
+        is_cut = np.array([row.family not in _NOT_CUTS for row in self.rows])
+        self._ages = np.where(self._slack() & is_cut, self._ages + 1, 0)
+        if self._ages.max() >= 2 * _RETIREMENT:
+            self._keep(self._ages < _RETIREMENT)
+
+    def _keep(self, kept: NDArray[np.bool_]) -> None:
+        self._solver.remove_cuts(np.flatnonzero(~kept))
         self.rows = list(compress(self.rows, kept))
-        self._constraints = list(compress(self._constraints, kept))
         self._ages = self._ages[kept]
-
-
-def inequality(row: Row, variables: Sequence[Any], makespan: int, unit: int) -> Any:
-    """The scaled row as a Pyomo expression, in a model whose unit of time is `unit` ticks."""
-    terms = [
-        MonomialTermExpression((weight * (unit if c <= makespan else 1) / row.scale, variables[c]))
-        for c, weight in row.terms
-    ]
-    return LinearExpression(terms) >= row.at_least / row.scale
-
-
-def points(
-    columns: Columns, windows: Windows, values: Floats, tolerance: float, stop: Stop
-) -> list[Point]:
-    """The columns' `values`, times in ticks, as a point of the shop and of its mirror image."""
-    shop, makespan = columns.shop, float(values[columns.makespan])
-    groups = [operations_on(shop, machine) for machine in range(shop.machine_offsets.size - 1)]
-    orders, first = [], columns.makespan + 1
-    for group in groups:
-        before = np.zeros((group.size, group.size) if columns.ordered else (0, 0))
-        i, j = _upper(len(before))
-        before[i, j] = values[first : first + i.size]
-        before[j, i] = 1 - before[i, j]
-        orders.append(before)
-        first += i.size
-
-    def point(starts: Floats, heads: Ints, tails: Ints, reverse: bool) -> Point:
-        machines = tuple(
-            Machine(
-                operations=group.copy(),
-                durations=shop.duration[group],
-                heads=heads[group],
-                starts=starts[group],
-                before=before.T if reverse else before,
-            )
-            for group, before in zip(groups, orders, strict=True)
-        )
-        # Copies, so that a user's family cannot change the shop.
-        return Point(
-            durations=shop.duration.copy(),
-            jobs=shop.job.copy(),
-            heads=heads.copy(),
-            tails=tails.copy(),
-            starts=starts.copy(),
-            makespan=makespan,
-            machines=machines,
-            reverse=reverse,
-            tolerance=tolerance,
-            _machine=shop.machine,
-            _job_heads=shop.tail if reverse else shop.head,
-            _horizon=windows.horizon,
-            _pause=functools.partial(poll, stop),
-        )
-
-    starts = values[: columns.makespan]
-    return [
-        point(starts, windows.heads, windows.tails, False),
-        point(makespan - starts - shop.duration, windows.tails, windows.heads, True),
-    ]
-
-
-@functools.cache
-def _upper(size: int) -> tuple[Ints, ...]:
-    return np.triu_indices(size, 1)
 
 
 def _without_zeros(instance: Instance, shop: Shop) -> Instance:

@@ -13,6 +13,7 @@ from numbers import Integral
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jsbound.core import InputError, Ints, Shop
 from jsbound.cuts.families import Claim, Cut
@@ -27,6 +28,8 @@ class Windows(NamedTuple):
     horizon: int
     heads: Ints
     tails: Ints
+    orders: NDArray[np.int8] | None = None
+    """At a node, for each pair i < j of a machine: 1 if i is first, -1 if j is, 0 if it is open."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +42,14 @@ class Row:
     family: str
     claim: Claim | None
     reverse: bool
+
+    def scaled(self, makespan: int, unit: int) -> list[tuple[int, float]]:
+        """The terms for a model whose unit is `unit` ticks, with times up to that column."""
+        return [(c, a * (unit if c <= makespan else 1) / self.scale) for c, a in self.terms]
+
+    @property
+    def scaled_side(self) -> float:
+        return self.at_least / self.scale
 
 
 Combination: TypeAlias = list[tuple[Row, int]]
@@ -79,6 +90,12 @@ class Columns:
         nonzero = tuple(sorted(term for term in terms.items() if term[1]))
         return Row(nonzero, at_least, float(scale), family, cut._claim, reverse)
 
+    def sequence(self, first: int, second: int, family: str) -> Row:
+        """`second` starts after `first` ends. It may be the makespan's column."""
+        terms = tuple(sorted(((first, -1), (second, 1))))
+        claim = Claim(family, [first], [], []) if family == "precedence" else None
+        return Row(terms, self._durations[first], self.unit, family, claim, False)
+
     def whole(self, cut: object, family: str) -> Cut:
         """A user's cut, checked, and multiplied so that its numbers are whole."""
         what = f"the cut family {family!r} returned"
@@ -113,7 +130,9 @@ class Columns:
     def order_bounds(self, windows: Windows) -> tuple[Ints, Ints]:
         """The least and the greatest value of each Y that the jobs and the windows allow."""
         i, j = self._pairs.T
-        shop, (horizon, heads, tails) = self.shop, windows
+        shop, (horizon, heads, tails, orders) = self.shop, windows
+        if orders is not None and self.ordered:
+            return (orders > 0).astype(np.int64), (orders >= 0).astype(np.int64)
         room = horizon - shop.duration[i] - shop.duration[j]
         lowest = (heads[j] + tails[i] > room) | (shop.job[i] == shop.job[j])
         highest = lowest | (heads[i] + tails[j] <= room)

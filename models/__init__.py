@@ -8,16 +8,18 @@ from typing import TYPE_CHECKING
 from jsbound._lazy import load_on_use
 
 if TYPE_CHECKING:
-    from jsbound.models._cpsat import solve_cp_sat
+    from jsbound.models._cpsat import require_cp_sat, solve_cp_sat
     from jsbound.models._formulations import (
         Formulation,
-        big_m_formulation,
         big_m_model,
+        bounded_formulation,
         disjunctive_model,
+        pair_limit,
         pairs_of,
         require_size,
     )
-    from jsbound.models._highs import Floats, Solver, Status, Stopped, poll
+    from jsbound.models._highs import Floats, Solver, Status, option_texts
+    from jsbound.models._outside import SolverFailure, Stopped, poll
     from jsbound.models._schedules import exact_starts, greedy_makespan
 else:
     __getattr__ = load_on_use(__name__)

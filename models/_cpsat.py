@@ -2,26 +2,40 @@
 
 import math
 import threading
+from typing import Any
 
 import numpy as np
-from ortools.sat.python import cp_model
 
 from jsbound.core import NONE, InputError, operations_on
+from jsbound.models._outside import SolverFailure
 from jsbound.runtime import Board
 
 NAME = "cp-sat"
 _MAX_HORIZON = 2**53  # CP-SAT reports its bound as a float
 
 
-def solve_cp_sat(board: Board, workers: int, seed: int) -> None:
-    """Post CP-SAT's schedules and bounds. The settings are the best found for two cores."""
+def require_cp_sat() -> Any:
+    """OR-Tools' module `cp_model`. All else in jsbound works without it."""
+    try:
+        from ortools.sat.python import cp_model
+    except ImportError as error:
+        raise InputError(
+            f"CP-SAT needs the package ortools, which does not load here ({error}); "
+            "install it with `pip install ortools`, or go without CP-SAT"
+        ) from error
+    return cp_model
+
+
+def solve_cp_sat(board: Board, workers: int, seed: int, *, tuned: bool = True) -> None:
+    """Post CP-SAT's schedules and bounds. `tuned` takes the best settings found for two cores."""
+    cp_model = require_cp_sat()
     shop = board.shop
     horizon = min(board.makespan, int(shop.duration.sum()))
     if horizon > _MAX_HORIZON or horizon * (shop.duration.size + 1) > 2**62:
         raise InputError("the durations are too large for CP-SAT; use the default method")
     model = cp_model.CpModel()
     makespan = model.new_int_var(0, horizon, "")
-    starts: list[cp_model.IntVar] = []
+    starts: list[Any] = []
     intervals = []
     for duration, previous, following in zip(
         shop.duration.tolist(), shop.job_previous.tolist(), shop.job_next.tolist(), strict=True
@@ -42,15 +56,16 @@ def solve_cp_sat(board: Board, workers: int, seed: int) -> None:
     solver = cp_model.CpSolver()
     settings = solver.parameters
     settings.num_workers = workers
-    settings.linearization_level = 0
-    settings.subsolvers.append("no_lp")
-    settings.use_dynamic_precedence_in_disjunctive = True
-    settings.use_precedences_in_disjunctive_constraint = False
+    if tuned:
+        settings.linearization_level = 0
+        settings.subsolvers.append("no_lp")
+        settings.use_dynamic_precedence_in_disjunctive = True
+        settings.use_precedences_in_disjunctive_constraint = False
     settings.random_seed = (settings.random_seed + seed) % 2**31
     settings.catch_sigint_signal = False
     settings.max_time_in_seconds = board.stop.remaining
 
-    class Poster(cp_model.CpSolverSolutionCallback):
+    class Poster(cp_model.CpSolverSolutionCallback):  # type: ignore[name-defined]
         def on_solution_callback(self) -> None:
             board.offer(np.array([self.value(start) for start in starts]), NAME)
 
@@ -72,4 +87,4 @@ def solve_cp_sat(board: Board, workers: int, seed: int) -> None:
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         post_bound(solver.best_objective_bound)
     elif status != cp_model.UNKNOWN:
-        raise InputError(f"CP-SAT ended with the status {solver.status_name(status)}")
+        raise SolverFailure(f"CP-SAT ended with the status {solver.status_name(status)!r}")

@@ -1,6 +1,8 @@
 """The two formulations of Applegate and Cook (1991), section 1, whose numbers we use."""
 
+import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import accumulate, combinations, groupby
 from operator import itemgetter
 from typing import Any
@@ -18,10 +20,22 @@ from jsbound.core import (
     operations_on,
     shop_of,
 )
+from jsbound.models._outside import poll
 from jsbound.models._schedules import greedy_makespan
+from jsbound.runtime import Stop
 
 MAX_OPERATIONS = 100_000
 MAX_PAIRS = 500_000
+# Each of Pyomo's transformations takes about a minute at its limit. The cutting planes cannot be
+# made a part at a time, so their limit is that of a few seconds without a look at the stop.
+_PAIR_LIMITS = {
+    "big-m": MAX_PAIRS,
+    "gdp.bigm": 100_000,
+    "gdp.hull": 30_000,
+    "gdp.mbigm": 10_000,
+    "gdp.between_steps": 10_000,
+    "gdp.cuttingplane": 1_200,
+}
 
 
 def disjunctive_model(instance: Instance, *, horizon: Time | float | None = None) -> Any:
@@ -32,18 +46,10 @@ def disjunctive_model(instance: Instance, *, horizon: Time | float | None = None
     that end by `horizon`, which by default is the makespan of a greedy schedule.
     """
     import pyomo.environ  # noqa: F401  (it registers the writers and transformations)
-    from pyomo.gdp import Disjunction
 
     formulation = bounded_formulation(instance, horizon)
-    model, start, duration = formulation.model, formulation.starts, formulation.durations
-    pairs = {formulation.label(i, j): (i, j) for i, j in pairs_of(formulation.shop)}
-
-    def either(model: Any, *label: int) -> list[Any]:
-        i, j = pairs[label]
-        return [[start[i] + duration[i] <= start[j]], [start[j] + duration[j] <= start[i]]]
-
-    model.either = Disjunction(pyo.Set(initialize=list(pairs), dimen=4), rule=either)
-    return model
+    formulation.add_disjunctions()
+    return formulation.model
 
 
 def big_m_model(instance: Instance, *, horizon: Time | float | None = None) -> Any:
@@ -55,7 +61,9 @@ def big_m_model(instance: Instance, *, horizon: Time | float | None = None) -> A
     """
     import pyomo.environ  # noqa: F401
 
-    return big_m_formulation(instance, horizon).model
+    formulation = bounded_formulation(instance, horizon)
+    formulation.add_machines("big-m", Stop(math.inf))
+    return formulation.model
 
 
 class Formulation:
@@ -106,6 +114,34 @@ class Formulation:
                 latest = horizon - length + head
                 self.model.start[label].bounds = head / self.unit, latest / self.unit
 
+    def add_machines(self, name: str, stop: Stop) -> None:
+        """Keep each machine's operations apart, by the mixed-integer formulation of this name."""
+        pause = partial(poll, stop)
+        if name == "big-m":
+            self.add_orders(pyo.Binary, pause)
+            self.add_big_m(pause)
+        else:
+            from jsbound.models._transformations import transform
+
+            self.add_disjunctions(pause)
+            transform(self.model, name, stop)
+
+    def add_disjunctions(self, pause: Callable[[], object] = lambda: None) -> None:
+        """The constraints (3)."""
+        from pyomo.gdp import Disjunction
+
+        start, duration = self.starts, self.durations
+        pairs = {self.label(i, j): (i, j) for i, j in pairs_of(self.shop)}
+
+        def either(model: Any, *label: int) -> list[Any]:
+            pause()
+            i, j = pairs[label]
+            return [[start[i] + duration[i] <= start[j]], [start[j] + duration[j] <= start[i]]]
+
+        self.model.either = Disjunction(pyo.Set(initialize=list(pairs), dimen=4), rule=either)
+        for label, pair in pairs.items():
+            self.orders[pair] = self.model.either[label].disjuncts[0].binary_indicator_var
+
     def add_orders(self, domain: Any, pause: Callable[[], object] = lambda: None) -> None:
         """`pause` is called often, and may raise to abandon a long build."""
         pairs = {self.label(i, j): (i, j) for i, j in pairs_of(self.shop)}
@@ -136,7 +172,7 @@ def bounded_formulation(instance: Instance, horizon: Time | float | None) -> For
     """The LP (7) in the instance's units, for the schedules that end by `horizon`."""
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, from jsbound.read or load, not {instance!r:.60}")
-    require_size(instance, "a Pyomo model", operations=MAX_OPERATIONS, pairs=MAX_PAIRS)
+    require_size(instance, "a Pyomo model", pairs=MAX_PAIRS)
     formulation = Formulation(instance, instance._ticks_per_unit)
     shop = formulation.shop
     if horizon is None:
@@ -151,11 +187,11 @@ def bounded_formulation(instance: Instance, horizon: Time | float | None) -> For
     return formulation
 
 
-def big_m_formulation(instance: Instance, horizon: Time | float | None) -> Formulation:
-    formulation = bounded_formulation(instance, horizon)
-    formulation.add_orders(pyo.Binary)
-    formulation.add_big_m()
-    return formulation
+def pair_limit(name: object) -> int:
+    """The most pairs that the formulation of this name takes. An unknown name is refused."""
+    if not isinstance(name, str) or name not in _PAIR_LIMITS:
+        raise InputError(f"there is no formulation {name!r}; choose from {', '.join(_PAIR_LIMITS)}")
+    return _PAIR_LIMITS[name]
 
 
 def pairs_of(shop: Shop) -> Iterator[tuple[int, int]]:
@@ -165,7 +201,12 @@ def pairs_of(shop: Shop) -> Iterator[tuple[int, int]]:
 
 
 def require_size(
-    instance: Instance, what: str, *, operations: int, pairs: int, load: int = MAX_OPERATIONS
+    instance: Instance,
+    what: str,
+    *,
+    pairs: int,
+    operations: int = MAX_OPERATIONS,
+    load: int = MAX_OPERATIONS,
 ) -> None:
     loads = np.bincount(instance._machines[instance._ticks > 0])
     for count, limit, things in (

@@ -1,33 +1,74 @@
 """HiGHS behind Pyomo's persistent interface, quiet and interruptible."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import accumulate
 from typing import Any, TypeAlias
 
 import highspy
 import numpy as np
 from numpy.typing import NDArray
 from pyomo.contrib.solver.solvers.highs import Highs
+from pyomo.core import Objective
 
+from jsbound.core import InputError, Ints
+from jsbound.models._outside import SolverFailure, poll
 from jsbound.runtime import Stop
 
 Floats: TypeAlias = NDArray[np.float64]
 Status = highspy.HighsModelStatus
 
-_SLICE_SECONDS = 0.25
-_CHUNK = 500
+_SLICE_SECONDS = 0.25  # of the simplex method, between two looks at the stop
+_CHUNK = 500  # rows that Pyomo hands over between two looks at the stop
+
+_SOUND_ENDS = (
+    *(Status.kOptimal, Status.kTimeLimit, Status.kInterrupt),
+    *(Status.kSolutionLimit, Status.kIterationLimit, Status.kObjectiveTarget),  # a user's limits
+)
+_NOT_OURS = "HiGHS would solve another problem, and its bound would not hold for the shop"
+_REFUSED_OPTIONS = {
+    "time_limit": "give the run a time limit instead",
+    **dict.fromkeys(("objective_bound", "solve_relaxation", "infinite_bound"), _NOT_OURS),
+    **dict.fromkeys(("infinite_cost", "small_matrix_value", "large_matrix_value"), _NOT_OURS),
+    **dict.fromkeys(("user_bound_scale", "user_objective_scale"), _NOT_OURS),
+}
 
 
-class Stopped(Exception):
-    """The run's stop flag went up. What was posted so far stands."""
+def option_texts(options: Mapping[str, object]) -> dict[str, str]:
+    """A user's options as HiGHS reads them from text, whatever their type. Refuse what it would."""
+    if not isinstance(options, Mapping):
+        raise InputError(f"HiGHS's options are {options!r:.60}; give a mapping of names to values")
+    highs, texts = highspy.Highs(), {}
+    highs.setOptionValue("log_to_console", False)
+    for name, value in options.items():
+        found, kind = highs.getOptionType(str(name))
+        if found != highspy.HighsStatus.kOk:
+            raise InputError(f"HiGHS has no option {name!r}")
+        if name in _REFUSED_OPTIONS:
+            raise InputError(f"HiGHS's option {name} cannot be set: {_REFUSED_OPTIONS[name]}")
+        text = str(value)
+        if isinstance(value, bool):
+            text = ("off", "on")[value]  # which options such as `presolve` take too
+        if not _reads_whole(text, kind) or (
+            name != "log_file" and highs.setOptionValue(name, text) != highspy.HighsStatus.kOk
+        ):
+            raise InputError(f"HiGHS does not take {value!r} for its option {name}")
+        texts[name] = text
+    # Our default is silence, which would leave the log empty.
+    return {"output_flag": "on", "log_to_console": "off", **texts} if "log_file" in texts else texts
 
 
-def poll(stop: Stop) -> None:
-    if stop.requested:
-        raise Stopped
+def _reads_whole(text: str, kind: Any) -> bool:
+    """HiGHS would read a number's first digits and drop the rest, or take a word for 0."""
+    parse = {highspy.HighsOptionType.kInt: int, highspy.HighsOptionType.kDouble: float}
+    try:
+        value = parse.get(kind, str)(text)
+    except ValueError:
+        return False
+    return value == value  # not NaN
 
 
 class Solver(Highs):
-    """Pyomo keeps HiGHS in step with the model; columns and rows keep the order of their adding.
+    """Pyomo hands its model to HiGHS; columns and rows keep the order of their adding.
 
     We start HiGHS ourselves. Pyomo's `solve` and `set_instance` redirect the standard streams of
     the whole process, which would swallow what other threads print, and cannot be interrupted.
@@ -42,15 +83,39 @@ class Solver(Highs):
         for first in range(0, len(variables), 10 * _CHUNK):
             poll(stop)
             self.add_variables(list(variables[first : first + 10 * _CHUNK]))
-        self.set_objective(model.objective)
-
-    def _check_to_remove_vars(self, variables: Sequence[Any]) -> None:
-        """Keep a column when its last row goes."""
+        self.set_objective(next(model.component_data_objects(Objective, active=True)))
 
     def add_rows(self, constraints: Sequence[Any]) -> None:
+        """Variables that have no column yet get one."""
         for first in range(0, len(constraints), _CHUNK):
             poll(self._stop)
             self.add_constraints(list(constraints[first : first + _CHUNK]))
+
+    def add_cuts(
+        self, terms: Sequence[Sequence[tuple[int, float]]], sides: Sequence[float]
+    ) -> None:
+        """Add the rows sum(coefficient * column) >= side, after all of the model's.
+
+        Cuts come and go by the thousand, so they skip Pyomo's expressions.
+        """
+        offsets = list(accumulate(map(len, terms), initial=0))
+        self.highs.addRows(
+            len(sides),
+            np.array(sides, np.float64),
+            np.full(len(sides), np.inf),
+            offsets[-1],
+            np.array(offsets[:-1], np.int32),
+            np.array([column for row in terms for column, _ in row], np.int32),
+            np.array([coefficient for row in terms for _, coefficient in row], np.float64),
+        )
+
+    def remove_cuts(self, rows: Ints) -> None:
+        self.highs.deleteRows(rows.size, rows.astype(np.int32))
+
+    def set_bounds(self, lowest: Floats, highest: Floats) -> None:
+        """Those of every column."""
+        columns = np.arange(lowest.size, dtype=np.int32)
+        self.highs.changeColsBounds(columns.size, columns, lowest, highest)
 
     def solve_lp(self) -> Any:
         """Run the simplex method from the last basis, and return HiGHS's status."""
@@ -68,6 +133,12 @@ class Solver(Highs):
         solution = self.highs.getSolution()
         return np.array(solution.col_value), np.array(solution.row_dual)
 
+    def load_solution(self) -> None:
+        """Give the model's variables their values."""
+        values = self.highs.getSolution().col_value
+        for key, column in self._pyomo_var_to_solver_var_map.items():
+            self._vars[key][0].set_value(values[column], skip_validation=True)
+
     def activities(self) -> Floats:
         """The left sides of the rows."""
         return np.array(self.highs.getSolution().row_value)
@@ -76,29 +147,47 @@ class Solver(Highs):
         """Multipliers of the rows that show an LP to be infeasible."""
         return np.array(self.highs.getDualRay()[2])
 
+    def start_from(self, values: Iterable[tuple[Any, float]]) -> None:
+        """Give a feasible point, as Pyomo variables and their values. HiGHS fills in the rest."""
+        columns = self._pyomo_var_to_solver_var_map
+        known = {columns[id(variable)]: x for variable, x in values if id(variable) in columns}
+        self.highs.setSolution(
+            len(known), np.array(list(known), np.int32), np.array(list(known.values()), np.float64)
+        )
+
     def solve_mip(
         self,
-        start: Floats,
+        options: Mapping[str, object],
         on_solution: Callable[[Floats], None],
-        on_bound: Callable[[float], None],
+        on_bound: Callable[[float, int], None],
     ) -> None:
-        """Branch and cut to a zero gap from the feasible point `start`, or until the stop."""
+        """Branch and cut to a zero gap, or until the stop. `on_bound` also gets the node count.
+
+        The model is known to have a solution, so HiGHS has failed if it finds none.
+        """
 
         def on_pause(event: Any) -> None:
-            on_bound(event.data_out.mip_dual_bound)
+            on_bound(event.data_out.mip_dual_bound, event.data_out.mip_node_count)
             if self._stop.requested:
                 event.interrupt()
 
         highs = self.highs
-        highs.setOptionValue("mip_rel_gap", 0.0)
-        highs.setOptionValue("time_limit", self._stop.remaining)
-        highs.setSolution(start.size, np.arange(start.size, dtype=np.int32), start)
+        for name, value in {
+            "mip_rel_gap": 0.0,
+            "time_limit": self._stop.remaining,
+            **options,
+        }.items():
+            highs.setOptionValue(name, value)
         highs.cbMipInterrupt.subscribe(on_pause)
         highs.cbMipImprovingSolution.subscribe(
             lambda event: on_solution(np.array(event.data_out.mip_solution))
         )
-        highs.run()
-        if highs.getModelStatus() in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
-            if highs.getSolution().value_valid:
-                on_solution(self.solution()[0])
-            on_bound(highs.getInfo().mip_dual_bound)
+        poll(self._stop)  # HiGHS first calls back after its presolve, which can take seconds
+        failed = highs.run() == highspy.HighsStatus.kError
+        status = highs.getModelStatus()
+        if failed or status not in _SOUND_ENDS:
+            name = "Error" if status in _SOUND_ENDS else highs.modelStatusToString(status)
+            raise SolverFailure(f"HiGHS ended with the status {name!r}")
+        if highs.getSolution().value_valid:
+            on_solution(self.solution()[0])
+        on_bound(highs.getInfo().mip_dual_bound, highs.getInfo().mip_node_count)

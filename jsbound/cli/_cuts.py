@@ -1,17 +1,22 @@
 """`jsbound cuts`."""
 
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from jsbound.cli import _options as shared
+from jsbound.cli._ending import finish
 from jsbound.cli._inputs import expand_set, input_file, resolve_instance
+from jsbound.cli._mip_options import MipOptions
+from jsbound.cli._option_groups import RunOptions
 from jsbound.cli._progress import showing_progress
-from jsbound.cli._run import ctrl_c_deferred
-from jsbound.cli._terminal import BAD_INPUT, DONE, INTERRUPTED, complain, say, say_json
-from jsbound.core import InputError
+from jsbound.cli._terminal import say, say_json, say_lines
+
+if TYPE_CHECKING:
+    from jsbound.solver import CutComparison
 
 
 def command(
@@ -25,13 +30,26 @@ def command(
     ],
     *,
     pools: Annotated[
-        str,
+        str | None,
         typer.Option(
             "--pools",
             metavar="POOL,...",
-            help="cuts1, cuts2, cuts3, windows, or families joined by +, as in basic+half.",
+            help="none, cuts1, cuts2, cuts3, windows, or a mix such as basic+half, cuts3-half or "
+            "basic:forward.  [default: cuts1,cuts2,cuts3]",
         ),
-    ] = "cuts1,cuts2,cuts3",
+    ] = None,
+    ablate: Annotated[
+        bool,
+        typer.Option("--ablate", help="Also each family of the pool alone, and each left out."),
+    ] = False,
+    mip: Annotated[bool, typer.Option("--mip", help="Also solve the MIP with each pool.")] = False,
+    branch_and_cut: Annotated[
+        bool, typer.Option("--branch-and-cut", help="Also run branch and cut with each pool.")
+    ] = False,
+    seeds: Annotated[
+        int, typer.Option("--seeds", metavar="N", help="Run each solver with N seeds from --seed.")
+    ] = 1,
+    solving: MipOptions,
     reports: Annotated[
         list[Path] | None,
         typer.Option(
@@ -44,20 +62,13 @@ def command(
         Path | None,
         typer.Option("--proofs", metavar="FOLDER", help="Keep each entry's certificate here."),
     ] = None,
-    time_limit: Annotated[
-        float,
-        typer.Option(
-            "--time-limit", metavar="SECONDS", help="Wall time for each entry; inf for no limit."
-        ),
-    ] = 60,
-    workers: shared.Workers = None,
-    seed: shared.Seed = 0,
+    running: RunOptions,
     json: shared.Json = False,
     reading: shared.ReadingOptions,
 ) -> None:
-    """Compare the bounds of cut pools, and check each."""
+    """Compare cut pools: their checked bounds, and what they do for a solver."""
     from jsbound.formats import try_outputs
-    from jsbound.report import as_text, cuts_format, write_cuts_report
+    from jsbound.report import cuts_format
 
     members = [member for argument in instances for member in expand_set(argument)]
     for report in reports or ():
@@ -71,27 +82,36 @@ def command(
         comparison = compare_cuts(
             problems,
             pools,
-            time_limit=time_limit,
-            workers=workers,
-            seed=seed,
+            ablate=ablate,
+            mip=mip,
+            branch_and_cut=branch_and_cut,
+            seeds=seeds,
             proofs=proofs,
             progress=progress,
+            **solving.keywords(),
+            **vars(running),
         )
-    errors = [comparison.write_error] if comparison.write_error else []
-    with ctrl_c_deferred() as pressed:
-        # With no entries, a report would only replace a file by nothing.
-        for report in reports or () if comparison.entries else ():
-            try:
-                write_cuts_report(comparison.entries, report)
-                say(f"report: {report}", error=True)
-            except InputError as error:
-                errors.append(str(error))
-        if json:
-            entries = [asdict(entry) for entry in comparison.entries]
-            say_json({"entries": entries, "interrupted": comparison.interrupted})
-        else:
-            say(as_text(comparison.entries) or "nothing yet")
-        for message in errors:
-            complain(message)
-    interrupted = comparison.interrupted or pressed.is_set()
-    raise typer.Exit(BAD_INPUT if errors else INTERRUPTED if interrupted else DONE)
+    # With no entries, a report would only replace a file by nothing.
+    written = reports if reports and comparison.entries else []
+    finish(
+        partial(_print, comparison, json),
+        *(partial(_write, comparison, report) for report in written),
+        errors=[comparison.write_error],
+        interrupted=comparison.interrupted,
+    )
+
+
+def _print(comparison: "CutComparison", json: bool) -> None:
+    from jsbound.report import as_text
+
+    if json:
+        say_json({key: value for key, value in asdict(comparison).items() if key != "write_error"})
+    else:
+        say_lines(as_text(comparison) or "nothing yet")
+
+
+def _write(comparison: "CutComparison", report: Path) -> None:
+    from jsbound.report import write_cuts_report
+
+    write_cuts_report(comparison, report)
+    say(f"report: {report}", error=True)

@@ -1,17 +1,18 @@
 """`jsbound export`."""
 
-import re
-from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from jsbound.cli import _options as shared
+from jsbound.cli._ending import finish
 from jsbound.cli._inputs import input_file, resolve_instance, summary
+from jsbound.cli._mip_options import Formulation
+from jsbound.cli._option_groups import time_option
 from jsbound.cli._progress import showing_progress
-from jsbound.cli._terminal import DONE, INTERRUPTED, say, say_json
-from jsbound.core import InputError
+from jsbound.cli._terminal import say, say_json
 
 
 def command(
@@ -20,6 +21,7 @@ def command(
         Path, typer.Argument(metavar="FILE", help="Ends in .lp or .mps.", show_default=False)
     ],
     *,
+    formulation: Formulation = None,
     cuts: Annotated[
         str | None,
         typer.Option("--cuts", metavar="POOL", help="Add the cuts that give this pool's bound."),
@@ -39,27 +41,29 @@ def command(
     json: shared.Json = False,
     reading: shared.ReadingOptions,
 ) -> None:
-    """Write the big-M formulation as an LP or MPS file."""
-    from jsbound.formats import number_text, try_outputs
+    """Write the mixed-integer program as an LP or MPS file."""
+    from jsbound.formats import counted, number_text, try_outputs
 
-    if horizon is not None and not re.fullmatch(r"[0-9]{1,30}(\.[0-9]{0,30})?", horizon):
-        raise InputError(f"the horizon is {horizon!r}; give a makespan such as 930 or 2.75")
+    limit = time_option(horizon, "the horizon")
     try_outputs([file], [input_file(instance)])
     problem = resolve_instance(instance, reading)
     say(summary(problem), error=json)
 
     from jsbound.solver import export_model
 
-    limit = None if horizon is None else Decimal(horizon)
     with showing_progress() as progress:
         done = export_model(
-            problem, file, cuts=cuts, horizon=limit, time_limit=time_limit, progress=progress
+            problem,
+            file,
+            formulation="big-m" if formulation is None else formulation,
+            cuts=cuts,
+            horizon=limit,
+            time_limit=time_limit,
+            progress=progress,
         )
-    if json:
-        say_json({"instance": problem.name, "file": str(file), **done._asdict()})
-    else:
-        say(
-            f"{file}: {done.variables:,} variables, {done.constraints:,} constraints "
-            f"({done.cuts:,} of them cuts), horizon {number_text(done.horizon)}"
-        )
-    raise typer.Exit(INTERRUPTED if done.interrupted else DONE)
+    facts = {"instance": problem.name, "file": str(file), **done._asdict()}
+    line = (
+        f"{file}: {counted(done.variables, 'variable')}, {counted(done.constraints, 'constraint')} "
+        f"({counted(done.cuts, 'cut')} among them), horizon {number_text(done.horizon)}"
+    )
+    finish(partial(say_json, facts) if json else partial(say, line), interrupted=done.interrupted)

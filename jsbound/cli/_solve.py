@@ -8,6 +8,8 @@ import typer
 
 from jsbound.cli import _options as shared
 from jsbound.cli._inputs import resolve_instance
+from jsbound.cli._mip_options import MipOptions
+from jsbound.cli._option_groups import ProofOptions, RunOptions
 from jsbound.cli._run import Outputs, run_and_exit
 from jsbound.core import InputError
 
@@ -16,12 +18,13 @@ def command(
     instance: shared.InstanceArgument,
     *,
     method: Annotated[
-        str, typer.Option("--method", metavar="NAME", help="auto, edge-finder, mip or cp-sat.")
+        str,
+        typer.Option(
+            "--method",
+            metavar="NAME",
+            help="auto, edge-finder, simple-bnb, branch-and-cut, mip or cp-sat.",
+        ),
     ] = "auto",
-    cuts: Annotated[
-        str | None,
-        typer.Option("--cuts", metavar="POOL", help="With --method mip: the cuts for its root."),
-    ] = None,
     incumbents: Annotated[
         str | None,
         typer.Option(
@@ -31,9 +34,14 @@ def command(
     initial: Annotated[
         str | None, typer.Option("--initial", metavar="FILE", help="A schedule to start from.")
     ] = None,
-    proof: shared.Proof = None,
-    resume: shared.Resume = False,
-    cluster: shared.Cluster = None,
+    cuts: Annotated[
+        str | None,
+        typer.Option(
+            "--cuts", metavar="POOL", help="The cuts for the MIP's root, or for branch and cut."
+        ),
+    ] = None,
+    mip: MipOptions,
+    proving: ProofOptions,
     schedule: shared.ScheduleFile = None,
     report: Annotated[
         Path | None,
@@ -43,9 +51,7 @@ def command(
             help="Write a page (.html), or the Gantt chart alone (.svg, .png, .pdf).",
         ),
     ] = None,
-    time_limit: shared.TimeLimit = 60,
-    workers: shared.Workers = None,
-    seed: shared.Seed = 0,
+    running: RunOptions,
     json: shared.Json = False,
     reading: shared.ReadingOptions,
 ) -> None:
@@ -53,7 +59,9 @@ def command(
     if instance == initial == "-":
         raise InputError("the instance and --initial cannot both come from standard input")
     verify = [instance, *reading.arguments()]
-    outputs = Outputs(json=json, proof=proof, schedule=schedule, report=report, verify=verify)
+    outputs = Outputs(
+        json=json, proof=proving.proof, schedule=schedule, report=report, verify=verify
+    )
     outputs.try_them(instance, initial)
     problem = resolve_instance(instance, reading)
 
@@ -64,13 +72,11 @@ def command(
         solve,
         problem,
         method=method,
-        time_limit=time_limit,
-        workers=workers,
-        seed=seed,
         incumbents=names,
         initial=initial,
-        proof=proof,
-        resume=resume,
-        cluster=cluster,
+        cuts=cuts,
+        **mip.keywords(),
+        **vars(proving),
+        **vars(running),
     )
-    run_and_exit(problem, run if cuts is None else partial(run, cuts=cuts), outputs)
+    run_and_exit(problem, run, outputs)

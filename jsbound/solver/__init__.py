@@ -7,7 +7,8 @@ from jsbound._lazy import load_on_use
 if TYPE_CHECKING:
     from jsbound.solver._arguments import worker_count
     from jsbound.solver._check import check
-    from jsbound.solver._compare_cuts import CutEntry, compare_cuts
+    from jsbound.solver._compare_cuts import CutComparison, CutEntry, compare_cuts
+    from jsbound.solver._compare_solvers import SolverSummary, summary_of
     from jsbound.solver._export import export_model
     from jsbound.solver._heuristic import heuristic
     from jsbound.solver._identity import name_warning

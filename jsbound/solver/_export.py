@@ -1,5 +1,6 @@
-"""Writing the big-M formulation for other solvers."""
+"""Writing a formulation for other solvers."""
 
+import math
 import shutil
 import tempfile
 from collections.abc import Callable
@@ -9,8 +10,8 @@ from typing import NamedTuple
 import pyomo.environ  # noqa: F401  (it registers the writers)
 
 from jsbound.core import InputError, Instance, Progress, Time
-from jsbound.cuts import Ledger, PoolLike, Row, add_cuts, root_cuts, root_pool
-from jsbound.models import big_m_formulation, greedy_makespan
+from jsbound.cuts import Ledger, PoolLike, Row, add_cuts, require_lp_size, root_cuts, root_pool
+from jsbound.models import bounded_formulation, greedy_makespan, pair_limit, require_size
 from jsbound.runtime import Board, PathLike, Stop, write_atomically
 
 
@@ -26,6 +27,7 @@ def export_model(
     instance: Instance,
     path: PathLike,
     *,
+    formulation: str = "big-m",
     cuts: PoolLike | None = None,
     horizon: Time | float | None = None,
     time_limit: float = 60,
@@ -35,18 +37,22 @@ def export_model(
     kind = Path(path).suffix.lower().removeprefix(".")
     if kind not in ("lp", "mps"):
         raise InputError(f"cannot tell the format of {path}: end its name in .lp or .mps")
-    pool = None if cuts is None else root_pool(instance, cuts)
+    pool = None if cuts is None else root_pool(cuts)
+    if pool:
+        require_lp_size(instance, pool)
+    require_size(instance, f"the formulation {formulation}", pairs=pair_limit(formulation))
     with write_atomically(path) as stream, tempfile.TemporaryDirectory() as folder:
-        formulation = big_m_formulation(instance, horizon)
+        built = bounded_formulation(instance, horizon)
+        built.add_machines(formulation, Stop(math.inf))
         stop = Stop(time_limit)
         rows: list[Row] = []
-        if pool and formulation.starts:
+        if pool and built.starts:
             ledger = Ledger(Board(instance, stop, progress), pool)
             # Cuts for a longer horizon hold for a shorter one, which may admit no schedule.
-            longer = max(formulation.horizon, greedy_makespan(formulation.shop))
+            longer = max(built.horizon, greedy_makespan(built.shop))
             stop.run([lambda: rows.extend(root_cuts(ledger, longer))])
-            add_cuts(formulation, rows)
-        model = formulation.model
+            add_cuts(built, rows)
+        model = built.model
         draft = Path(folder, f"model.{kind}")
         options = {"symbolic_solver_labels": True}
         if kind == "mps":
@@ -55,7 +61,7 @@ def export_model(
         with draft.open("rb") as source:
             shutil.copyfileobj(source, stream)
     return Exported(
-        horizon=instance._time(formulation.horizon),
+        horizon=instance._time(built.horizon),
         variables=model.nvariables(),
         constraints=model.nconstraints(),
         cuts=len(rows),

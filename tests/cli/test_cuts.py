@@ -1,10 +1,13 @@
 import csv
 import json
+import re
+from pathlib import Path
 from xml.etree import ElementTree
 
 import highspy
+import matplotlib
 import pytest
-from truth import optimum
+from truth import optimum, random_jobs
 
 from jsbound import Instance, compare_cuts, write
 from jsbound.cli._app import run
@@ -32,9 +35,58 @@ def test_cuts_prints_json_and_writes_reports(tmp_path, capsys):
     assert ElementTree.parse(tmp_path / "t.svg").getroot().tag.endswith("svg")
 
 
+def test_an_ablation_has_each_family_alone_and_left_out(cli):
+    ran = cli("cuts ft06 --ablate --pools basic+half:forward --workers 1 --json --report a.md")
+    entries = {entry["method"]: entry for entry in ran.json["entries"]}
+    pool = "basic+half:forward"
+    assert list(entries)[2:] == [
+        "none",
+        pool,
+        "basic",
+        "half:forward",
+        f"{pool}-basic",
+        f"{pool}-half",
+    ]
+    assert entries["none"]["lp_value"] == 47  # the longest job
+    for alone, without in ("basic", f"{pool}-half"), ("half:forward", f"{pool}-basic"):
+        assert entries[alone]["lp_value"] == pytest.approx(entries[without]["lp_value"])
+    assert all(entry["certified"] for entry in entries.values())
+    assert 0 < entries[pool]["separation_share"] < 1
+    assert entries[pool]["separation_seconds"].keys() == {"basic", "half", "big-m"}
+    assert ran.json["ablations"][1]["without"] == f"{pool}-half"
+    assert re.search(r"\| all +\| +52\.\d+ \|.*\| +47\.000 \|", Path("a.md").read_text())
+
+
+def test_each_pool_is_tried_in_both_solvers_with_each_seed(cli):
+    jobs = random_jobs(0, 4, 3)
+    write(Instance.from_jobs(jobs), "tiny.json")
+    ran = cli(
+        "cuts tiny.json --pools none,cuts1,windows --mip --branch-and-cut --seeds 2 --seed 5 "
+        "--no-warm-start --highs-option presolve=off --workers 1 --json "
+        "--report s.csv --report s.md"
+    )
+    *baselines, none, cuts1, windows = ran.json["entries"]
+    assert [entry["mip"] for entry in (*baselines, windows)] == [None] * 3
+    best = none["makespan"]
+    for summary in none["mip"], cuts1["mip"], none["branch_and_cut"], windows["branch_and_cut"]:
+        assert (summary["lower_bound"], summary["makespan"], summary["optimal"]) == (
+            best,
+            best,
+            True,
+        )
+        assert [each["seed"] for each in summary["runs"]] == [5, 6]
+        assert summary["nodes_spread"][0] <= summary["nodes"] <= summary["nodes_spread"][1]
+        one, other = (each["seconds"] for each in summary["runs"])
+        assert summary["seconds"] == pytest.approx(((one + 1) * (other + 1)) ** 0.5 - 1, abs=1e-3)
+    assert none["branch_and_cut"]["nodes"] >= 1
+    rows = list(csv.DictReader(Path("s.csv").read_text().splitlines()))
+    assert float(rows[2]["branch_and_cut nodes"]) == none["branch_and_cut"]["nodes"]
+    assert re.search(r"\| HiGHS +\| instance +\| cuts1 .* 2/2 ", Path("s.md").read_text())
+
+
 def test_a_name_stays_text_in_every_report(tmp_path):
     instance = Instance.from_jobs([[(0, 1.5)], [(0, 2)]], name="=$\\a|<b>_%$")
-    entries = compare_cuts(instance, "cuts1", workers=1).entries
+    comparison = compare_cuts(instance, "cuts1", workers=1)
     expected = {
         "t.csv": "'=$\\a|<b>_%$,cuts1,3.5",
         "t.md": r"=\$\\a\|\<b\>\_%\$",
@@ -42,7 +94,8 @@ def test_a_name_stays_text_in_every_report(tmp_path):
         "t.png": "PNG",
     }
     for name, text in expected.items():
-        write_cuts_report(entries, tmp_path / name)
+        with matplotlib.rc_context({"text.usetex": True}):  # as in many a researcher's settings
+            write_cuts_report(comparison, tmp_path / name)
         assert text.encode() in (tmp_path / name).read_bytes()
 
 
@@ -66,8 +119,8 @@ def test_highs_reads_an_export_back_to_the_same_values(suffix, tmp_path):
 
     jobs = [[(0, 2.5), (1, 0), (0, 1), (1, 4)], [(1, 3), (0, 2)], [(0, 1.25), (1, 2)]]
     write(Instance.from_jobs(jobs), tmp_path / "shop.json")
-    for cuts in [], ["--cuts", "cuts3"]:
-        assert run(["export", str(tmp_path / "shop.json"), str(path), *cuts]) == 0
+    for options in [], ["--cuts", "cuts3"], ["--formulation", "gdp.hull", "--cuts", "half"]:
+        assert run(["export", str(tmp_path / "shop.json"), str(path), *options]) == 0
         assert value_by_highs(path) == pytest.approx(optimum(jobs), abs=1e-4)
 
 
@@ -76,7 +129,11 @@ def test_highs_reads_an_export_back_to_the_same_values(suffix, tmp_path):
     [
         ["cuts", "ft06", "--report", "old.txt"],
         ["cuts", "ft06", "--pools", "cuts7", "--report", "old.md"],
+        ["cuts", "ft06", "--seeds", "3", "--report", "old.md"],
+        ["cuts", "ft06", "--mip", "--seeds", "0", "--report", "old.md"],
+        ["cuts", "ft06", "--mip", "--highs-option", "presolve", "--report", "old.md"],
         ["export", "ft06", "old.txt"],
+        ["export", "ft06", "old.lp", "--formulation", "hull"],
         ["export", "ft06", "old.lp", "--cuts", "windows"],
         ["export", "ft06", "old.lp", "--horizon", "5"],
     ],

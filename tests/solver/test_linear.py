@@ -51,7 +51,9 @@ def test_cuts3_reaches_the_papers_value(name, paper, tmp_path):
     assert checked_bound(load(name), "cuts3", tmp_path) >= paper
 
 
-@pytest.mark.parametrize("method", ["cuts1", "cuts2", "cuts3", "clique6+half", "late-job,triangle"])
+@pytest.mark.parametrize(
+    "method", ["cuts1", "cuts2", "cuts3", "clique6+half:reverse", "late-job,triangle"]
+)
 def test_bounds_of_odd_shops_are_valid_and_check(method, tmp_path):
     tight = 0
     for seed in range(25):
@@ -86,6 +88,13 @@ def test_durations_of_any_scale_give_the_same_bound(tmp_path):
     for factor in 10**10, Decimal("0.001"):
         scaled = Instance.from_jobs([[(m, p * factor) for m, p in job] for job in jobs])
         assert bound - 1.1 < checked_bound(scaled, "cuts3", tmp_path) / factor < bound + 0.1
+
+
+def test_a_family_without_its_reverse_is_the_reverse_on_the_mirrored_shop(tmp_path):
+    ft10, mirror = load("ft10"), Instance.from_jobs([job[::-1] for job in load("ft10").jobs])
+    forward, reverse = (checked_bound(ft10, f"basic:{s}", tmp_path) for s in ("forward", "reverse"))
+    assert forward != reverse and max(forward, reverse) <= TABLE["ft10"][0]
+    assert checked_bound(mirror, "basic-basic:forward", tmp_path) == forward
 
 
 def test_a_run_with_no_time_still_certifies_its_bound(tmp_path):

@@ -1,22 +1,26 @@
 import subprocess
 import sys
 
+import highspy
 import pytest
 from truth import makespan_of, optimum, random_jobs, tiny_jobs
 
 from jsbound import InputError, Instance, load, solve
-from jsbound.runtime._board import Board
-from jsbound.runtime._stop import Stop
-from jsbound.solver._linear import mip_pool, solve_mip
+from jsbound.models import Formulation, Solver, Stopped
+from jsbound.runtime import Board, Stop
+from jsbound.solver._mip import Mip, solve_mip
+
+TRANSFORMATIONS = ["gdp.bigm", "gdp.hull", "gdp.mbigm", "gdp.between_steps", "gdp.cuttingplane"]
 
 
-def solved_by_mip(jobs, cuts=None, stop_at=None):
+def solved_by_mip(jobs, cuts=None, stop_at=None, formulation=None, warm_start=True):
     """From the worst of starts, one operation after another, so that HiGHS does all the work."""
-    instance = Instance.from_jobs(jobs)
     stop = Stop(60)
-    board = Board(instance, stop, lambda news: news.source == stop_at and stop.request())
+    board = Board(
+        Instance.from_jobs(jobs), stop, lambda news: news.source == stop_at and stop.request()
+    )
     board.offer(board.shop.duration.cumsum() - board.shop.duration, "serial")
-    solve_mip(board, mip_pool(instance, cuts))
+    solve_mip(board, Mip.of(cuts, formulation, warm_start, None), 0, lambda nodes: None)
     return board.result()
 
 
@@ -27,6 +31,95 @@ def test_mip_proves_the_brute_force_optimum(cuts):
         if 0 < sum(p for job in jobs for _, p in job) < 100_000:
             result = solved_by_mip(jobs, cuts)
             assert result.lower_bound == makespan_of(jobs, result.starts) == optimum(jobs)
+
+
+@pytest.mark.parametrize("formulation", TRANSFORMATIONS)
+def test_each_transformation_proves_the_optimum_in_silence(formulation, capfd, caplog):
+    revisiting = [[(0, 4), (1, 0), (0, 2), (1, 3)], [(1, 5), (0, 3)]]
+    for jobs, cuts in (random_jobs(1, 3, 2), None), (revisiting, "half"), ([[(0, 2)]], None):
+        result = solved_by_mip(jobs, cuts, formulation=formulation, warm_start=cuts is None)
+        assert result.lower_bound == makespan_of(jobs, result.starts) == optimum(jobs)
+    assert capfd.readouterr() == ("", "") and not caplog.records
+
+
+@pytest.fixture
+def runs(monkeypatch):
+    """The options of each run of HiGHS, and whether it was given a schedule."""
+    seen, run = [], highspy.Highs.run
+
+    def spy(highs):
+        seen.append((highs.getOptions(), highs.getSolution().value_valid))
+        return run(highs)
+
+    monkeypatch.setattr(highspy.Highs, "run", spy)
+    return seen
+
+
+def test_highs_gets_the_seed_the_options_and_the_start(runs):
+    instance = load("ft06")
+    options = {"presolve": False, "mip_heuristic_effort": 0, "mip_detect_symmetry": "false"}
+    cold = solve(instance, method="mip", seed=7, warm_start=False, highs_options=options)
+    warm = solve(instance, method="mip")
+    assert cold.makespan == warm.makespan == cold.lower_bound
+    assert cold.nodes >= 1
+    assert [
+        (o.random_seed, o.presolve, o.mip_heuristic_effort > 0, o.mip_detect_symmetry, started)
+        for o, started in runs
+    ] == [(7, "off", False, False, False), (0, "choose", True, True, True)]
+
+
+def test_a_node_limit_ends_highs_with_valid_bounds():
+    options = {"mip_max_nodes": 0}
+    result = solve(load("ft06"), method="mip", warm_start=False, highs_options=options)
+    assert result.lower_bound < 55 <= result.makespan
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"highs_options": {"presolv": "off"}}, "no option 'presolv'"),
+        ({"highs_options": {"presolve": "maybe"}}, "does not take 'maybe'"),
+        ({"highs_options": {"mip_max_nodes": "1e3"}}, "does not take '1e3'"),
+        ({"highs_options": {"mip_rel_gap": "small"}}, "does not take 'small'"),
+        ({"highs_options": {"objective_bound": 40}}, "another problem"),
+        ({"formulation": "gdp.binary_multiplication"}, "choose from big-m, gdp.bigm"),
+        ({"method": "auto", "formulation": "gdp.hull"}, "with the method mip"),
+        ({"method": "cp-sat", "warm_start": False}, "methods mip and branch-and-cut"),
+    ],
+)
+def test_a_bad_choice_is_refused_though_highs_would_not_be_needed(arguments, cause, capfd):
+    with pytest.raises(InputError, match=cause):
+        solve(Instance.from_jobs([[(0, 1)]]), **{"method": "mip", **arguments})
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_failed_highs_costs_its_bound_and_no_schedule(monkeypatch):
+    monkeypatch.setattr(
+        highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kSolveError
+    )
+    with pytest.warns(RuntimeWarning, match="HiGHS ended with the status 'Solve error'"):
+        result = solve(load("ft06"), method="mip")
+    assert (result.status, result.lower_bound, result.makespan) == ("feasible", 52, 55)
+    assert max(step.lower_bound for step in result.history) == 52
+
+
+def test_highs_is_not_started_after_the_stop(runs):
+    """Its presolve would not look at the stop, and the interpreter would have to wait for it."""
+    formulation, stop = Formulation(load("ft06"), 1), Stop(60)
+    solver = Solver(formulation.model, formulation.variables(), stop)
+    stop.request()
+    with pytest.raises(Stopped):
+        solver.solve_mip({}, print, print)
+    assert not runs
+
+
+def test_only_cp_sat_needs_or_tools(monkeypatch):
+    for name in ("ortools", "ortools.sat", "ortools.sat.python"):
+        monkeypatch.setitem(sys.modules, name, None)
+    monkeypatch.delitem(sys.modules, "jsbound.models._cpsat", raising=False)
+    with pytest.raises(InputError, match="pip install ortools"):
+        solve(load("ft06"), method="cp-sat")
+    assert solve(load("ft06"), method="mip").status == "optimal"
 
 
 def test_a_common_divisor_does_not_count_against_the_tolerances():

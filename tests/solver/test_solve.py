@@ -171,7 +171,7 @@ def test_a_full_disk_loses_neither_the_result_nor_the_old_file(proof, monkeypatc
         ({"workers": 0}, "workers"),
         ({"seed": 0.5}, "seed"),
         ({"incumbents": ["magic"]}, "no heuristic 'magic'"),
-        ({"cuts": "cuts1"}, "method mip"),
+        ({"cuts": "cuts1"}, "methods mip and"),
         ({"proof": "no/such/folder/proof"}, "cannot write"),
     ],
 )

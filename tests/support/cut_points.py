@@ -4,7 +4,7 @@ import numpy as np
 
 from jsbound import Instance
 from jsbound.core._shop import shop_of
-from jsbound.cuts._relaxation import points
+from jsbound.cuts._points import points
 from jsbound.cuts._rows import Columns, Windows
 from jsbound.runtime._stop import Stop
 

@@ -1,0 +1,151 @@
+"""The methods of `solve`.
+
+Each checks the user's choices, before any file is touched, and returns the function that takes a
+run from its first bound and schedule to its result. Each imports what it needs only then.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from typing import Any, TypeAlias
+
+from jsbound.core import Result
+from jsbound.heuristics import generator
+from jsbound.parallel import Team
+from jsbound.runtime import Board, Generator
+from jsbound.solver._certify import claim_and_certify
+from jsbound.solver._run import Run
+
+Finish: TypeAlias = Callable[[Run], Result]
+_WARM_START_SLICES = 50  # of the default generator: a few tenths of a second
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The arguments of `solve` that only some methods take."""
+
+    generators: Sequence[Generator]
+    cuts: Any
+    formulation: str | None
+    warm_start: bool
+    highs_options: Mapping[str, object] | None
+
+
+def warm_up(board: Board, seed: int) -> Iterator[None]:
+    """A fixed amount of heuristic work, so that a seed gives the same start each time."""
+    for _ in islice(generator("auto")(board, seed), _WARM_START_SLICES):
+        if board.stop.requested:
+            return
+        yield
+
+
+def _default(choices: Choices) -> Finish:
+    def finish(run: Run) -> Result:
+        run.search(choices.generators, run.board.makespan, climb=True)
+        return run.result()
+
+    return finish
+
+
+def _applegate_cook(name: str, choices: Choices) -> Finish:
+    from jsbound.bnb.edge_finder import prove
+
+    def slices(run: Run, board: Board) -> Iterator[None]:
+        yield from generator("shuffle")(board, run.seed)
+        yield from prove(name, board, partial(_count, run))
+
+    return _on_one_thread(slices, choices.generators)
+
+
+def _branch_and_cut(choices: Choices) -> Finish:
+    from jsbound.cuts import branch_and_cut, pool_of, require_tree_size
+
+    pool = pool_of("cuts1" if choices.cuts is None else choices.cuts)
+
+    def slices(run: Run, board: Board) -> Iterator[None]:
+        require_tree_size(board.instance, pool)
+        if choices.warm_start:
+            yield from warm_up(board, run.seed)
+        for _ in branch_and_cut(board, pool):
+            _count(run, 1)
+            yield
+
+    return _on_one_thread(slices, choices.generators)
+
+
+def _mip(choices: Choices) -> Finish:
+    from jsbound.solver._mip import Mip, solve_mip
+
+    mip = Mip.of(choices.cuts, choices.formulation, choices.warm_start, choices.highs_options)
+
+    def work(run: Run, board: Board) -> None:
+        mip.require_size(board.instance)
+        if mip.warm_start:
+            for _ in warm_up(board, run.seed):
+                pass
+        if not board.stop.requested:
+            solve_mip(board, mip, run.seed, partial(setattr, run, "nodes"))
+
+    def finish(run: Run) -> Result:
+        run.nodes = 0
+        return claim_and_certify(run, lambda board: board.stop.run([partial(work, run, board)]))
+
+    return finish
+
+
+def _cp_sat(choices: Choices) -> Finish:
+    from jsbound.models import require_cp_sat, solve_cp_sat
+
+    require_cp_sat()
+
+    def claim(run: Run, board: Board) -> None:
+        board.stop.run([partial(solve_cp_sat, board, run.workers, run.seed)])
+
+    return lambda run: claim_and_certify(run, partial(claim, run))
+
+
+METHODS: dict[str, Callable[[Choices], Finish]] = {
+    "auto": _default,
+    "edge-finder": partial(_applegate_cook, "edge-finder"),
+    "simple-bnb": partial(_applegate_cook, "simple-bnb"),
+    "branch-and-cut": _branch_and_cut,
+    "mip": _mip,
+    "cp-sat": _cp_sat,
+}
+
+
+def _count(run: Run, nodes: int) -> None:
+    run.nodes = (run.nodes or 0) + nodes
+
+
+def _on_one_thread(
+    slices: Callable[[Run, Board], Iterator[None]], generators: Sequence[Generator]
+) -> Finish:
+    """A search that has one thread. The generators have the others, or take turns with it."""
+
+    def claim(run: Run, board: Board) -> None:
+        prover = _Slices(slices(run, board))
+        team = Team(
+            board, generators, lambda: prover, workers=run.workers, seed=run.seed, max_provers=1
+        )
+        team.run()
+
+    def finish(run: Run) -> Result:
+        run.nodes = 0
+        return claim_and_certify(run, partial(claim, run))
+
+    return finish
+
+
+class _Slices:
+    """An iterator as a prover."""
+
+    def __init__(self, slices: Iterator[None]) -> None:
+        self._slices = slices
+
+    def advance(self) -> None:
+        next(self._slices, None)
+
+    def withdraw(self) -> None:
+        pass
