@@ -11,7 +11,16 @@ from jsbound.core import __version__ as __version__
 from jsbound.core import renderers as _renderers
 
 if TYPE_CHECKING:
-    from jsbound.core import InputError, Instance, Progress, Result, Schedule, Verdict
+    from jsbound.core import (
+        InputError,
+        Instance,
+        Job,
+        Operation,
+        Progress,
+        Result,
+        Schedule,
+        Verdict,
+    )
     from jsbound.formats import read, write, write_schedule
     from jsbound.instances import load
     from jsbound.report import write_report
@@ -22,6 +31,8 @@ else:
 __all__ = [
     "InputError",
     "Instance",
+    "Job",
+    "Operation",
     "Progress",
     "Result",
     "Schedule",

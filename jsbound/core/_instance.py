@@ -1,27 +1,30 @@
-"""The job shop as the user states it."""
+"""The shop as the user states it."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
-from math import lcm
-from numbers import Integral, Real
-from typing import Any, TypeAlias
+from math import ceil
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from jsbound.core._building import build
 from jsbound.core._errors import InputError
+from jsbound.core._extras import ORDERS, Extras, no_extras
+from jsbound.core._jobs import Job, Number, Operation
+from jsbound.core._times import (
+    MAX_TOTAL_TICKS,
+    NO_DATE,
+    Time,
+    frozen,
+    offsets_of,
+    time_of,
+    too_long,
+)
 
-Ints: TypeAlias = NDArray[np.int64]
-Time: TypeAlias = int | Decimal
-"""A time in the user's units. It is an `int` whenever it is whole."""
-
-# Every time is at most the total, so a sum of seven times still fits in 64 bits.
-MAX_TOTAL_TICKS = 2**60
 MAX_OPERATIONS = 10_000_000
-MAX_DECIMALS = 9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,11 +39,16 @@ class Reading:
 
 
 class Instance:
-    """Jobs, each a chain of operations with one machine and a duration. Immutable.
+    """A shop and its objective. Immutable.
 
-    Build one with `Instance.from_jobs`, `jsbound.read` or `jsbound.load`. An operation of
-    duration 0 keeps its place in its job and takes no machine time.
+    In a job shop, each job is a chain of operations with one machine and a duration. `features`
+    names what a real shop adds. Build one with `Instance.from_jobs`, `jsbound.read` or
+    `jsbound.load`. An operation of duration 0 keeps its place in its job and takes no machine time.
     """
+
+    # Also for a job shop that an earlier release pickled.
+    _extras: Extras | None = None
+    _features: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -53,13 +61,14 @@ class Instance:
         _ticks_per_unit: int = 1,
         _name: str = "instance",
         _reading: Reading | None = None,
+        _extras: Extras | None = None,
     ) -> None:
         """Private. Operations come job by job; `_machines` indexes `_machine_names`.
 
-        A tick is the largest fraction 1/n of the user's unit that measures every duration.
-        All algorithms count in ticks.
+        A tick is the largest fraction 1/n of the user's unit that measures every time. All
+        algorithms count in ticks. With `_extras`, these are the operations' first options.
         """
-        lengths, machines, ticks = map(_frozen, (_lengths, _machines, _ticks))
+        lengths, machines, ticks = map(frozen, (_lengths, _machines, _ticks))
         if not ticks.size:
             raise InputError("the instance has no operations")
         if ticks.size > MAX_OPERATIONS:
@@ -71,13 +80,15 @@ class Instance:
         if ticks.min() < 0:
             raise InputError("a duration is negative")
         if ticks.sum(dtype=float) > 2 * MAX_TOTAL_TICKS or ticks.sum() > MAX_TOTAL_TICKS:
-            raise _too_long()
-        self._offsets = _frozen(np.concatenate(([0], np.cumsum(lengths))))
+            raise too_long()
+        self._offsets = frozen(offsets_of(lengths))
         self._machines = machines
         self._ticks = ticks
         self._ticks_per_unit = _ticks_per_unit
         self._name = _name
         self._reading = _reading
+        if _extras is not None:
+            self._extras, self._features = _extras, _extras.features
         self._machine_names = tuple(_machine_names)
         self._job_names = tuple(map(str, range(lengths.size)) if _job_names is None else _job_names)
         if len(self._job_names) != lengths.size:
@@ -86,50 +97,54 @@ class Instance:
     @classmethod
     def from_jobs(
         cls,
-        jobs: Iterable[Iterable[tuple[Any, Any]]],
+        jobs: Iterable[Job | Iterable[Operation | tuple[Any, Any]]],
+        *,
+        name: str = "instance",
+        job_names: Sequence[str] | None = None,
+        downtime: Mapping[Any, Iterable[tuple[Number, Number]]] | None = None,
+        objective: str | None = None,
+        _machine_names: Sequence[Hashable] = (),
+        _reading: Reading | None = None,
+    ) -> "Instance":
+        """Build an instance from a `Job`, or a list of `(machine, duration)` pairs, per job.
+
+        A machine is a number or a name. A time is an int, a float or a Decimal; a float counts as
+        the decimal that it prints as. `downtime` has each machine's spans `(from, to)` without
+        work. The `objective` is "makespan" or "lateness", by default the latter if a job is due.
+        """
+        built = build(jobs, job_names, downtime, objective, _machine_names)
+        fields: dict[str, Any] = {f"_{key}": value for key, value in built._asdict().items()}
+        return cls(**fields, _name=name, _reading=_reading)
+
+    @classmethod
+    def from_matrices(
+        cls,
+        durations: Any,
+        machines: Any,
         *,
         name: str = "instance",
         job_names: Sequence[str] | None = None,
     ) -> "Instance":
-        """Build an instance from one list of `(machine, duration)` pairs per job.
+        """Build a job shop from two matrices with a row per job and a column per step.
 
-        A machine is a number or a name. A duration is an int, a float or a Decimal; a float
-        counts as the decimal that it prints as.
+        Step k of job j takes `durations[j][k]` on `machines[j][k]`. Lists, arrays and frames do.
         """
-        lengths: list[int] = []
-        labels: list[Hashable] = []
-        durations: list[int | Fraction] = []
-        try:
-            for job in jobs:
-                first = len(labels)
-                for machine, duration in job:
-                    where = f"job {len(lengths)}, operation {len(labels) - first}"
-                    durations.append(exact_time(duration, f"{where}: the duration"))
-                    labels.append(machine)
-                lengths.append(len(labels) - first)
-            distinct: list[Any] = list(dict.fromkeys(labels))
-        except InputError:
-            raise
-        except (TypeError, ValueError) as error:
-            message = f"job {len(lengths)} is not a list of (machine, duration) pairs"
-            raise InputError(message) from error
-        if all(isinstance(label, Integral) for label in distinct):
-            distinct.sort()
-        if len(set(map(str, distinct))) < len(distinct):
-            raise InputError("two different machines print alike, such as 1 and '1'")
-        number = {label: index for index, label in enumerate(distinct)}
-        ticks_per_unit = lcm(*{duration.denominator for duration in durations})
-        if 10**MAX_DECIMALS % ticks_per_unit:
-            raise InputError(f"a duration has more than {MAX_DECIMALS} decimals; round it")
-        return cls(
-            _lengths=lengths,
-            _machines=[number[label] for label in labels],
-            _ticks=[int(duration * ticks_per_unit) for duration in durations],
-            _machine_names=[str(label) for label in distinct],
-            _job_names=None if job_names is None else [str(job) for job in job_names],
-            _ticks_per_unit=ticks_per_unit,
-            _name=name,
-        )
+        times, places = _rows(durations, "durations"), _rows(machines, "machines")
+        if len(times) != len(places):
+            raise InputError(
+                f"the durations have {len(times)} rows, and the machines {len(places)}"
+            )
+        for job, (row, route) in enumerate(zip(times, places, strict=True)):
+            if len(row) != len(route):
+                raise InputError(
+                    f"row {job} has length {len(row)} in the durations, and {len(route)} in the "
+                    "machines"
+                )
+        jobs = [
+            zip(map(_whole, route), row, strict=True)
+            for row, route in zip(times, places, strict=True)
+        ]
+        return cls.from_jobs(jobs, name=name, job_names=job_names)
 
     @property
     def name(self) -> str:
@@ -165,50 +180,126 @@ class Instance:
         return self._ticks.size
 
     @property
+    def objective(self) -> str:
+        """`makespan`, or `lateness`: the largest of a job with a due date."""
+        return self._extras.objective if self._extras else "makespan"
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        """What it has beyond the job shop, in words, such as "release dates"."""
+        return self._features
+
+    @property
     def jobs(self) -> list[list[tuple[int, Time]]]:
-        """One list of `(machine, duration)` per job. A machine indexes `machine_names`."""
+        """One list of `(machine, duration)` per job. A machine indexes `machine_names`.
+
+        That is the whole of a job shop. If there are `features`, it has each operation's first
+        option, and `details` has the rest.
+        """
         durations = map(self._time, self._ticks.tolist())
         return self._by_job(list(zip(self._machines.tolist(), durations, strict=True)))
 
+    @property
+    def details(self) -> list[Job]:
+        """A `Job` of `Operation`s per job, as `from_jobs` takes them. `after` has indices."""
+        extras = self._extras or no_extras(self._offsets, self._machines, self._ticks)
+        return [
+            Job(
+                tuple(operations),
+                name=self._job_names[job],
+                release=self._time(extras.job_release[job]) or None,
+                deadline=self._date(extras.job_deadline[job]),
+                due=self._date(extras.job_due[job]),
+                order=ORDERS[extras.job_order[job]],
+            )
+            for job, operations in enumerate(self._by_job(self._operations(extras)))
+        ]
+
+    @property
+    def downtime(self) -> dict[str, list[tuple[Time, Time]]]:
+        """The spans `(from, to)` without work, by the machine's name."""
+        spans: dict[str, list[tuple[Time, Time]]] = {}
+        for machine, start, end in self._extras.downtime if self._extras else ():
+            span = self._time(start), self._time(end)
+            spans.setdefault(self._machine_names[machine], []).append(span)
+        return spans
+
+    def _operations(self, extras: Extras) -> list[Operation]:
+        names = self._machine_names
+        machines = [names[machine] for machine in extras.option_machine.tolist()]
+        options = list(zip(machines, map(self._time, extras.option_ticks.tolist()), strict=True))
+        held = [names[machine] for machine in extras.with_machine.tolist()]
+        after: dict[int, list[tuple[int, int]]] = {}
+        jobs = np.searchsorted(self._offsets, extras.after[:, 0], "right") - 1
+        for job, (earlier, later) in zip(jobs.tolist(), extras.after.tolist(), strict=True):
+            after.setdefault(later, []).append((job, earlier - int(self._offsets[job])))
+        groups = _grouped(options, extras.option_offsets), _grouped(held, extras.with_offsets)
+        return [
+            Operation(
+                *(own[0] if len(own) == 1 else ()),
+                name=extras.operation_names[index],
+                options=tuple(own) if len(own) > 1 else (),
+                with_=tuple(further),
+                release=self._time(extras.release[index]) or None,
+                deadline=self._date(extras.deadline[index]),
+                after=tuple(after.get(index, ())),
+                wait=self._time(extras.wait[index]),
+            )
+            for index, (own, further) in enumerate(zip(*groups, strict=True))
+        ]
+
     def _by_job(self, values: list[Any]) -> list[list[Any]]:
-        return [values[first:end] for first, end in pairwise(self._offsets.tolist())]
+        return _grouped(values, self._offsets)
 
     def _time(self, ticks: int) -> Time:
         """`ticks` in the user's units, exactly."""
-        whole, rest = divmod(int(ticks), self._ticks_per_unit)
-        if not rest:
-            return whole
-        decimals = rest * 10**MAX_DECIMALS // self._ticks_per_unit
-        return Decimal(f"{whole}.{decimals:0{MAX_DECIMALS}}".rstrip("0"))
+        return time_of(ticks, self._ticks_per_unit)
+
+    def _date(self, ticks: int) -> Time | None:
+        return None if ticks == NO_DATE else self._time(ticks)
+
+    def _value(self, horizon: int) -> Time:
+        """The objective's value at a horizon, as `_general.py` defines that."""
+        return self._time(horizon - self._earliest_due)
+
+    def _horizon(self, value: int | Fraction) -> int:
+        """The least horizon with at least this value."""
+        return ceil(value * self._ticks_per_unit) + self._earliest_due
+
+    @property
+    def _earliest_due(self) -> int:
+        extras = self._extras
+        return int(extras.job_due.min()) if extras and extras.objective == "lateness" else 0
+
+    def _require_job_shop(self, what: str, but: Iterable[str] = ()) -> None:
+        """Refuse, in the name of `what`, each feature that is not among `but`."""
+        if refused := [feature for feature in self._features if feature not in but]:
+            listed = " and ".join(filter(None, [", ".join(refused[:-1]), refused[-1]]))
+            raise InputError(f"{what} does not handle {listed}, which {self.name} has")
 
     def __repr__(self) -> str:
         return f"<Instance {self.name}: {self.num_jobs} jobs, {self.num_machines} machines>"
 
 
-def exact_time(value: object, what: str) -> int | Fraction:
-    """The exact value of a non-negative number. `what` names it in an error."""
-    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
-        raise InputError(f"{what} is {value!r}, not a number")
-    try:
-        exact = int(value) if isinstance(value, Integral) else Fraction(str(value))
-    except ValueError:
-        raise InputError(f"{what} is {value}, not a finite number") from None
-    if exact < 0:
-        raise InputError(f"{what} is {value}, which is negative")
-    return exact
+def _grouped(values: list[Any], offsets: np.ndarray) -> list[list[Any]]:
+    return [values[first:end] for first, end in pairwise(offsets.tolist())]
 
 
-def _frozen(values: ArrayLike) -> Ints:
-    try:
-        array = np.array(values, dtype=np.int64).ravel()
-    except OverflowError:
-        raise _too_long() from None
-    array.flags.writeable = False
-    return array
+def _rows(matrix: Any, what: str) -> list[list[Any]]:
+    if hasattr(matrix, "__array__"):  # a frame iterates over its titles, an array over its rows
+        matrix = np.asarray(matrix)
+        # A narrow float counts as the decimal that it prints as, which `tolist` would lose.
+        matrix = list(matrix) if matrix.dtype.kind == "f" and matrix.ndim else matrix.tolist()
+    rows = list(matrix) if isinstance(matrix, Iterable) else [matrix]
+    if not all(isinstance(row, Iterable) and not isinstance(row, str) for row in rows):
+        raise InputError(f"the {what} must be a matrix with a row per job")
+    return [list(row) for row in rows]
 
 
-def _too_long() -> InputError:
-    return InputError(
-        "the durations add up to more than the limit of 2^60 (about 1.15e18) in their finest "
-        "unit; use a coarser unit"
-    )
+def _whole(machine: Any) -> Any:
+    """Arrays of floats often hold the machines' numbers."""
+    if not isinstance(machine, float | np.floating):
+        return machine
+    if not float(machine).is_integer():
+        raise InputError(f"a machine is {machine}; are the durations and machines swapped?")
+    return int(machine)

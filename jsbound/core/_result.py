@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from jsbound.core._instance import Instance, Time
+from jsbound.core._instance import Instance
 from jsbound.core._notebook import renderers
 from jsbound.core._schedule import Schedule
+from jsbound.core._times import Time
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +22,12 @@ class Progress:
     """In an estimate: the bound that the search is proving."""
     share_done: float | None = None
     seconds_left: float | None = None
+    value: Time | None = None
+    """The best schedule's makespan or lateness, which `lower_bound` bounds."""
+
+    def __post_init__(self) -> None:
+        if self.value is None:
+            object.__setattr__(self, "value", self.makespan)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +37,7 @@ class Result:
     instance: Instance
     schedule: Schedule | None
     lower_bound: Time | None
-    """No schedule is shorter than this."""
+    """No schedule has a smaller `value`."""
     seconds: float
     """Wall time, without first-use compilation."""
     certified: bool = False
@@ -42,6 +49,25 @@ class Result:
     history: tuple[Progress, ...] = field(default=(), repr=False)
     write_error: str | None = None
     """Why the certificate could not be written, if it could not."""
+    rests_on: str | None = None
+    """Whose word `lower_bound` rests on, if not jsbound's: "HiGHS", "CP-SAT" or a user's cuts."""
+    infeasible: bool = False
+    """It is proved that no schedule meets the deadlines. There is no `lower_bound` then."""
+    clashing_deadlines: tuple[str, ...] = ()
+    """If it is infeasible: a few deadlines that cannot all be met, even without the others."""
+
+    @property
+    def objective(self) -> str:
+        return self.instance.objective
+
+    @property
+    def value(self) -> Time | None:
+        """The schedule's makespan or largest lateness, whichever is the objective."""
+        return None if self.schedule is None else self.schedule.value
+
+    @property
+    def machines(self) -> list[list[int]] | None:
+        return None if self.schedule is None else self.schedule.machines
 
     @property
     def makespan(self) -> Time | None:
@@ -52,11 +78,11 @@ class Result:
         return None if self.schedule is None else self.schedule.starts
 
     @property
-    def status(self) -> Literal["optimal", "feasible", "bounded"]:
+    def status(self) -> Literal["optimal", "feasible", "bounded", "infeasible"]:
         """`optimal` if the bounds meet, else `feasible` if there is a schedule, else `bounded`."""
         if self.schedule is None:
-            return "bounded"
-        return "optimal" if self.lower_bound == self.makespan else "feasible"
+            return "infeasible" if self.infeasible else "bounded"
+        return "optimal" if self.lower_bound == self.value else "feasible"
 
     def _repr_svg_(self) -> str | None:
         """A notebook shows the Gantt chart."""

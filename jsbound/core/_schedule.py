@@ -2,25 +2,20 @@
 
 import numpy as np
 
-from jsbound.core._instance import Instance, Ints, Time
+from jsbound.core._instance import Instance
 from jsbound.core._shop import NONE, Shop, jobs_of
+from jsbound.core._times import NO_DATE, Ints, Time
 
 
 class Schedule:
     """A feasible schedule of an instance, in the instance's units."""
 
-    def __init__(self, *, _instance: Instance, _starts: Ints) -> None:
-        """Private. `_starts` is in ticks, for the operations of `shop_of(_instance)`."""
-        kept = _instance._ticks > 0
-        operation = np.arange(kept.size)
-        starts = np.zeros(kept.size, np.int64)
-        starts[kept] = _starts
-        # An operation of duration 0 starts as soon as its job allows.
-        latest = np.maximum.accumulate(np.where(kept, operation, NONE))
-        follows = ~kept & (latest >= _instance._offsets[jobs_of(_instance)])
-        starts[follows] = (starts + _instance._ticks)[latest[follows]]
-        self._instance = _instance
-        self._ticks = starts  # for all the instance's operations
+    _options: Ints | None = None
+
+    def __init__(self, *, _instance: Instance, _starts: Ints, _options: Ints | None = None) -> None:
+        """Private. In ticks: a `Plan`, or without `_options` the starts of `shop_of(_instance)`."""
+        self._instance, self._options = _instance, _options
+        self._ticks = _starts if _options is not None else _with_zeros(_instance, _starts)
 
     @property
     def instance(self) -> Instance:
@@ -28,18 +23,65 @@ class Schedule:
 
     @property
     def makespan(self) -> Time:
-        return self._instance._time((self._ticks + self._instance._ticks).max())
+        return self._instance._time(self._ends.max())
+
+    @property
+    def value(self) -> Time:
+        """Its makespan or its largest lateness, whichever is the instance's objective."""
+        instance = self._instance
+        if instance._extras is None or instance.objective == "makespan":
+            return self.makespan
+        due = instance._extras.job_due[jobs_of(instance)]
+        return instance._time((self._ends - due)[due < NO_DATE].max())
 
     @property
     def starts(self) -> list[list[Time]]:
         """The start times, one list per job."""
-        starts: list[Time] = list(self._ticks.tolist())
+        return self._times_by_job(self._ticks)
+
+    @property
+    def ends(self) -> list[list[Time]]:
+        return self._times_by_job(self._ends)
+
+    @property
+    def machines(self) -> list[list[int]]:
+        """Where each operation runs, as an index into `machine_names`; one list per job."""
+        return self._instance._by_job(self._machines.tolist())
+
+    @property
+    def _machines(self) -> Ints:
+        extras = self._instance._extras
+        if extras is None or self._options is None:
+            return self._instance._machines
+        return extras.option_machine[self._options]
+
+    @property
+    def _ends(self) -> Ints:
+        extras = self._instance._extras
+        if extras is None or self._options is None:
+            return self._ticks + self._instance._ticks
+        return self._ticks + extras.option_ticks[self._options]
+
+    def _times_by_job(self, ticks: Ints) -> list[list[Time]]:
+        times = ticks.tolist()
         if self._instance._ticks_per_unit > 1:
-            starts = [self._instance._time(start) for start in self._ticks.tolist()]
-        return self._instance._by_job(starts)
+            times = [self._instance._time(time) for time in times]
+        return self._instance._by_job(times)
 
     def __repr__(self) -> str:
-        return f"<Schedule of {self._instance.name}: makespan {self.makespan}>"
+        return f"<Schedule of {self._instance.name}: {self._instance.objective} {self.value}>"
+
+
+def _with_zeros(instance: Instance, positive: Ints) -> Ints:
+    """An operation of duration 0 starts as soon as its job allows."""
+    instance._require_job_shop("a schedule without its options")
+    kept = instance._ticks > 0
+    starts = np.zeros(kept.size, np.int64)
+    starts[kept] = positive
+    latest = np.maximum.accumulate(np.where(kept, np.arange(kept.size), NONE))
+    follows = ~kept & (latest >= instance._offsets[jobs_of(instance)])
+    starts[follows] = (starts + instance._ticks)[latest[follows]]
+    return starts
 
 
 def is_feasible(shop: Shop, starts: Ints) -> bool:

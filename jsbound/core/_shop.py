@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsbound.core._instance import Instance, Ints
+from jsbound.core._instance import Instance
+from jsbound.core._times import Ints
 
 NONE = -1
 
@@ -29,7 +30,8 @@ class Shop(NamedTuple):
 
 
 def shop_of(instance: Instance) -> Shop:
-    """The shop is empty if every duration is 0."""
+    """The shop is empty if every duration is 0. A real shop has none: see `_general.py`."""
+    instance._require_job_shop("this method")
     kept = instance._ticks > 0
     return _shop(instance._ticks[kept], jobs_of(instance)[kept], instance._machines[kept])
 

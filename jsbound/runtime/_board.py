@@ -3,11 +3,28 @@
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 
-from jsbound.core import Instance, Ints, Progress, Result, Schedule, is_feasible, shop_of
+from jsbound.core import (
+    GeneralShop,
+    Instance,
+    Ints,
+    Plan,
+    Progress,
+    Result,
+    Schedule,
+    Shop,
+    Time,
+    ends_of,
+    general_shop_of,
+    horizon_of,
+    is_feasible,
+    is_feasible_plan,
+    shop_of,
+)
 from jsbound.runtime._stop import Stop
 
 LOWER, UPPER = 0, 1
@@ -17,23 +34,42 @@ LOWER, UPPER = 0, 1
 class Board:
     """The best schedule and the best lower bound so far, in ticks. Safe to share among threads.
 
-    When the two meet, it stops the run.
+    When the two meet, it stops the run. In a real shop both are horizons, as `GeneralShop` defines
+    them, and a bound beyond every horizon says that no schedule meets the deadlines.
     """
 
     def __init__(
         self, instance: Instance, stop: Stop, progress: Callable[[Progress], object] | None = None
     ) -> None:
         self.instance = instance
-        self.shop = shop_of(instance)
+        self.general = general_shop_of(instance) if instance.features else None
+        """The shop, if it is not a job shop."""
         self.stop = stop
         self.starts: Ints | None = None
         """The best schedule. It is replaced, never changed in place."""
-        self.bounds: Ints = np.array([0, self.shop.duration.sum() + 1])
-        """For kernels to `peek` at. Until there is a schedule, UPPER exceeds the total duration."""
+        self.plan: Plan | None = None
+        """The same with its options, if the shop is `general`."""
+        last_end = self.general.last_end if self.general else self.shop.duration.sum()
+        self.bounds: Ints = np.array([0, last_end + 1])
+        """For kernels to `peek` at. Until there is a schedule, UPPER exceeds every horizon."""
         self._bounded = False
         self._progress = progress
         self._history: list[Progress] = []
         self._lock = threading.RLock()
+
+    @cached_property
+    def shop(self) -> Shop:
+        """The job shop. A real shop raises InputError, so no method solves it as a job shop."""
+        return shop_of(self.instance)
+
+    @property
+    def any_shop(self) -> Shop | GeneralShop:
+        return self.general or self.shop
+
+    @property
+    def size(self) -> int:
+        """The operations that algorithms see."""
+        return self.any_shop.duration.size
 
     @property
     def lower_bound(self) -> int:
@@ -41,23 +77,47 @@ class Board:
 
     @property
     def makespan(self) -> int:
+        """The best schedule's horizon, which is its makespan unless the objective is lateness."""
         return int(self.bounds[UPPER])
 
-    def offer(self, starts: Ints, source: str) -> bool:
-        """Keep a copy of this schedule of `self.shop` if it is the best yet. Say if it was."""
-        makespan = int((starts + self.shop.duration).max(initial=0))
-        if makespan >= self.makespan:
-            return False
-        starts = np.array(starts, np.int64)
-        if not is_feasible(self.shop, starts):
+    @property
+    def is_infeasible(self) -> bool:
+        return self.general is not None and self.lower_bound > self.general.last_end
+
+    def offer(self, schedule: Ints | Plan, source: str) -> bool:
+        """Keep a copy of a schedule if it is the best yet. Say if it was.
+
+        It is a `Plan` of `self.general`, or else the starts of `self.shop`.
+        """
+        plan = None
+        if isinstance(schedule, Plan):
+            assert self.general
+            if (horizon := horizon_of(self.general, schedule)) >= self.makespan:
+                return False
+            plan = Plan(*(np.array(part, np.int64) for part in schedule))
+            starts, feasible = plan.starts, is_feasible_plan(self.general, plan)
+        else:
+            if (horizon := int((schedule + self.shop.duration).max(initial=0))) >= self.makespan:
+                return False
+            starts = np.array(schedule, np.int64)
+            feasible = is_feasible(self.shop, starts)
+        if not feasible:
             raise AssertionError(f"{source} made an infeasible schedule; this is a bug in jsbound")
         with self._lock:
-            if makespan >= self.makespan:
+            if horizon >= self.makespan:
                 return False
-            self.starts = starts
-            self.bounds[UPPER] = makespan
+            self.starts, self.plan = starts, plan
+            self.bounds[UPPER] = horizon
             self._announce(source)
         return True
+
+    def schedule(self) -> Schedule | None:
+        """The best, as the user sees it."""
+        with self._lock:
+            if self.starts is None:
+                return None
+            options = self.plan.options if self.plan else None
+            return Schedule(_instance=self.instance, _starts=self.starts, _options=options)
 
     def raise_bound(self, bound: int, source: str) -> None:
         """Post that no schedule is shorter than `bound`."""
@@ -73,7 +133,7 @@ class Board:
             if self._progress and self.lower_bound < target <= self.makespan:
                 estimate = replace(
                     self._now("estimate"),
-                    target=self.instance._time(target),
+                    target=self.instance._value(target),
                     share_done=share_done,
                     seconds_left=seconds_left,
                 )
@@ -81,13 +141,11 @@ class Board:
 
     def result(self) -> Result:
         with self._lock:
-            schedule = None
-            if self.starts is not None:
-                schedule = Schedule(_instance=self.instance, _starts=self.starts)
             return Result(
                 instance=self.instance,
-                schedule=schedule,
-                lower_bound=self.instance._time(self.lower_bound) if self._bounded else None,
+                schedule=self.schedule(),
+                lower_bound=self._bound(),
+                infeasible=self.is_infeasible,
                 seconds=self.stop.elapsed,
                 interrupted=self.stop.interrupted,
                 history=tuple(self._history),
@@ -102,12 +160,19 @@ class Board:
         if self._progress:
             self._progress(self._history[-1])
 
+    def _bound(self) -> Time | None:
+        is_known = self._bounded and not self.is_infeasible
+        return self.instance._value(self.lower_bound) if is_known else None
+
     def _now(self, source: str) -> Progress:
-        time = self.instance._time
+        makespan = value = None if self.starts is None else self.instance._value(self.makespan)
+        if self.general and self.plan:
+            makespan = self.instance._time(ends_of(self.general, self.plan).max())
         return Progress(
             seconds=self.stop.elapsed,
-            lower_bound=time(self.lower_bound) if self._bounded else None,
-            makespan=None if self.starts is None else time(self.makespan),
+            lower_bound=self._bound(),
+            makespan=makespan,
+            value=value,
             source=source,
         )
 

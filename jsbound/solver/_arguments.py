@@ -1,10 +1,10 @@
 """Checking the arguments that the public functions share."""
 
-import os
 from collections.abc import Collection
 from numbers import Integral
 
 from jsbound.core import InputError, Instance
+from jsbound.runtime import usable_cores
 
 MAX_WORKERS = 1024
 
@@ -22,8 +22,7 @@ def require_method(method: object, methods: Collection[str]) -> None:
 def worker_count(workers: object) -> int:
     """None means the cores that this process may use."""
     if workers is None:
-        usable = getattr(os, "sched_getaffinity", None)  # Linux only
-        return len(usable(0)) if usable else os.cpu_count() or 1
+        return min(usable_cores(), MAX_WORKERS)
     if not isinstance(workers, Integral) or not 1 <= int(workers) <= MAX_WORKERS:
         raise InputError(f"workers is {workers!r}; give a whole number from 1 to {MAX_WORKERS}")
     return int(workers)

@@ -45,3 +45,31 @@ def test_the_largest_total_is_solved_and_one_more_is_refused():
 def test_bad_jobs_are_refused_with_the_cause(jobs, cause):
     with pytest.raises(InputError, match=cause):
         Instance.from_jobs(jobs)
+
+
+def test_an_error_names_the_job_that_has_it():
+    with pytest.raises(InputError, match="job 0, operation 0: the machine"):
+        Instance.from_jobs([[([0], 1)], [(0, 2)]])
+    with pytest.raises(InputError, match="job door, operation 1: the duration"):
+        Instance.from_jobs([[(0, 1)], [(0, 2), (1, "x")]], job_names=["frame", "door"])
+
+
+@pytest.mark.parametrize("form", [list, np.array, lambda rows: np.array(rows, np.float32)])
+def test_matrices_have_a_row_per_job(form):
+    instance = Instance.from_matrices(form([[3, 0.1], [4, 5]]), form([[2, 1], [1, 2]]))
+    assert instance.jobs == [[(1, 3), (0, Decimal("0.1"))], [(0, 4), (1, 5)]]
+    assert instance.machine_names == ("1", "2")
+
+
+@pytest.mark.parametrize(
+    ("durations", "machines", "cause"),
+    [
+        ([[1, 2]], [[0, 1], [1, 0]], "the machines 2"),
+        ([[1, 2], [3]], [[0, 1], [1, 0]], "row 1"),
+        ([1, 2], [0, 1], "a row per job"),
+        ([[0, 1]], [[2.5, 3]], "swapped"),
+    ],
+)
+def test_matrices_that_do_not_match_are_refused(durations, machines, cause):
+    with pytest.raises(InputError, match=cause):
+        Instance.from_matrices(durations, machines)

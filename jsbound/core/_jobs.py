@@ -1,0 +1,43 @@
+"""Jobs and operations as a user states them. docs/real-shops.md says what each field means."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from decimal import Decimal
+from typing import TypeAlias
+
+Number: TypeAlias = int | float | Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class Operation:
+    """Work on one machine, without interruption. Give a machine and a duration, or `options`."""
+
+    machine: Hashable | None = None
+    duration: Number | None = None
+    _: KW_ONLY
+    name: str | None = None
+    options: Sequence[tuple[Hashable, Number]] = ()
+    """It runs on one of these machines, for the duration beside it."""
+    with_: Sequence[Hashable] = ()
+    """It holds these too while it runs. Each serves one operation at a time."""
+    release: Number | None = None
+    deadline: Number | None = None
+    after: Sequence[tuple[str | int, str | int]] = ()
+    """These must end first: a job and one of its operations, each by name or by index."""
+    wait: Number = 0
+    """The least time from its end to the start of each operation that must follow it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """Operations that belong together. A plain one may be a `(machine, duration)` pair."""
+
+    operations: Sequence[Operation | tuple[Hashable, Number]]
+    _: KW_ONLY
+    name: str | None = None
+    release: Number | None = None
+    deadline: Number | None = None
+    due: Number | None = None
+    """Its lateness is its end minus this."""
+    order: str = "chain"
+    """`chain`: as listed. `any`: one at a time, in any order. `none`: by `after` alone."""
