@@ -2,17 +2,23 @@
 
 A vector is 256 bits of its array's type. LLVM splits it on a CPU with narrower registers. A
 comparison gives a mask: a vector with all bits set in the lanes where it holds.
+
+Numba is loaded only when a kernel is compiled, so nothing here may use it at import.
 """
 
+import functools
 import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from jsbound._lazy import module_on_use
+from jsbound.runtime import before_compiling, intrinsic
+
+ir = module_on_use("llvmlite.ir")
+types = module_on_use("numba.core.types")
+cgutils = module_on_use("numba.core.cgutils")
 
 BITS = 256
 Vector: TypeAlias = Any
@@ -23,29 +29,12 @@ def lanes_of(lane: Any) -> int:
     return BITS // np.iinfo(lane).bits
 
 
-class VectorType(types.Type):
-    def __init__(self, lane: Any) -> None:
-        self.lane = lane
-        super().__init__(name=f"Vector[{lane}]")
+def maximum(a: Vector, b: Vector) -> Vector:
+    raise NotImplementedError("vectors exist only in compiled code; unset NUMBA_DISABLE_JIT")
 
 
-@register_model(VectorType)
-class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, vector: VectorType) -> None:
-        width = vector.lane.bitwidth
-        super().__init__(manager, vector, ir.VectorType(ir.IntType(width), BITS // width))
-
-
-def _define(function: Callable[..., Any], emit: Callable[..., Any]) -> None:
-    """Make `function` of two vectors compile to `emit(builder, a, b)`."""
-
-    @type_callable(function)
-    def typing(context: Any) -> Any:
-        return lambda a, b: a if isinstance(a, VectorType) and a == b else None
-
-    @lower_builtin(function, VectorType, VectorType)
-    def lowering(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return emit(builder, *arguments)
+def minimum(a: Vector, b: Vector) -> Vector:
+    return maximum(a, b)
 
 
 def _comparison(relation: str) -> Callable[..., Any]:
@@ -56,28 +45,55 @@ def _extreme(relation: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.select(builder.icmp_signed(relation, a, b), a, b)
 
 
-def maximum(a: Vector, b: Vector) -> Vector:
-    raise NotImplementedError("vectors exist only in compiled code; unset NUMBA_DISABLE_JIT")
+@functools.cache
+def _vector_class() -> Any:
+    """Teach numba the type of vectors, and their operators."""
+    from numba.extending import lower_builtin, models, register_model, type_callable
+
+    class VectorType(types.Type):  # type: ignore[name-defined]
+        def __init__(self, lane: Any) -> None:
+            self.lane = lane
+            super().__init__(name=f"Vector[{lane}]")
+
+    @register_model(VectorType)
+    class VectorModel(models.PrimitiveModel):
+        def __init__(self, manager: Any, vector: VectorType) -> None:
+            width = vector.lane.bitwidth
+            super().__init__(manager, vector, ir.VectorType(ir.IntType(width), BITS // width))
+
+    def define(function: Callable[..., Any], emit: Callable[..., Any]) -> None:
+        """Make `function` of two vectors compile to `emit(builder, a, b)`."""
+
+        @type_callable(function)
+        def typing(context: Any) -> Any:
+            return lambda a, b: a if isinstance(a, VectorType) and a == b else None
+
+        @lower_builtin(function, VectorType, VectorType)
+        def lowering(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return emit(builder, *arguments)
+
+    define(operator.add, ir.IRBuilder.add)
+    define(operator.sub, ir.IRBuilder.sub)
+    define(operator.and_, ir.IRBuilder.and_)
+    define(operator.or_, ir.IRBuilder.or_)
+    define(operator.gt, _comparison(">"))
+    define(operator.ge, _comparison(">="))
+    define(operator.ne, _comparison("!="))
+    define(maximum, _extreme(">"))
+    define(minimum, _extreme("<"))
+    return VectorType
 
 
-def minimum(a: Vector, b: Vector) -> Vector:
-    return maximum(a, b)
+before_compiling(_vector_class)
 
 
-_define(operator.add, ir.IRBuilder.add)
-_define(operator.sub, ir.IRBuilder.sub)
-_define(operator.and_, ir.IRBuilder.and_)
-_define(operator.or_, ir.IRBuilder.or_)
-_define(operator.gt, _comparison(">"))
-_define(operator.ge, _comparison(">="))
-_define(operator.ne, _comparison("!="))
-_define(maximum, _extreme(">"))
-_define(minimum, _extreme("<"))
+def _vector_of(lane: Any) -> Any:
+    return _vector_class()(lane)
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
     data = context.make_array(array_type)(context, builder, array).data
-    vector = context.get_value_type(VectorType(array_type.dtype))
+    vector = context.get_value_type(_vector_of(array_type.dtype))
     return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
 
 
@@ -96,7 +112,7 @@ def load(typing: Any, array: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(context, builder, array, *arguments), align=2)
 
-    return VectorType(array.dtype)(array, types.intp), emit
+    return _vector_of(array.dtype)(array, types.intp), emit
 
 
 @intrinsic
@@ -104,7 +120,7 @@ def store(typing: Any, array: Any, index: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         builder.store(arguments[2], _address(context, builder, array, *arguments[:2]), align=2)
 
-    return types.void(array, types.intp, VectorType(array.dtype)), emit
+    return types.void(array, types.intp, _vector_of(array.dtype)), emit
 
 
 @intrinsic
@@ -118,7 +134,7 @@ def splat(typing: Any, array: Any, value: Any) -> Any:
         zeros = ir.Constant(ir.VectorType(cgutils.int32_t, blank.type.count), None)
         return builder.shuffle_vector(first, blank, zeros)
 
-    return VectorType(array.dtype)(array, value), emit
+    return _vector_of(array.dtype)(array, value), emit
 
 
 @intrinsic

@@ -4,6 +4,7 @@ import contextlib
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from types import TracebackType
 from typing import Any
 
@@ -16,6 +17,7 @@ from jsbound.parallel import Checkpoints, Cluster, Coordinator, Prover, Standby,
 from jsbound.proof import Proof
 from jsbound.runtime import Board, Generator, PathLike, Stop
 from jsbound.solver._arguments import require_instance, whole_seed, worker_count
+from jsbound.solver._check import replay_saved
 
 
 class Run:
@@ -43,7 +45,8 @@ class Run:
         self.nodes: int | None = None
         self._cluster: Cluster | None = None
         with contextlib.ExitStack() as held:
-            self.proof = Proof(proof, self.board.shop, resume)
+            replay = partial(replay_saved, instance, self.workers, cluster, self.board.stop)
+            self.proof = Proof(proof, self.board.shop, resume, replay)
             held.callback(self.proof.close)
             self._checkpoints = Checkpoints(self.board, self.proof)
             if (saved := self.proof.saved).starts is not None:
