@@ -176,12 +176,10 @@ class _Builder:
         """Keep the dates of the first, and compare them with those of the job that it is in."""
         releases = [(_date(each.release, where, "release"), each.release) for each in dated]
         deadlines = [(_date(each.deadline, where, "deadline"), each.deadline) for each in dated]
-        for release, released in releases:
-            for deadline, due in deadlines:
+        for release, since in releases:
+            for deadline, by in deadlines:
                 if release and deadline is not None and deadline < release:
-                    raise InputError(
-                        f"{where}: the deadline {due} is before the release {released}"
-                    )
+                    raise InputError(f"{where}: the deadline {by} is before the release {since}")
         self.times[f"{prefix}release"].append(releases[0][0] or 0)
         self.times[f"{prefix}deadline"].append(deadlines[0][0])
 

@@ -80,7 +80,7 @@ def no_extras(job_offsets: Ints, machines: Ints, ticks: Ints) -> Extras:
 
 
 def topological_order(arcs: Ints, size: int) -> Ints:
-    """The operations, each after all that it must follow. Those on or behind a cycle are missing."""
+    """The operations, each after all that it must follow. Any on or behind a cycle is left out."""
     if (arcs[:, 0] < arcs[:, 1]).all():
         return np.arange(size)
     waiting = np.bincount(arcs[:, 1], minlength=size).tolist()

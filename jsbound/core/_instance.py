@@ -132,18 +132,17 @@ class Instance:
         times, places = _rows(durations, "durations"), _rows(machines, "machines")
         if len(times) != len(places):
             raise InputError(
-                f"the durations have {len(times)} rows, and the machines {len(places)}"
+                f"each job needs a row in both matrices, but the durations have {len(times)}, "
+                f"and the machines {len(places)}"
             )
+        jobs = []
         for job, (row, route) in enumerate(zip(times, places, strict=True)):
             if len(row) != len(route):
                 raise InputError(
                     f"row {job} has length {len(row)} in the durations, and {len(route)} in the "
                     "machines"
                 )
-        jobs = [
-            zip(map(_whole, route), row, strict=True)
-            for row, route in zip(times, places, strict=True)
-        ]
+            jobs.append(zip(map(_whole, route), row, strict=True))
         return cls.from_jobs(jobs, name=name, job_names=job_names)
 
     @property
