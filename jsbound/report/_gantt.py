@@ -1,11 +1,24 @@
-"""What both Gantt charts share: the colours, the critical path and the headline."""
+"""What the page and the picture both show of a schedule, in ticks."""
 
 import re
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from jsbound.core import NONE, Ints, Result, Schedule, jobs_of
+from jsbound.core import (
+    NO_DATE,
+    Ints,
+    Plan,
+    Result,
+    Schedule,
+    ends_of,
+    general_shop_of,
+    holdings,
+    owners_of,
+)
 from jsbound.formats import number_text
+from jsbound.report._critical_path import critical_path
 
 # Paul Tol's "light" scheme, made to stay distinct for colour-blind readers and to carry black
 # labels, and one more grey. No chart relies on colour alone: bars carry their job's name.
@@ -13,42 +26,103 @@ COLOURS = (
     *("#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#99DDFF"),
     *("#44BB99", "#BBCC33", "#AAAA00", "#DDDDDD", "#AAAAAA"),
 )
-INK = "#1A1A1A"
+INK, LATE = "#1A1A1A", "#CC3311"
+_MOST_JOB_ROWS = 40  # more would dwarf the machines, and the table has them all
+_FARTHEST_DATE = 1.5  # makespans; a later date would squeeze the schedule into a corner
 
 
-def critical_path(schedule: Schedule) -> Ints:
-    """The longest chain of operations, back to back in a job or on a machine, that ends last.
+class Bars(NamedTuple):
+    """Machine by machine and in order of time. An operation has one on each that it holds."""
 
-    It begins at 0 unless the schedule could be shortened without reordering anything.
-    """
-    instance = schedule.instance
-    kept = np.flatnonzero(instance._ticks)
-    order = kept[np.argsort(schedule._ticks[kept], kind="stable")]
-    starts, ends = schedule._ticks.tolist(), (schedule._ticks + instance._ticks).tolist()
-    jobs, machines = jobs_of(instance).tolist(), instance._machines.tolist()
-    last_of_job, last_of_machine = [NONE] * instance.num_jobs, [NONE] * instance.num_machines
-    link, origin = [NONE] * len(starts), list(starts)
-    for operation in order.tolist():
-        job, machine = jobs[operation], machines[operation]
-        for before in (last_of_machine[machine], last_of_job[job]):
-            tight = before != NONE and ends[before] == starts[operation]
-            if tight and origin[before] < origin[operation]:
-                link[operation], origin[operation] = before, origin[before]
-        last_of_job[job] = last_of_machine[machine] = operation
-    path = []
-    operation = max(order.tolist(), key=lambda last: (ends[last], -origin[last]), default=NONE)
-    while operation != NONE:
-        path.append(operation)
-        operation = link[operation]
-    return np.array(path[::-1], np.int64)
+    operation: Ints
+    machine: Ints
+
+
+class Jobs(NamedTuple):
+    """Those that have operations. A date that a job lacks is NO_DATE."""
+
+    number: Ints
+    start: Ints
+    end: Ints
+    release: Ints
+    due: Ints
+    deadline: Ints
+
+
+class Gantt:
+    def __init__(self, schedule: Schedule) -> None:
+        self.instance = instance = schedule.instance
+        self.shop = general_shop_of(instance)
+        options = schedule._options
+        self._plan = Plan(
+            schedule._ticks, self.shop.option_offsets[:-1] if options is None else options
+        )
+        self.starts, self.ends = self._plan.starts, ends_of(self.shop, self._plan)
+        self.machines = self.shop.option_machine[self._plan.options]
+        self.makespan = int(self.ends.max())
+
+    @cached_property
+    def bars(self) -> Bars:
+        holders, resources = holdings(self.shop, self._plan.options)
+        order = np.lexsort((self.starts[holders], resources))
+        order = order[resources[order] < self.instance.num_machines]  # not a job in any order
+        return Bars(holders[order], resources[order])
+
+    @cached_property
+    def critical(self) -> Ints:
+        return critical_path(self.shop, self._plan)
+
+    @cached_property
+    def jobs(self) -> Jobs:
+        number = np.flatnonzero(np.diff(self.shop.job_offsets))
+        firsts, extras = self.shop.job_offsets[number], self.instance._extras
+        dates = np.full((3, number.size), NO_DATE)
+        if extras:
+            release = np.where(extras.job_release > 0, extras.job_release, NO_DATE)
+            dates = np.array([release, extras.job_due, extras.job_deadline])[:, number]
+        start, end = (
+            np.minimum.reduceat(self.starts, firsts),
+            np.maximum.reduceat(self.ends, firsts),
+        )
+        return Jobs(number, start, end, *dates)
+
+    @cached_property
+    def dated_jobs(self) -> Jobs:
+        """The jobs that get a row of their own: none if none has a date, else the tightest."""
+        jobs = self.jobs
+        dated = min(jobs.release.min(), jobs.due.min(), jobs.deadline.min()) < NO_DATE
+        by_slack = np.argsort(np.minimum(jobs.due, jobs.deadline) - jobs.end, kind="stable")
+        chosen = np.sort(by_slack[: _MOST_JOB_ROWS * dated])
+        return Jobs(*(column[chosen] for column in jobs))
+
+    @cached_property
+    def last_time(self) -> int:
+        """Where the axis of time ends."""
+        dates = np.concatenate((self.dated_jobs.due, self.dated_jobs.deadline))
+        return int(dates[dates <= _FARTHEST_DATE * self.makespan].max(initial=self.makespan))
+
+    @cached_property
+    def downtime(self) -> Ints:
+        """Rows of a machine, from and to, for the spans that begin within the chart."""
+        spans = np.column_stack((owners_of(self.shop.downtime_offsets), self.shop.downtime))
+        return spans[spans[:, 1] < self.last_time]
 
 
 def headline(result: Result) -> str:
-    bounds = [("makespan", result.makespan), ("lower bound", result.lower_bound)]
+    if result.infeasible:
+        return "infeasible"
+    bounds = [(result.objective, result.value), ("lower bound", result.lower_bound)]
     known = [f"{name} {number_text(value)}" for name, value in bounds if value is not None]
     if result.status == "optimal":
         return f"{known[0]}, optimal"
     return ", ".join(known) or "no result"
+
+
+def bound_line(result: Result) -> float | None:
+    """Where to mark the lower bound on the axis of time. A lateness has no place there."""
+    if result.lower_bound is None or result.status == "optimal" or result.objective != "makespan":
+        return None
+    return float(result.lower_bound)
 
 
 def legible(name: str, longest: int = 200) -> str:

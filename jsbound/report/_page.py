@@ -4,7 +4,7 @@ import base64
 import hashlib
 import json
 import shlex
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from html import escape
 from importlib.resources import files
 from string import Template
@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 
 from jsbound import __version__
-from jsbound.core import Ints, Result, jobs_of
+from jsbound.core import NO_DATE, Instance, Ints, Operation, Result
 from jsbound.formats import counted, number_text
-from jsbound.report._gantt import COLOURS, critical_path, headline, legible
+from jsbound.report._gantt import COLOURS, LATE, Gantt, bound_line, headline, legible
+from jsbound.report._tables import job_table, machine_table
 
 
 def page(result: Result, arguments: Sequence[str], proof: str | None) -> str:
@@ -34,31 +35,47 @@ def page(result: Result, arguments: Sequence[str], proof: str | None) -> str:
         f" and {counted(result.nodes, 'branching')}" if result.nodes else ""
     )
     notes = reading.notes if reading else ()
+    gantt = result.schedule and Gantt(result.schedule)
     return Template(template).substitute(
         title=escape(f"{legible(instance.name)}: {headline(result)}"),
         verdict=escape(_verdict(result)),
+        clashes=_items(result.clashing_deadlines),
         verify=_how_to_verify(result, arguments, proof),
         facts=escape(facts),
-        notes="".join(f"<li>{escape(note)}</li>" for note in notes),
+        notes=_items(notes),
+        tables=job_table(gantt) + machine_table(gantt) if gantt else "",
         version=__version__,
         style=style,
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        data=json.dumps(_data(result), separators=(",", ":")).replace("<", "\\u003c"),
+        data=json.dumps(_data(result, gantt), separators=(",", ":")).replace("<", "\\u003c"),
     )
 
 
+def _items(texts: Sequence[str]) -> str:
+    return "".join(f"<li>{escape(text)}</li>" for text in texts)
+
+
 def _verdict(result: Result) -> str:
-    bound, makespan = result.lower_bound, result.makespan
+    bound, value = result.lower_bound, result.value
+    if result.infeasible:
+        clash = " These alone cannot all be met:" if result.clashing_deadlines else ""
+        return f"No schedule meets the deadlines.{clash}"
     if bound is None:
-        return "No schedule was found." if makespan is None else "No lower bound was computed."
-    text = f"No schedule is shorter than {number_text(bound)}"
-    if makespan is None:
-        return f"{text}."
-    if makespan == bound:
-        return f"{text}, and here is one."
-    excess = float((makespan - bound) / makespan)
-    return f"{text}. This one takes {number_text(makespan)}; the gap is {excess:.2%}."
+        return "No schedule was found." if value is None else "No lower bound was computed."
+    is_makespan = result.objective == "makespan"
+    text = f"No schedule {'is shorter than' if is_makespan else 'has a lateness below'} "
+    text += number_text(bound)
+    if value == bound:
+        text += ", and here is one" if is_makespan else ", and this one reaches it"
+    elif value is not None and is_makespan:
+        gap = float((value - bound) / value)
+        text += f". This one takes {number_text(value)}; the gap is {gap:.2%}"
+    elif value is not None:
+        text += f". This one has {number_text(value)}"
+    if result.rests_on:
+        text += f". The bound rests on the word of {result.rests_on}"
+    return f"{text}."
 
 
 def _how_to_verify(result: Result, arguments: Sequence[str], proof: str | None) -> str:
@@ -72,39 +89,73 @@ def _how_to_verify(result: Result, arguments: Sequence[str], proof: str | None) 
     return f"<p>No certificate backs this. To get one and verify it:</p><pre>{commands}</pre>"
 
 
-def _data(result: Result) -> dict[str, Any]:
+def _data(result: Result, gantt: Gantt | None) -> dict[str, Any]:
     """Times are strings, since JavaScript's numbers would round those above 2^53."""
-    instance, schedule = result.instance, result.schedule
 
     def text(time: Any) -> str | None:
         return None if time is None else number_text(time)
 
-    def times(ticks: Ints) -> list[str]:
-        return [number_text(instance._time(tick)) for tick in ticks.tolist()]
-
-    data: dict[str, Any] = {
-        "jobNames": instance.job_names,
-        "machineNames": instance.machine_names,
+    return {
+        "jobNames": result.instance.job_names,
+        "machineNames": result.instance.machine_names,
         "colours": COLOURS,
-        "makespan": text(result.makespan),
-        "lowerBound": text(result.lower_bound),
+        "late": LATE,
+        "objective": result.objective,
+        "boundLine": bound_line(result),
         "seconds": result.seconds,
-        "history": [[p.seconds, text(p.lower_bound), text(p.makespan)] for p in result.history],
+        "history": [[p.seconds, text(p.lower_bound), text(p.value)] for p in result.history],
+        **(_schedule_data(gantt) if gantt else {}),
     }
-    if schedule is not None:
-        # Machine by machine and in order of time, so that the page can search by bisection.
-        bars = np.flatnonzero(instance._ticks)
-        bars = bars[np.lexsort((schedule._ticks[bars], instance._machines[bars]))]
-        bar_of = np.zeros(instance.num_operations, np.int64)
-        bar_of[bars] = np.arange(bars.size)
-        jobs = jobs_of(instance)[bars]
-        data["bars"] = {
+
+
+def _schedule_data(gantt: Gantt) -> dict[str, Any]:
+    instance, shop, (operations, machines) = gantt.instance, gantt.shop, gantt.bars
+
+    def times(ticks: Ints) -> list[str | None]:
+        return [None if t == NO_DATE else number_text(instance._time(t)) for t in ticks.tolist()]
+
+    own = np.flatnonzero(machines == gantt.machines[operations])
+    bar_of = np.zeros(instance.num_operations, np.int64)
+    bar_of[operations[own]] = own
+    jobs, rows = shop.job[operations], gantt.dated_jobs
+    return {
+        "lastTime": number_text(instance._time(gantt.last_time)),
+        "bars": {
             "job": jobs.tolist(),
-            "step": (bars - instance._offsets[jobs] + 1).tolist(),
-            "machine": instance._machines[bars].tolist(),
-            "start": times(schedule._ticks[bars]),
-            "end": times((schedule._ticks + instance._ticks)[bars]),
-            "duration": times(instance._ticks[bars]),
+            "step": (operations - shop.job_offsets[jobs] + 1).tolist(),
+            "machine": machines.tolist(),
+            "main": bar_of[operations].tolist(),  # the operation's bar on its own machine
+            "start": times(gantt.starts[operations]),
+            "end": times(gantt.ends[operations]),
+            "duration": times((gantt.ends - gantt.starts)[operations]),
+        },
+        "remarks": {int(bar_of[op]): text for op, text in _remarks(instance, operations[own])},
+        "critical": bar_of[gantt.critical].tolist(),
+        "downtime": [
+            [machine, *times(np.array(span))] for machine, *span in gantt.downtime.tolist()
+        ],
+        "jobRows": {name: times(ticks) for name, ticks in rows._asdict().items()}
+        | {"number": rows.number.tolist(), "of": gantt.jobs.number.size},
+    }
+
+
+def _remarks(instance: Instance, operations: Ints) -> Iterator[tuple[int, list[str]]]:
+    """For the tooltip: each operation's name, and then lines on what else was asked of it."""
+    stated = (
+        [step for job in instance.details for step in job.operations] if instance._extras else []
+    )
+    for index in operations.tolist() if stated else ():
+        step = stated[index]
+        assert isinstance(step, Operation)
+        dates = {
+            "Release": step.release,
+            "Deadline": step.deadline,
+            "Then waits": step.wait or None,
         }
-        data["critical"] = bar_of[critical_path(schedule)].tolist()
-    return data
+        lines = [f"{what} {time}" for what, time in dates.items() if time is not None]
+        if step.with_:
+            lines.append(f"With {', '.join(map(str, step.with_))}")
+        if step.options:
+            lines.append(f"Chosen from {', '.join(f'{m} ({time})' for m, time in step.options)}")
+        if step.name or lines:
+            yield index, [step.name or "", *(legible(line) for line in lines)]

@@ -3,21 +3,26 @@
 import io
 import math
 import warnings
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
 
 import matplotlib.style
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from numpy.typing import NDArray
 
-from jsbound.core import Result, Schedule, jobs_of
-from jsbound.report._gantt import COLOURS, INK, critical_path, headline, legible
+from jsbound.core import Ints, Result
+from jsbound.report._gantt import COLOURS, INK, LATE, Gantt, bound_line, headline, legible
 
 _WIDTH = 11.0  # inches
-_HALF_BAR = 0.38  # rows
+_JOB_INCHES = 0.2
+_HALF_BAR, _HALF_THIN_BAR = 0.38, 0.22  # rows
 _LABEL_POINTS = 8
 _MANY_BARS = 3000
 _STYLE = {
@@ -42,73 +47,145 @@ def picture(result: Result, format: str) -> bytes:
 
 def _figure(result: Result) -> Figure:
     instance = result.instance
-    rows = instance.num_machines
+    gantt = result.schedule and Gantt(result.schedule)
+    rows, job_rows = instance.num_machines, gantt.dated_jobs.number.size if gantt else 0
     row_inches = min(0.36, 12 / rows)
-    figure = Figure(figsize=(_WIDTH, 1.5 + rows * row_inches), layout="constrained")
-    axes = figure.add_subplot()
+    heights = [rows * row_inches, *([job_rows * _JOB_INCHES] if job_rows else [])]
+    figure = Figure(figsize=(_WIDTH, 1.5 + sum(heights)), layout="constrained")
+    panels = figure.subplots(len(heights), squeeze=False, sharex=True, height_ratios=heights)[:, 0]
+    axes = panels[0]
     title = f"{legible(instance.name, 50)}: {headline(result)}"
     axes.set_title(title, loc="left", fontweight="bold")
-    labelled = range(0, rows, math.ceil(0.115 / row_inches))
-    names = [legible(instance.machine_names[row], 30) for row in labelled]
-    axes.set_yticks(labelled, names, fontsize=min(10, max(6.5, 50 * row_inches)))
-    axes.tick_params(axis="y", length=0)
-    axes.set(xlabel="time", ylabel="machine", ylim=(rows - 0.4, -0.6), axisbelow=True)
-    axes.grid(axis="x", color="#E8E8E8")
-    axes.set_xlim(0, float(result.makespan or result.lower_bound or 1) * 1.005)
-    if result.schedule is not None:
-        _draw_schedule(axes, result.schedule, with_labels=row_inches > 0.15)
-    if result.lower_bound is not None and result.status != "optimal":
-        axes.axvline(float(result.lower_bound), color=INK, ls="--", lw=1, label="lower bound")
-    handles, labels = axes.get_legend_handles_labels()
-    if result.schedule is not None:
-        handles.append(Patch(facecolor="white", edgecolor=INK, linewidth=1.6))
-        labels.append("critical path")
-        if instance.num_jobs <= len(COLOURS):
-            handles += [Patch(facecolor=colour) for colour in COLOURS[: instance.num_jobs]]
-            labels += [f"job {legible(name, 16)}" for name in instance.job_names]
-    if handles:
-        columns = max(1, 150 // (7 + sum(map(len, labels)) // len(labels)))
+    _label_rows(axes, "machine", instance.machine_names, row_inches)
+    panels[-1].set_xlabel("time")
+    bound = bound_line(result)
+    axes.set_xlim(
+        0, ((gantt.last_time / instance._ticks_per_unit if gantt else bound) or 1) * 1.005
+    )
+    key: list[Artist] = []
+    if bound is not None:
+        key.append(axes.axvline(bound, color=INK, ls="--", lw=1, label="lower bound"))
+    if gantt:
+        key += _draw_bars(axes, gantt) + _draw_downtime(axes, gantt)
+        if row_inches > 0.15:
+            _name_bars(axes, gantt)
+        if job_rows:
+            key += _draw_jobs(panels[1], gantt)
+        elif instance.num_jobs <= len(COLOURS):
+            key += [
+                Patch(facecolor=colour, label=f"job {legible(name, 16)}")
+                for colour, name in zip(COLOURS, instance.job_names, strict=False)
+            ]
+    elif result.infeasible:
+        lines = ["No schedule meets the deadlines.", *result.clashing_deadlines[:rows]]
+        text = "\n".join(legible(line, 100) for line in lines)
+        axes.text(0, 1, text, va="top", transform=axes.transAxes, linespacing=1.6)
+        axes.set_axis_off()
+    if key:
+        columns = max(1, 150 // (7 + sum(len(str(part.get_label())) for part in key) // len(key)))
         figure.legend(
-            handles, labels, loc="outside lower center", ncols=columns, frameon=False, fontsize=8
+            handles=key, loc="outside lower center", ncols=columns, frameon=False, fontsize=8
         )
     return figure
 
 
-def _draw_schedule(axes: Axes, schedule: Schedule, *, with_labels: bool) -> None:
-    instance = schedule.instance
-    left = schedule._ticks / instance._ticks_per_unit
-    right = left + instance._ticks / instance._ticks_per_unit
-    rows, jobs = instance._machines, jobs_of(instance)
-    top, bottom = rows - _HALF_BAR, rows + _HALF_BAR
-    corners: NDArray[np.float64] = np.array(
-        [(left, top), (right, top), (right, bottom), (left, bottom)]
-    ).transpose(2, 0, 1)
-    shown, path = np.flatnonzero(instance._ticks), critical_path(schedule)
-    crowded = shown.size > _MANY_BARS
-    bars = PolyCollection(
-        corners[shown],  # type: ignore[arg-type]
-        facecolors=to_rgba_array(list(COLOURS))[jobs[shown] % len(COLOURS)],
+def _label_rows(axes: Axes, title: str, names: Sequence[str], row_inches: float) -> None:
+    labelled = range(0, len(names), math.ceil(0.115 / row_inches))
+    labels = [legible(names[row], 30) for row in labelled]
+    axes.set_yticks(labelled, labels, fontsize=min(10, max(6.5, 50 * row_inches)))
+    axes.tick_params(axis="y", length=0)
+    axes.set(ylabel=title, ylim=(len(names) - 0.4, -0.6), axisbelow=True)
+    axes.grid(axis="x", color="#E8E8E8")
+
+
+def _add_boxes(axes: Axes, left: Any, right: Any, rows: Ints, half: Any, **style: Any) -> None:
+    top, bottom = rows - half, rows + half
+    corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
+    boxes = PolyCollection(corners.transpose(2, 0, 1), **style)  # type: ignore[arg-type]
+    axes.add_collection(boxes, autolim=False)
+
+
+def _colours(jobs: Ints) -> Any:
+    return to_rgba_array(list(COLOURS))[jobs % len(COLOURS)]
+
+
+def _draw_bars(axes: Axes, gantt: Gantt) -> list[Artist]:
+    """Each drawing function returns its entries for the legend."""
+    left, right = np.array([gantt.starts, gantt.ends]) / gantt.instance._ticks_per_unit
+    (shown, rows), path, machines = gantt.bars, gantt.critical, gantt.machines
+    crowded, further = shown.size > _MANY_BARS, rows != machines[shown]
+    _add_boxes(
+        axes,
+        left[shown],
+        right[shown],
+        rows,
+        np.where(further, _HALF_THIN_BAR, _HALF_BAR),
+        facecolors=_colours(gantt.shop.job[shown]),
         edgecolors="white",
         linewidths=0 if crowded else 0.6,
         rasterized=shown.size > 10 * _MANY_BARS,
     )
     weight = 0.5 if crowded else 1.6
-    outlines = PolyCollection(list(corners[path]), facecolors="none", edgecolors=INK, lw=weight)
     steps = [
-        [(right[one], rows[one]), (right[one], rows[two])]
-        for one, two in zip(path[:-1].tolist(), path[1:].tolist(), strict=True)
+        [(right[one], machines[one]), (left[two], machines[two])]
+        for one, two in pairwise(path.tolist())
     ]
     links = LineCollection(steps, colors=INK, linewidths=weight / 2, linestyles=":")
-    for collection in (bars, links, outlines):
-        axes.add_collection(collection, autolim=False)
-    if not with_labels:
-        return
+    axes.add_collection(links, autolim=False)
+    outline: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "linewidth": weight}
+    _add_boxes(axes, left[path], right[path], machines[path], _HALF_BAR, **outline)
+    held = Line2D([], [], color=COLOURS[-1], linewidth=4, label="thin: also held")
+    return [Patch(**outline, label="critical path"), *[held] * bool(further.any())]
+
+
+def _name_bars(axes: Axes, gantt: Gantt) -> None:
+    shown, rows = gantt.bars
+    left, right = np.array([gantt.starts, gantt.ends])[:, shown] / gantt.instance._ticks_per_unit
     points = (right - left) / axes.get_xlim()[1] * (_WIDTH - 1.5) * 72
-    for operation in np.flatnonzero(points > _LABEL_POINTS).tolist():
-        name = legible(instance.job_names[jobs[operation]], 40)
-        if 0.62 * _LABEL_POINTS * len(name) + 2 < points[operation]:
-            middle = (left[operation] + right[operation]) / 2
+    for bar in np.flatnonzero(points > _LABEL_POINTS).tolist():
+        name = legible(gantt.instance.job_names[gantt.shop.job[shown[bar]]], 40)
+        if 0.62 * _LABEL_POINTS * len(name) + 2 < points[bar]:
+            middle = (left[bar] + right[bar]) / 2
             label = axes.text(
-                middle, rows[operation], name, ha="center", va="center_baseline", size=_LABEL_POINTS
+                middle, rows[bar], name, ha="center", va="center_baseline", size=_LABEL_POINTS
             )
             label.set_in_layout(False)
+
+
+def _draw_downtime(axes: Axes, gantt: Gantt) -> list[Artist]:
+    if not gantt.downtime.size:
+        return []
+    spans = np.minimum(gantt.downtime[:, 1:], 2 * gantt.last_time)  # a far end would be clipped
+    left, right = spans.T / gantt.instance._ticks_per_unit
+    style: dict[str, Any] = {"facecolor": "none", "edgecolor": "#888888", "hatch": "////", "lw": 0}
+    _add_boxes(axes, left, right, gantt.downtime[:, 0], 0.5, **style)
+    return [Patch(**style, label="downtime")]
+
+
+def _draw_jobs(axes: Axes, gantt: Gantt) -> list[Artist]:
+    """Each from its first start to its last end, with its dates."""
+    jobs, instance = gantt.dated_jobs, gantt.instance
+    rows, unit, total = (
+        np.arange(jobs.number.size),
+        instance._ticks_per_unit,
+        gantt.jobs.number.size,
+    )
+    title = "job" if rows.size == total else f"the {rows.size} tightest of {total:,} jobs"
+    _label_rows(axes, title, [instance.job_names[job] for job in jobs.number], _JOB_INCHES)
+    start, end = jobs.start / unit, jobs.end / unit
+    _add_boxes(axes, start, end, rows, _HALF_THIN_BAR, facecolors=_colours(jobs.number))
+    key: list[Artist] = []
+    for label, dates, marker in [
+        ("release", jobs.release, ">"),
+        ("due", jobs.due, "d"),
+        ("deadline", jobs.deadline, "|"),
+    ]:
+        if (seen := (dates >= 0) & (dates <= gantt.last_time)).any():
+            style: dict[str, Any] = {"ms": 10, "mew": 2} if marker == "|" else {"ms": 5}
+            x, y = dates[seen] / unit, rows[seen]
+            key += axes.plot(x, y, marker, color=INK, label=label, clip_on=False, **style)
+    if (late := jobs.end > jobs.due).any():
+        since = np.maximum(jobs.due / unit, start)
+        _add_boxes(axes, since[late], end[late], rows[late], _HALF_THIN_BAR, facecolors=LATE)
+        key.append(Patch(facecolor=LATE, label="late"))
+    return key

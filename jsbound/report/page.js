@@ -5,6 +5,12 @@ const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const INK = "#1a1a1a";
 const GRID = "#e8e8e8";
+// The corners of a triangle, a diamond and a stroke.
+const MARKS = {
+  release: [[-5, -6], [3, 0], [-5, 6]],
+  due: [[0, -7], [5, 0], [0, 7], [-5, 0]],
+  deadline: [[-1.5, -8], [1.5, -8], [1.5, 8], [-1.5, 8]],
+};
 
 /** About `count` round numbers from `low` to `high`, none closer than `finest`. */
 function roundNumbers(low, high, count, finest = 0) {
@@ -20,11 +26,11 @@ function roundNumbers(low, high, count, finest = 0) {
 /** On a canvas, since ten thousand elements would make panning slow. */
 function drawSchedule() {
   byId("schedule").hidden = false;
-  const { bars, jobNames, machineNames } = data;
+  const { bars, jobRows, jobNames, machineNames } = data;
   const starts = Float64Array.from(bars.start);
   const ends = Float64Array.from(bars.end);
   const critical = new Set(data.critical);
-  const total = Number(data.makespan) || 1;
+  const total = Number(data.lastTime) || 1;
   const rows = machineNames.length;
   // The bars of a row are firstBar[row] to firstBar[row + 1] - 1, in order of time.
   const firstBar = new Int32Array(rows + 1);
@@ -37,10 +43,15 @@ function drawSchedule() {
   const axis = 24;
   const rowHeight = Math.min(Math.max(Math.min(34, 680 / rows), 16), 6000 / rows);
   const padding = rowHeight * 0.11;
-  const height = rows * rowHeight + 2 * axis;
+  // Jobs that have dates get a row each, below the machines and their axis.
+  const jobHeight = 20;
+  const jobsTop = rows * rowHeight + 2 * axis;
+  const height = jobsTop + jobRows.number.length * jobHeight;
+  const jobLabels = jobRows.number.map((job) => `job ${jobNames[job]}`);
   const shorten = (name) => (name.length > 28 ? name.slice(0, 27) + "…" : name);
   pen.font = font;
-  const widest = machineNames.reduce((w, name) => Math.max(w, pen.measureText(shorten(name)).width), 0);
+  const wider = (most, name) => Math.max(most, pen.measureText(shorten(name)).width);
+  const widest = machineNames.concat(jobLabels).reduce(wider, 0);
   const margin = widest + 14;
   const view = { from: 0, span: total, job: -1 };
   let width, pending;
@@ -48,6 +59,14 @@ function drawSchedule() {
   const xOf = (time) => margin + ((time - view.from) / view.span) * width;
   const timeAt = (x) => view.from + ((x - margin) / width) * view.span;
   const yOf = (row) => axis + row * rowHeight;
+  const colourOf = (job) =>
+    view.job < 0 ? data.colours[job % data.colours.length] : job === view.job ? "#004488" : "#ececec";
+
+  /** The left edge and the width of a span, cut to the view, since a canvas drops huge shapes. */
+  function across(from, to) {
+    const left = Math.max(xOf(from), margin - 4);
+    return [left, Math.max(Math.min(xOf(to), margin + width + 4) - left, 0)];
+  }
 
   function firstEndingAfter(row, time) {
     let [low, high] = [firstBar[row], firstBar[row + 1]];
@@ -67,10 +86,12 @@ function drawSchedule() {
     return bar < firstBar[row + 1] && starts[bar] <= time + view.span / width ? bar : -1;
   }
 
+  const jobRowAt = (event) => Math.floor((event.offsetY - jobsTop) / jobHeight);
+
   function box(bar) {
-    const left = Math.max(xOf(starts[bar]), margin - 4);
-    const right = Math.min(xOf(ends[bar]), margin + width + 4);
-    return [left, yOf(bars.machine[bar]) + padding, right - left, rowHeight - 2 * padding];
+    const [x, w] = across(starts[bar], ends[bar]);
+    const inset = bars.main[bar] === bar ? padding : rowHeight * 0.27;
+    return [x, yOf(bars.machine[bar]) + inset, w, rowHeight - 2 * inset];
   }
 
   function drawAxes() {
@@ -78,13 +99,45 @@ function drawSchedule() {
     for (const time of roundNumbers(view.from, view.from + view.span, Math.ceil(width / 110))) {
       pen.fillStyle = GRID;
       pen.fillRect(xOf(time), axis, 1, rows * rowHeight);
+      pen.fillRect(xOf(time), jobsTop, 1, height - jobsTop);
       pen.fillStyle = "#555";
-      for (const y of [axis / 2, height - axis / 2]) pen.fillText(time, xOf(time), y);
+      for (const y of [axis / 2, jobsTop - axis / 2]) pen.fillText(time, xOf(time), y);
     }
     pen.textAlign = "right";
     pen.fillStyle = INK;
     for (let row = 0; row < rows; row += Math.ceil(13 / rowHeight)) {
       pen.fillText(shorten(machineNames[row]), margin - 8, yOf(row + 0.5));
+    }
+    jobLabels.forEach((label, row) => pen.fillText(shorten(label), margin - 8, jobsTop + (row + 0.5) * jobHeight));
+  }
+
+  function drawDowntime() {
+    const tile = Object.assign(document.createElement("canvas"), { width: 6, height: 6 });
+    const brush = tile.getContext("2d");
+    brush.fillStyle = "#888";
+    for (let step = 0; step < 6; step++) brush.fillRect(step, 5 - step, 1, 1);
+    pen.fillStyle = pen.createPattern(tile, "repeat");
+    for (const [row, from, to] of data.downtime) {
+      const [x, w] = across(+from, +to);
+      pen.fillRect(x, yOf(row), w, rowHeight);
+    }
+  }
+
+  /** A job from its first start to its last end, with the late part in red, and its dates. */
+  function drawJob(job, row) {
+    const y = jobsTop + (row + 0.5) * jobHeight;
+    const [start, end, due] = [+jobRows.start[row], +jobRows.end[row], +(jobRows.due[row] ?? Infinity)];
+    for (const [colour, from] of [[colourOf(job), start], [data.late, Math.max(due, start)]]) {
+      const [x, w] = across(Math.min(from, end), end);
+      pen.fillStyle = colour;
+      pen.fillRect(x, y - 4, w, 8);
+    }
+    pen.fillStyle = INK;
+    for (const [date, corners] of Object.entries(MARKS)) {
+      if (jobRows[date][row] === null) continue;
+      pen.beginPath();
+      for (const [dx, dy] of corners) pen.lineTo(xOf(+jobRows[date][row]) + dx, y + dy);
+      pen.fill();
     }
   }
 
@@ -93,7 +146,7 @@ function drawSchedule() {
     const job = bars.job[bar];
     const dimmed = view.job >= 0 && job !== view.job;
     const chosen = job === view.job;
-    pen.fillStyle = dimmed ? "#ececec" : chosen ? "#004488" : data.colours[job % data.colours.length];
+    pen.fillStyle = colourOf(job);
     pen.fillRect(x, y, w > 3 ? w - 1 : Math.max(w, chosen ? 2 : 0.5), h);
     if (w > 11 && h > 9 && pen.measureText(jobNames[job]).width < w - 4) {
       pen.fillStyle = dimmed ? "#767676" : chosen ? "#fff" : INK;
@@ -108,7 +161,7 @@ function drawSchedule() {
     pen.setLineDash([2, 3]);
     pen.beginPath();
     data.critical.slice(1).forEach((bar, index) => {
-      pen.moveTo(xOf(starts[bar]), yOf(bars.machine[data.critical[index]] + 0.5));
+      pen.moveTo(xOf(ends[data.critical[index]]), yOf(bars.machine[data.critical[index]] + 0.5));
       pen.lineTo(xOf(starts[bar]), yOf(bars.machine[bar] + 0.5));
     });
     pen.stroke();
@@ -124,8 +177,10 @@ function drawSchedule() {
     pen.scale(scale, scale);
     Object.assign(pen, { font, textBaseline: "middle", strokeStyle: INK });
     drawAxes();
-    pen.rect(margin - 1, 0, width + 2, height);
+    pen.rect(margin - 6, 0, width + 12, height);
     pen.clip();
+    drawDowntime();
+    jobRows.number.forEach(drawJob);
     pen.textAlign = "center";
     const to = view.from + view.span;
     for (let row = 0; row < rows; row++) {
@@ -133,10 +188,9 @@ function drawSchedule() {
       for (; bar < firstBar[row + 1] && starts[bar] < to; bar++) drawBar(bar);
     }
     if (byId("critical").checked) drawCriticalPath();
-    if (data.lowerBound !== null && data.lowerBound !== data.makespan) {
-      const x = xOf(Number(data.lowerBound));
+    if (data.boundLine !== null) {
       pen.setLineDash([8, 4]);
-      pen.strokeRect(x, axis, 0, rows * rowHeight);
+      pen.strokeRect(xOf(data.boundLine), axis, 0, rows * rowHeight);
     }
     const shown = [view.from, to].map((time) => +time.toPrecision(6 + Math.log10(total / view.span)));
     byId("window").value = `time ${shown[0]} to ${shown[1]}`;
@@ -159,16 +213,34 @@ function drawSchedule() {
     show();
   }
 
+  function aboutOperation(bar) {
+    const [name, ...remarks] = data.remarks[bar] ?? [];
+    return [
+      `Job ${jobNames[bars.job[bar]]}, operation ${name || bars.step[bar]}`,
+      `Machine ${machineNames[bars.machine[bar]]}`,
+      `${bars.start[bar]} to ${bars.end[bar]}, duration ${bars.duration[bar]}`,
+      ...remarks,
+      ...(critical.has(bar) ? ["On the critical path"] : []),
+    ];
+  }
+
+  function aboutJob(row) {
+    const known = ["release", "start", "end", "due", "deadline"].filter((date) => jobRows[date][row] !== null);
+    return [`Job ${jobNames[jobRows.number[row]]}`, known.map((date) => `${date} ${jobRows[date][row]}`).join(", ")];
+  }
+
+  function aboutDowntime(event) {
+    const [here, time] = [Math.floor((event.offsetY - axis) / rowHeight), timeAt(event.offsetX)];
+    const span = data.downtime.find(([row, from, to]) => row === here && from <= time && time < to);
+    return span ? [`${machineNames[here]} is down from ${span[1]} to ${span[2]}`] : [];
+  }
+
   function describe(event) {
-    const bar = barAt(event);
-    const tip = byId("tooltip");
-    tip.hidden = bar < 0;
-    if (bar < 0) return;
-    tip.textContent =
-      `Job ${jobNames[bars.job[bar]]}, operation ${bars.step[bar]}\n` +
-      `Machine ${machineNames[bars.machine[bar]]}\n` +
-      `${bars.start[bar]} to ${bars.end[bar]}, duration ${bars.duration[bar]}` +
-      (critical.has(bar) ? "\nOn the critical path" : "");
+    const [bar, row, tip] = [barAt(event), jobRowAt(event), byId("tooltip")];
+    const lines =
+      bar >= 0 ? aboutOperation(bars.main[bar]) : row in jobRows.number ? aboutJob(row) : aboutDowntime(event);
+    tip.hidden = !lines.length;
+    tip.textContent = lines.join("\n");
     tip.style.left = "0";
     tip.style.left = `${Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20)}px`;
     tip.style.top = `${Math.min(event.clientY + 14, innerHeight - tip.offsetHeight - 4)}px`;
@@ -186,7 +258,7 @@ function drawSchedule() {
   };
   canvas.onpointerup = (event) => {
     if (drag && !drag.moved) {
-      const job = bars.job[barAt(event)] ?? -1;
+      const job = bars.job[barAt(event)] ?? jobRows.number[jobRowAt(event)] ?? -1;
       highlight(job === view.job ? -1 : job);
       describe(event);
     }
@@ -218,14 +290,19 @@ function drawSchedule() {
     show();
   };
   for (const name of jobNames.slice(0, 2000)) byId("jobs").append(new Option("", name));
-  if (data.critical.length) {
-    byId("path").textContent =
-      `The critical path is outlined: it runs from ${bars.start[data.critical[0]]} to the end ` +
-      "without a pause, so a delay to any of its operations delays the whole schedule.";
-  }
-  if (data.lowerBound !== null && data.lowerBound !== data.makespan) {
-    byId("path").append(" The dashed line is the lower bound.");
-  }
+  const key = [
+    [
+      data.critical.length,
+      `The critical path is outlined: from ${bars.start[data.critical[0]]} on, each of its operations ` +
+        `starts as soon as the one before allows, so a delay to any adds to the ${data.objective}.`,
+    ],
+    [data.boundLine !== null, "The dashed line is the lower bound."],
+    [data.downtime.length, "Hatching is downtime."],
+    [bars.main.some((main, bar) => main !== bar), "A thin bar is a resource that an operation holds beside its machine."],
+    [jobLabels.length, "In a job's row, ▶ is its release, ◆ its due date and ┃ its deadline; red is late."],
+    [jobLabels.length && jobLabels.length < jobRows.of, `The ${jobLabels.length} tightest jobs have a row.`],
+  ];
+  byId("path").textContent = key.flatMap(([applies, text]) => (applies ? [text] : [])).join(" ");
   addEventListener("resize", () => show());
   draw();
 }
@@ -233,7 +310,7 @@ function drawSchedule() {
 /** The two lines differ in their dashes and carry their names, so colour is not needed. */
 function drawBounds() {
   const series = [
-    { name: "makespan", column: 2, colour: "#bb5566", dashes: "none", shift: -8 },
+    { name: data.objective, column: 2, colour: "#bb5566", dashes: "none", shift: -8 },
     { name: "lower bound", column: 1, colour: "#004488", dashes: "7 4", shift: 16 },
   ]
     .map((line) => ({ ...line, points: data.history.filter((entry) => entry[line.column] !== null) }))
@@ -250,10 +327,11 @@ function drawBounds() {
 
   // Each bound moves one way, so its extremes are its first and last values.
   const extremes = series.flatMap(({ points, column }) => [points[0][column], points.at(-1)[column]]);
-  const slack = (Math.max(...extremes) - Math.min(...extremes)) * 0.06 || extremes[0] * 0.05 || 1;
+  const slack = (Math.max(...extremes) - Math.min(...extremes)) * 0.06 || Math.abs(extremes[0]) * 0.05 || 1;
   const [low, high] = [Math.min(...extremes) - slack, Math.max(...extremes) + slack];
   const end = Math.max(data.seconds, data.history.at(-1)[0], 0.001);
-  const [left, right, top, bottom] = [16 + 8 * String(Math.ceil(high)).length + 16, 900, 16, 256];
+  const digits = Math.max(...[low, high].map((value) => String(Math.round(value)).length));
+  const [left, right, top, bottom] = [32 + 8 * digits, 900, 16, 256];
   const xOf = (seconds) => left + (seconds / end) * (right - left);
   const yOf = (value) => bottom - ((value - low) / (high - low)) * (bottom - top);
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import jsbound
-from jsbound import Instance, Progress, Result, Schedule
+from jsbound import Instance, Job, Operation, Progress, Result, Schedule
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 CHROMIUM = CHROMIUM or shutil.which("google-chrome")
@@ -43,8 +43,11 @@ def show(browser, tmp_path):
     page.on("console", lambda message: message.type == "error" and problems.append(message.text))
     page.on("request", lambda request: request.url != path.as_uri() and problems.append(request))
 
-    def show(instance, starts, **fields):
-        schedule = Schedule(_instance=instance, _starts=np.array(starts))
+    def show(instance, starts, options=None, **fields):
+        options = None if options is None else np.array(options)
+        schedule = starts and Schedule(
+            _instance=instance, _starts=np.array(starts), _options=options
+        )
         result = Result(instance=instance, schedule=schedule, seconds=2, **fields)
         jsbound.write_report(result, path, proof="my shop.proof")
         page.goto(path.as_uri())
@@ -98,7 +101,7 @@ def test_ten_thousand_operations_can_be_zoomed_panned_and_searched(show):
     size = range(100)
     instance = Instance.from_jobs([[((job + k) % 100, 10) for k in size] for job in size])
     page = show(instance, [10 * k for _ in size for k in size], lower_bound=1000)
-    assert page.locator("*").count() < 300
+    assert page.locator("#schedule *").count() < 300
     page.fill("#job", "42")
     assert pixels(page, HIGHLIGHT) > 5000
     page.click("#zoom-in")
@@ -110,3 +113,52 @@ def test_ten_thousand_operations_can_be_zoomed_panned_and_searched(show):
     assert page.text_content("#tooltip").startswith("Job 48, operation 56\nMachine 3\n550 to 560")
     page.click("#zoom-all")
     page.locator("#window", has_text="time 0 to 1000").wait_for()
+
+
+def table(page, name):
+    rows = page.locator(f"#{name}-table tr").all_inner_texts()
+    return [row.split("\t") for row in rows]
+
+
+def test_a_real_shop_has_its_choices_downtime_dates_and_tables(show):
+    bore = Operation(options=[("Saw", 9), ("Drill", 5)], name="<b>bore", with_=["Crane"])
+    jobs = [
+        Job([("Saw", 4), bore], name="<i>Gate", release=1, due=8),
+        Job([("Saw", 2)], name="Door", due=11, deadline=12),
+    ]
+    instance = Instance.from_jobs(jobs, downtime={"Saw": [(5, 7), (6, 8)]})
+    assert instance.machine_names == ("Saw", "Drill", "Crane")
+    page = show(instance, [1, 5, 8], [0, 2, 3], lower_bound=-1)
+    assert page.inner_text("h1") == "instance: lateness 2, lower bound -1"
+    assert page.inner_text("#verdict") == "No schedule has a lateness below -1. This one has 2."
+    assert table(page, "jobs") == [
+        ["Job", "Release", "Start", "End", "Due", "Lateness", "Deadline"],
+        ["<i>Gate", "1", "1", "10", "8", "2", ""],
+        ["Door", "", "8", "10", "11", "-1", "12"],
+    ]
+    assert table(page, "machines") == [
+        ["Machine", "Operations", "Busy", "Down", "Idle", "Load"],
+        ["Saw", "2", "6", "3", "1", "86%"],
+        ["Drill", "1", "5", "0", "5", "50%"],
+        ["Crane", "1", "5", "0", "5", "50%"],
+    ]
+    assert pixels(page, [0xCC, 0x33, 0x11]) > 500 and page.locator("b, i").count() == 0
+
+    def tip(across, down):
+        width = page.locator("#gantt").bounding_box()["width"]
+        page.hover("#gantt", position={"x": width * across, "y": down})
+        return page.text_content("#tooltip")
+
+    assert tip(0.55, 40) == "Saw is down from 5 to 8"
+    assert tip(0.55, 110) == (
+        "Job <i>Gate, operation <b>bore\nMachine Drill\n5 to 10, duration 5\nWith Crane\n"
+        "Chosen from Saw (9), Drill (5)\nOn the critical path"
+    )
+    assert tip(0.55, 180) == "Job Door\nstart 8, end 10, due 11, deadline 12"
+
+
+def test_an_infeasible_shop_has_its_clashing_deadlines(show):
+    instance = Instance.from_jobs([Job([("Saw", 4)], deadline=5)] * 2)
+    page = show(instance, None, lower_bound=None, infeasible=True, clashing_deadlines=("<i>", "b"))
+    assert page.inner_text("h1") == "instance: infeasible"
+    assert page.locator("#clashes li").all_inner_texts() == ["<i>", "b"]

@@ -3,13 +3,16 @@ import random
 from dataclasses import replace
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
+from real_shops import tiny_shop
 from truth import all_schedules, makespan_of, tiny_jobs
 
 import jsbound
-from jsbound import Instance, Result, Schedule
+from jsbound import Instance, Job, Operation, Result, Schedule
+from jsbound.core import general_shop_of, shifted_left
 from jsbound.formats import schedule_from
-from jsbound.report._gantt import critical_path
+from jsbound.report._gantt import Gantt
 
 NAMES = ["$\\bad{$", "<b>&\x01"]
 
@@ -35,7 +38,7 @@ def test_the_critical_path_is_an_unbroken_chain_from_start_to_end():
             for (machine, duration), start in zip(operations, starts[job], strict=True)
         ]
         schedule = result_of(Instance.from_jobs(jobs), starts).schedule
-        path = [flat[operation] for operation in critical_path(schedule)]
+        path = [flat[operation] for operation in Gantt(schedule).critical]
         assert sum(end - start for *_, start, end in path) == makespan_of(jobs, starts)
         for one, two in itertools.pairwise(path):
             assert one[3] == two[2] and (one[0] == two[0] or one[1] == two[1])
@@ -60,3 +63,41 @@ def test_a_result_without_a_schedule_still_has_a_report(result, tmp_path):
     for ending in ("svg", "html"):
         jsbound.write_report(bounded, tmp_path / f"r.{ending}")
         assert "lower bound 5" in (tmp_path / f"r.{ending}").read_text(encoding="utf-8")
+
+
+def any_schedule(instance, seed):
+    """It is shifted left, and may miss deadlines."""
+    shop, rng = general_shop_of(instance), np.random.default_rng(seed)
+    options = rng.integers(shop.option_offsets[:-1], shop.option_offsets[1:])
+    plan = shifted_left(shop, rng.random(options.size), options)
+    return Schedule(_instance=instance, _starts=plan.starts, _options=plan.options)
+
+
+def test_in_a_real_shop_a_delay_on_the_critical_path_delays_the_objective():
+    features = ["release", "due", "wait", "after", "any", "none", "with", "options", "zero"]
+    for seed in range(100):
+        instance = Instance.from_jobs(**tiny_shop(seed, features))
+        schedule = any_schedule(instance, seed)
+        gantt = Gantt(schedule)
+        for operation in gantt.critical:
+            release = gantt.shop.release.copy()
+            release[operation] = gantt.starts[operation] + 1
+            plan = shifted_left(
+                gantt.shop._replace(release=release), gantt.starts, schedule._options
+            )
+            later = Schedule(_instance=instance, _starts=plan.starts, _options=plan.options)
+            assert later.value == schedule.value + 1, seed
+        if "release dates" not in instance.features and (gantt.ends > gantt.starts).all():
+            assert gantt.starts[gantt.critical[0]] == 0
+
+
+def test_a_picture_explains_each_feature_that_it_shows():
+    jobs = [
+        Job([Operation("Saw", 4, with_=["Crane"])], release=1, due=2),
+        Job([("Saw", 2)], deadline=12),
+    ]
+    instance = Instance.from_jobs(jobs, downtime={"Saw": [(0, 3)]})
+    result = Result(instance=instance, schedule=any_schedule(instance, 0), lower_bound=0, seconds=0)
+    texts = {text.strip() for text in ElementTree.fromstring(result._repr_svg_()).itertext()}
+    assert texts >= {"release", "due", "deadline", "late", "downtime", "thin: also held", "Crane"}
+    assert "lower bound" not in texts  # a lateness has no place on the axis of time

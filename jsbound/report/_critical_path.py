@@ -1,0 +1,46 @@
+"""The chain of operations that sets a schedule's makespan or largest lateness."""
+
+import numpy as np
+
+from jsbound.core import NONE, GeneralShop, Ints, Plan, ends_of, holdings
+
+
+def critical_path(shop: GeneralShop, plan: Plan) -> Ints:
+    """The longest chain of operations, each of which starts as soon as the one before allows.
+
+    It begins at 0, at a release date or after a downtime, unless the schedule could be improved
+    without reordering anything. Operations of duration 0 link it, and are left out.
+    """
+    end_times = ends_of(shop, plan)
+    starts, ends = plan.starts.tolist(), end_times.tolist()
+    ready = (end_times + shop.wait).tolist()
+    offsets, predecessors = shop.predecessor_offsets.tolist(), shop.predecessors.tolist()
+    # The operation that leaves a resource just as another takes it.
+    holders, resources = holdings(shop, plan.options)
+    order = np.lexsort((plan.starts[holders], resources))
+    holders, resources = holders[order], resources[order]
+    touch = (resources[:-1] == resources[1:]) & (
+        end_times[holders[:-1]] == plan.starts[holders[1:]]
+    )
+    blockers: dict[int, list[int]] = {}
+    for before, after in zip(
+        holders[:-1][touch].tolist(), holders[1:][touch].tolist(), strict=True
+    ):
+        blockers.setdefault(after, []).append(before)
+
+    link, origin = [NONE] * len(starts), list(starts)
+    for operation in sorted(shop.order.tolist(), key=starts.__getitem__):
+        earlier = predecessors[offsets[operation] : offsets[operation + 1]]
+        tight = [before for before in earlier if ready[before] == starts[operation]]
+        for before in (*blockers.get(operation, ()), *tight):
+            if origin[before] < origin[operation]:
+                link[operation], origin[operation] = before, origin[before]
+
+    excess = end_times - shop.grace
+    operation = min(np.flatnonzero(excess == excess.max()).tolist(), key=origin.__getitem__)
+    path = []
+    while operation != NONE:
+        if ends[operation] > starts[operation]:
+            path.append(operation)
+        operation = link[operation]
+    return np.array(path[::-1], np.int64)

@@ -1,0 +1,82 @@
+"""The page's tables: each job's end and lateness, and each machine's load."""
+
+from collections.abc import Iterable, Mapping
+from html import escape
+
+import numpy as np
+
+from jsbound.core import NO_DATE, Ints
+from jsbound.formats import number_text
+from jsbound.report._gantt import Gantt, legible
+
+_MOST_ROWS = 2000  # a browser takes seconds to lay out many more
+
+
+def job_table(gantt: Gantt) -> str:
+    """Of too many jobs, the latest are listed."""
+    jobs = gantt.jobs
+    lateness = np.where(jobs.due < NO_DATE, jobs.end - jobs.due, -NO_DATE)
+    shown = np.sort(np.lexsort((-jobs.end, -lateness))[:_MOST_ROWS])
+    times = {
+        "Release": jobs.release,
+        "Start": jobs.start,
+        "End": jobs.end,
+        "Due": jobs.due,
+        "Lateness": lateness,
+        "Deadline": jobs.deadline,
+    }
+    columns = {"Job": [gantt.instance.job_names[job] for job in jobs.number[shown].tolist()]}
+    columns |= {title: _times(gantt, ticks[shown]) for title, ticks in times.items()}
+    marked = (lateness[shown] > 0).tolist()
+    late = f"{int((lateness > 0).sum()):,} late" if (jobs.due < NO_DATE).any() else ""
+    return _table("Jobs", columns, marked, jobs.number.size, [late])
+
+
+def machine_table(gantt: Gantt) -> str:
+    """The load is the share of the time before the makespan, less downtime, that is worked."""
+    count, bars = gantt.instance.num_machines, gantt.bars
+    busy, down = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    np.add.at(busy, bars.machine, (gantt.ends - gantt.starts)[bars.operation])
+    spans = np.minimum(gantt.downtime[:, 1:], gantt.makespan)
+    np.add.at(down, gantt.downtime[:, 0], spans[:, 1] - spans[:, 0])
+    load = busy / np.maximum(gantt.makespan - down, 1)
+    shown = np.sort(np.argsort(-load, kind="stable")[:_MOST_ROWS])
+    operations = np.bincount(bars.machine, minlength=count)
+    columns = {
+        "Machine": [gantt.instance.machine_names[machine] for machine in shown.tolist()],
+        "Operations": list(map(str, operations[shown].tolist())),
+        "Busy": _times(gantt, busy[shown]),
+        "Down": _times(gantt, down[shown]) if down.any() else [],
+        "Idle": _times(gantt, (gantt.makespan - busy - down)[shown]),
+        "Load": [f"{share:.0%}" for share in load[shown].tolist()],
+    }
+    return _table("Machines", columns, [False] * shown.size, count, [])
+
+
+def _times(gantt: Gantt, ticks: Ints) -> list[str]:
+    time = gantt.instance._time
+    return ["" if abs(tick) == NO_DATE else number_text(time(tick)) for tick in ticks.tolist()]
+
+
+def _table(
+    title: str, columns: Mapping[str, list[str]], late: list[bool], total: int, notes: list[str]
+) -> str:
+    """A column with nothing in it is left out."""
+    first = next(iter(columns))
+    columns = {name: cells for name, cells in columns.items() if name == first or any(cells)}
+    if total > len(late):
+        notes = [*notes, f"{len(late):,} of {total:,} are listed"]
+    rows = [
+        ('<tr class="late">' if is_late else "<tr>") + _cells("td", cells)
+        for is_late, cells in zip(late, zip(*columns.values(), strict=True), strict=True)
+    ]
+    return (
+        f'<section id="{title.lower()}-table"><h2>{title} '
+        f'<span class="quiet">{"; ".join(filter(None, notes))}</span></h2>'
+        f'<div class="scroll"><table><thead><tr>{_cells("th", columns)}<tbody>{"".join(rows)}'
+        "</table></div></section>"
+    )
+
+
+def _cells(tag: str, texts: Iterable[str]) -> str:
+    return "".join(f"<{tag}>{escape(legible(text))}</{tag}>" for text in texts)
