@@ -26,6 +26,7 @@ _COMMANDS = [
     "solve",
     "bound",
     "check",
+    "expand",
     "heuristic",
     "cuts",
     "bench",

@@ -30,7 +30,7 @@ def command(
     target: Annotated[
         str | None,
         typer.Option(
-            "--target", metavar="T", help="Prove that no schedule is shorter than T, or find one."
+            "--target", metavar="T", help="Prove that no schedule beats T, or find one that does."
         ),
     ] = None,
     proving: ProofOptions,
@@ -38,7 +38,7 @@ def command(
     json: shared.Json = False,
     reading: shared.ReadingOptions,
 ) -> None:
-    """Prove a lower bound on the makespan."""
+    """Prove a lower bound on the makespan, or on the largest lateness."""
     goal = time_option(target, "the target")
     outputs = Outputs(json=json, proof=proving.proof)
     outputs.try_them(instance)
@@ -53,8 +53,11 @@ def command(
 
 
 def _outcome(target: Decimal, result: "Result") -> str:
-    if result.lower_bound is not None and result.lower_bound >= target:
-        return f"proved: no schedule is shorter than {target:f}"
-    if result.makespan is not None and result.makespan < target:
-        return f"refuted: there is a schedule shorter than {target:f}; --json prints it"
+    is_makespan = result.objective == "makespan"
+    better = f"{'shorter than' if is_makespan else 'a lateness below'} {target:f}"
+    if result.infeasible or (result.lower_bound is not None and result.lower_bound >= target):
+        return f"proved: no schedule {'is' if is_makespan else 'has'} {better}"
+    if result.value is not None and result.value < target:
+        schedule = f"a schedule {'' if is_makespan else 'with '}{better}"
+        return f"refuted: there is {schedule}; --json prints it"
     return f"undecided: the target {target:f} was neither proved nor refuted"

@@ -6,7 +6,7 @@ import typer
 
 from jsbound.cli import _options as shared
 from jsbound.cli._inputs import expand_set, resolve_instance
-from jsbound.cli._terminal import say, say_json
+from jsbound.cli._terminal import printable, say, say_json
 
 
 def command(
@@ -40,6 +40,8 @@ def command(
     if json:
         say_json({"instances": rows})
         return
+    for row in rows:
+        row["name"] = printable(str(row["name"]))
     width = max(4, *(len(str(row["name"])) for row in rows))
     titles: dict[str, object] = {key: key for key in rows[0]}
     for row in [titles, *rows]:

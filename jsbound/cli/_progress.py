@@ -17,25 +17,32 @@ if TYPE_CHECKING:
 _PLAIN_SECONDS = 1.0
 
 
-def bounds_text(lower_bound: "Time | None", makespan: "Time | None") -> str:
+def bounds_text(
+    lower_bound: "Time | None", value: "Time | None", objective: str = "makespan"
+) -> str:
+    """The gap is relative for a makespan, and absolute for a lateness, which may be 0 or less."""
     from jsbound.formats import number_text
 
     parts = [
-        f"{name} {number_text(value)}"
-        for name, value in [("makespan", makespan), ("lower bound", lower_bound)]
-        if value is not None
+        f"{name} {number_text(time)}"
+        for name, time in [(objective, value), ("lower bound", lower_bound)]
+        if time is not None
     ]
-    if lower_bound is not None and makespan:
-        gap = float((makespan - lower_bound) / makespan)
-        parts.append("gap under 0.01%" if 0 < gap < 0.0001 else f"gap {gap:.2%}")
+    if lower_bound is not None and value is not None:
+        if objective != "makespan":
+            parts.append(f"gap {number_text(value - lower_bound)}")
+        elif value:
+            gap = float((value - lower_bound) / value)
+            parts.append("gap under 0.01%" if 0 < gap < 0.0001 else f"gap {gap:.2%}")
     return ", ".join(parts)
 
 
 class _Display(logging.Handler):
     """Workers only leave their latest news here, so that a slow terminal never holds them up."""
 
-    def __init__(self) -> None:
+    def __init__(self, objective: str) -> None:
         super().__init__(logging.INFO)
+        self.objective = objective
         self.latest: Progress | None = None
         self.heard_at = time.monotonic()
         self.finished = threading.Event()
@@ -50,7 +57,7 @@ class _Display(logging.Handler):
         shown = None
         while not self.finished.wait(_PLAIN_SECONDS):
             if (latest := self.latest) is not None and latest is not shown:
-                say(_line(latest, latest.seconds), error=True)
+                say(_line(latest, latest.seconds, self.objective), error=True)
                 shown = latest
 
     def show_live(self) -> None:
@@ -67,14 +74,14 @@ class _Display(logging.Handler):
             while not self.finished.wait(0.1):
                 if (latest := self.latest) is not None:
                     seconds = latest.seconds + time.monotonic() - self.heard_at
-                    spinner.update(text=Text(printable(_line(latest, seconds))))
+                    spinner.update(text=Text(printable(_line(latest, seconds, self.objective))))
                 live.refresh()
 
 
 @contextlib.contextmanager
-def showing_progress() -> Iterator[Callable[["Progress"], None]]:
+def showing_progress(objective: str = "makespan") -> Iterator[Callable[["Progress"], None]]:
     """Yield a progress callback. It, warnings and the library's log go to standard error."""
-    display = _Display()
+    display = _Display(objective)
     logger = logging.getLogger("jsbound")
     level = logger.level
     logger.setLevel(logging.INFO)
@@ -95,8 +102,8 @@ def showing_progress() -> Iterator[Callable[["Progress"], None]]:
         logger.setLevel(level)
 
 
-def _line(progress: "Progress", seconds: float) -> str:
-    bounds = bounds_text(progress.lower_bound, progress.makespan)
+def _line(progress: "Progress", seconds: float, objective: str) -> str:
+    bounds = bounds_text(progress.lower_bound, progress.value, objective)
     if progress.target is None or progress.seconds_left is None:
         return f"{seconds:6.1f} s  {bounds}  ({progress.source})"
     from jsbound.formats import number_text

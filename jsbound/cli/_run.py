@@ -1,9 +1,6 @@
 """What solve, bound and heuristic share: try the outputs, run, print, write, and exit."""
 
-import contextlib
-import signal
-import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -18,7 +15,7 @@ from jsbound.cli._terminal import say, say_json
 if TYPE_CHECKING:
     from jsbound.core import Instance, Progress, Result
 
-_STEP = ("seconds", "lower_bound", "makespan", "source")
+_STEP = ("seconds", "lower_bound", "value", "makespan", "source")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +51,7 @@ def run_and_exit(
     from jsbound.runtime import Stop
 
     say(summary(instance), error=outputs.json)
-    with showing_progress() as show, Stop.interrupted_when(signals.came):
+    with showing_progress(instance.objective) as show, Stop.interrupted_when(signals.came):
 
         def progress(news: "Progress") -> None:
             signals.defer()
@@ -75,10 +72,14 @@ def _print(result: "Result", outputs: Outputs, remark: Callable[["Result"], str]
     if outputs.json:
         say_json(_fields(result))
         return
-    if result.status == "optimal":
-        say(f"optimal: {bounds_text(None, result.makespan)}")
-    else:
-        say(f"{result.status}: {bounds_text(result.lower_bound, result.makespan) or 'nothing yet'}")
+    say(f"{result.status}: {_bounds(result)}")
+    if result.clashing_deadlines:
+        say("even without the others, these cannot all be met:")
+    for deadline in result.clashing_deadlines:
+        say(f"  {deadline}")
+    if result.rests_on:
+        claim = "that" if result.infeasible else "the lower bound"
+        say(f"{claim} rests on the word of {result.rests_on}; --proof FILE proves it again")
     if remark:
         say(remark(result))
     work = f", {counted(result.nodes, 'branching')}" if result.nodes else ""
@@ -86,7 +87,17 @@ def _print(result: "Result", outputs: Outputs, remark: Callable[["Result"], str]
     if result.certified:
         say(f"certificate: {outputs.proof}")
     elif outputs.proof and not result.write_error:
-        say("the lower bound is not certified")
+        say(f"the {'infeasibility' if result.infeasible else 'lower bound'} is not certified")
+
+
+def _bounds(result: "Result") -> str:
+    if result.infeasible:
+        return "no schedule meets the deadlines"
+    bound = None if result.status == "optimal" else result.lower_bound
+    text = bounds_text(bound, result.value, result.objective) or "nothing yet"
+    if result.objective != "makespan" and result.schedule:
+        text += f" ({bounds_text(None, result.makespan)})"
+    return text
 
 
 def _fields(result: "Result") -> dict[str, Any]:
@@ -94,16 +105,21 @@ def _fields(result: "Result") -> dict[str, Any]:
     return {
         "instance": instance.name,
         "status": result.status,
+        "objective": result.objective,
+        "value": result.value,
         "makespan": result.makespan,
         "lower_bound": result.lower_bound,
         "seconds": result.seconds,
         "certified": result.certified,
+        "rests_on": result.rests_on,
+        "clashing_deadlines": result.clashing_deadlines,
         "interrupted": result.interrupted,
         "nodes": result.nodes,
         "read": how_read(instance),
         "job_names": instance.job_names,
         "machine_names": instance.machine_names,
         "starts": result.starts,
+        "machines": result.machines,
         "history": [{key: getattr(step, key) for key in _STEP} for step in result.history],
     }
 
@@ -113,7 +129,8 @@ def _write_schedule(result: "Result", outputs: Outputs) -> None:
 
     assert outputs.schedule is not None
     if result.schedule is None:
-        say(f"no schedule was found, so {outputs.schedule} was not written", error=True)
+        why = "there is no schedule" if result.infeasible else "no schedule was found"
+        say(f"{why}, so {outputs.schedule} was not written", error=True)
         return
     write_schedule(result.schedule, outputs.schedule)
     say(f"schedule: {outputs.schedule}", error=outputs.json)
@@ -125,17 +142,3 @@ def _write_report(result: "Result", outputs: Outputs) -> None:
     assert outputs.report is not None
     write_report_for(result, outputs.report, outputs.verify, outputs.proof)
     say(f"report: {outputs.report}", error=outputs.json)
-
-
-@contextlib.contextmanager
-def ctrl_c_deferred() -> Iterator[threading.Event]:
-    """An impatient second Ctrl-C must not cost the result."""
-    pressed = threading.Event()
-    if threading.current_thread() is not threading.main_thread():
-        yield pressed
-        return
-    before = signal.signal(signal.SIGINT, lambda *_: pressed.set())
-    try:
-        yield pressed
-    finally:
-        signal.signal(signal.SIGINT, before)

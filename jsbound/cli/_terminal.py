@@ -24,7 +24,7 @@ def printable(text: str, keep: str = "") -> str:
 
 def say(line: str, *, error: bool = False) -> None:
     """Print one line at once, whatever the names in it hold."""
-    _print(printable(line, keep="\n\t"), error)
+    _print(printable(line), error)
 
 
 def say_lines(text: str, *, error: bool = False) -> None:

@@ -14,5 +14,6 @@ if TYPE_CHECKING:
     from jsbound.parallel._connection import connected, failures_reported
     from jsbound.parallel._coordinator import Coordinator
     from jsbound.parallel._team import Prover, Standby, Team, worker_seed
+    from jsbound.parallel._threads import Threads
 else:
     __getattr__ = load_on_use(__name__)

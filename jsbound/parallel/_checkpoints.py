@@ -4,6 +4,7 @@ import threading
 from math import inf
 
 from jsbound.bnb.search import Search
+from jsbound.core import horizon_of
 from jsbound.proof import Proof
 from jsbound.runtime import Board
 
@@ -16,7 +17,7 @@ _SPLITS_PER_RATING = 20  # ratings that took fewer are relearnt at once, and wou
 class Checkpoints:
     def __init__(self, board: Board, proof: Proof) -> None:
         self._board, self._proof = board, proof
-        self._least_pause = _SHORTEST_PAUSE + _PAUSE_PER_OPERATION * board.shop.duration.size
+        self._least_pause = _SHORTEST_PAUSE + _PAUSE_PER_OPERATION * board.size
         self._due = self._pause() if proof.is_wanted else inf
         self._failed_at = inf
         self._rated_at = 0  # splits
@@ -41,8 +42,12 @@ class Checkpoints:
             self._lock.release()
 
     def add_schedule(self) -> None:
-        if (starts := self._board.starts) is not None:
-            makespan = int((starts + self._board.shop.duration).max(initial=0))
+        board = self._board
+        if board.general:
+            if plan := board.plan:
+                self._proof.add_schedule(horizon_of(board.general, plan), plan)
+        elif (starts := board.starts) is not None:
+            makespan = int((starts + board.shop.duration).max(initial=0))
             self._proof.add_schedule(makespan, starts)
 
     def add_ratings(self, search: Search) -> None:

@@ -15,14 +15,13 @@ from concurrent.futures import (
     Executor,
     Future,
     InvalidStateError,
-    ThreadPoolExecutor,
     wait,
 )
 from functools import partial
 from typing import Any, TypeVar
 
 from jsbound.parallel._remote_call import RemoteCall
-from jsbound.runtime import Stop
+from jsbound.parallel._threads import Threads
 
 Value = TypeVar("Value")
 
@@ -44,7 +43,7 @@ class Cluster(Executor):
         self._client = client
         self._workers: Mapping[str, int] = {}
         self._sent: dict[Future[Any], str | None] = {}  # and the worker that each is tied to
-        self._here = ThreadPoolExecutor(threads)
+        self._here = Threads(threads)
         self._closed = threading.Event()
         self._warned: set[str] = set()
         self._trouble: str | None = None
@@ -103,7 +102,7 @@ class Cluster(Executor):
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         """Give up all that is not done. It never waits."""
         self._closed.set()
-        self._here.shutdown(wait=False, cancel_futures=True)
+        self._here.shutdown()
         for sent in self._sent.copy():
             _settle(sent, error=Unavailable())
 
@@ -111,10 +110,7 @@ class Cluster(Executor):
         def ended(sent: Future[Value]) -> None:
             if (error := sent.exception()) is None:
                 return _settle(outcome, sent.result())
-            try:
-                queued = self._here.submit(self._make_up_for, error, call, outcome)
-            except RuntimeError:  # shut down
-                return _settle(outcome, error=error)
+            queued = self._here.submit(self._make_up_for, error, call, outcome)
             queued.add_done_callback(lambda _: queued.cancelled() and _settle(outcome, error=error))
 
         self.send(call).add_done_callback(ended)
@@ -128,8 +124,7 @@ class Cluster(Executor):
         if isinstance(failure, Unavailable) and self.workers:  # the cluster is back
             return self._attempt(call, outcome)
         try:
-            with Stop.interrupted_when(self._closed.is_set):
-                value = call()
+            value = call()
         except BaseException as error:
             return _settle(outcome, error=error)
         self.warn_of_failure(failure)

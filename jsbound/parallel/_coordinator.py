@@ -63,7 +63,7 @@ class Coordinator:
         ):
             return False
         subtrees, task = loan
-        if not fit or task.splits * self._board.shop.duration.size < _SMALL_WORK:
+        if not fit or task.splits * self._board.size < _SMALL_WORK:
             self._search.take_back(subtrees, run_task(task._replace(seconds=seconds)))
             self._collect()
         elif not subtrees[0].decisions.size:

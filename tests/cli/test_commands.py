@@ -1,4 +1,5 @@
 import errno
+import json
 import os
 import threading
 from pathlib import Path
@@ -8,6 +9,7 @@ from shop_files import WORKSHOP, WORKSHOP_JOBS
 from truth import makespan_of, optimum
 
 import jsbound
+from jsbound.cli import _run
 from jsbound.cli._inputs import expand_set
 
 JOBS = list(WORKSHOP_JOBS.values())
@@ -156,6 +158,26 @@ def test_a_name_cannot_steer_the_terminal(cli):
     Path("s").write_text("0\n1.5\n")
     out = cli("check odd.csv s").out
     assert "\x1b" not in out and r"job \x1b[2J[red] from 0 to 2" in out
+
+
+@pytest.mark.parametrize("command", ["solve", "bound", "heuristic", "instances", "convert"])
+def test_a_line_break_in_a_name_forges_no_line(cli, command):
+    forged = "ft10: 10 jobs, 10 machines, 100 operations, from the catalogue"
+    name = f"a\n{forged}\r\u2028{forged}\x85\t\u202e"
+    shop = {"name": name, "duration_matrix": [[1]], "machines_matrix": [[0]]}
+    Path("odd.json").write_text(json.dumps(shop))
+    ran = cli(f"{command} odd.json")
+    lines = (ran.out + ran.err).splitlines()
+    assert ran.status == 0 and any(forged in line for line in lines)
+    assert all(line.isprintable() and not line.startswith("ft10") for line in lines)
+
+
+def test_one_branching_is_singular(capsys):
+    result = jsbound.Result(
+        instance=jsbound.load("ft06"), schedule=None, lower_bound=1, seconds=0, nodes=1
+    )
+    _run._print(result, _run.Outputs(json=False), None)
+    assert capsys.readouterr().out.endswith(" s, 1 branching\n")
 
 
 def test_a_file_wins_over_a_catalogue_name(cli):
