@@ -13,24 +13,32 @@ from jsbound.heuristics.dispatching import dispatch
 from jsbound.heuristics.graph import Selection, load
 from jsbound.runtime import Board, new_random
 
+# The default `children` and `depth`. Larger trees give better schedules, and long branches do more
+# for that than wide ones. Beyond the paper's largest shops they would use up the default minute
+# before shifting bottleneck has its first schedule.
+_LARGEST_IN_PAPER = 600  # operations
+_LARGE_TREE, _SMALL_TREE = (5, 10), (4, 3)
+
 
 @dataclass(frozen=True, kw_only=True)
 class TreeParameters:
     """What the paper leaves open. With N operations sequenced, let L be log2 N, rounded up."""
 
-    children: int = 4
+    children: int | None = None
     """f(0). It falls by one per level, down to 2."""
     forks: int = 0
     """f is 1 from level L - log2 L + `forks` on, which keeps the tree's size linear in N."""
-    depth: int = 3
+    depth: int | None = None
     """The tree has `depth` times L levels below its root."""
     stored: int = 6
     """The number of deep nodes among which the next root is drawn."""
 
     def __post_init__(self) -> None:
-        within(self, "children", 1, 100)
+        if self.children is not None:
+            within(self, "children", 1, 100)
         within(self, "forks", -64, 64)
-        within(self, "depth", 1, 20)
+        if self.depth is not None:
+            within(self, "depth", 1, 20)
         within(self, "stored", 1, 64)
 
 
@@ -58,22 +66,25 @@ class GuidedSearch:
         self.selection = selection
         self.rng = np.random.default_rng(seed % 2**64)
         self._random = new_random(seed)
-        self._shape = shape
         self._name = name
-        depth = ceil_log2(selection.graph.order.size + 1) * shape.depth
-        self._tree = new_tree(selection.graph, depth, shape.children, shape.stored)
+        size = selection.graph.order.size
+        children, depth = _LARGE_TREE if size <= _LARGEST_IN_PAPER else _SMALL_TREE
+        self._children, self._depth = shape.children or children, shape.depth or depth
+        self._forks = shape.forks
+        levels = ceil_log2(size + 1) * self._depth
+        self._tree = new_tree(selection.graph, levels, self._children, shape.stored)
 
     def improve(self, trees: int, *, renew: bool = False) -> Iterator[None]:
         """Grow `trees` trees, counting from 0 again after an improvement if `renew`.
 
         Yields after each, and leaves the selection at the best node.
         """
-        selection, tree, shape = self.selection, self._tree, self._shape
+        selection, tree, children = self.selection, self._tree, self._children
         sizes = np.diff(selection.board.shop.machine_offsets)
         deep = ceil_log2(max(2, int(sizes[selection.machines].sum())))
-        level = np.arange(deep * shape.depth)
-        widths = np.maximum(shape.children - level, min(2, shape.children))
-        widths[level >= deep - ceil_log2(deep) + shape.forks] = 1
+        level = np.arange(deep * self._depth)
+        widths = np.maximum(children - level, min(2, children))
+        widths[level >= deep - ceil_log2(deep) + self._forks] = 1
         best, left, stop = selection.save(), trees, selection.board.stop.flag
         selection.offer(self._name)
         while left:

@@ -41,9 +41,9 @@ def test_a_tree_keeps_true_makespans_and_deep_nodes_only_if_it_gets_there():
 
 
 def test_each_longer_guided_search_goes_on_from_the_shorter():
-    instance = load("la03")
-    one, two, randomised = (
-        run(instance, method).makespan for method in ("sb-gls1", "sb-gls2", "sb-rgls")
+    one, two, randomised, once, iterated = (
+        run(load("la03"), method, parameters={"children": 4, "depth": 3}).makespan
+        for method in ("sb-gls1", "sb-gls2", "sb-rgls", "gls", "iterated-gls")
     )
     assert 1.05 * 597 > one >= two >= randomised and randomised < 1.01 * 597
-    assert 1.05 * 597 > run(instance, "gls").makespan >= run(instance, "iterated-gls").makespan
+    assert 1.05 * 597 > once >= iterated
