@@ -1,13 +1,13 @@
 """The heuristics by name. A method's module is imported only when it is asked for."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields, replace
 from importlib import import_module
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
-from jsbound.core import InputError
-from jsbound.runtime import Generator
+from jsbound.core import InputError, Instance
+from jsbound.runtime import Board, Generator
 
 
 class _Method(NamedTuple):
@@ -18,6 +18,7 @@ class _Method(NamedTuple):
     parameters: str = "Parameters"
     preset: Mapping[str, object] = {}  # defaults that differ from the dataclass's
     paper: Mapping[str, object] = {}  # where the defaults depart from the paper, its own reading
+    real_shops: bool = False  # it handles every feature; the papers' methods know only the job shop
 
 
 _PAPER = "-paper"  # the ending that asks for a method as its paper words it
@@ -27,11 +28,11 @@ _GA_TEXT = {"first_parent": "all", "delay_until": "release", "equals": "keep", "
 _GLS, _SB_GLS = "balas_vazacopoulos._gls", "balas_vazacopoulos._sb_gls"
 
 _METHODS = {
-    "auto": _Method("_auto"),
-    "dispatch": _Method("dispatching._dispatch"),
-    "tabu": _Method("tabu._tabu"),
+    "auto": _Method("_auto", real_shops=True),
+    "dispatch": _Method("dispatching._dispatch", real_shops=True),
+    "tabu": _Method("tabu._tabu", real_shops=True),
     "path-relinking": _Method("tabu._relinking"),
-    "lns": _Method("_lns"),
+    "lns": _Method("_lns", real_shops=True),
     "grasp": _Method("_grasp", paper={"ties": "random"}),
     "ga": _Method("_ga", paper=_GA_TEXT),
     "bottle": _Method(_BOTTLE, paper=_BOTTLE_TEXT),
@@ -53,16 +54,30 @@ _METHODS |= {
 
 
 def generator(
-    name: str, iterations: int | None = None, parameters: Mapping[str, object] | None = None
+    name: str,
+    iterations: int | None = None,
+    parameters: Mapping[str, object] | None = None,
+    instance: Instance | None = None,
 ) -> Generator:
-    """The method of this name, to end after `iterations` of its own steps if that is given."""
+    """The method of this name, to end after `iterations` of its own steps if that is given.
+
+    It refuses a shop with a feature that it does not handle: at once if it is given the `instance`,
+    and otherwise when it starts.
+    """
+    if instance is not None:
+        _require_handled(name, instance)
     function, settings = _load(name)
     if iterations is not None and not (_is_whole(iterations) and iterations > 0):
         raise InputError(f"iterations is {iterations!r}; give a whole number, 1 or more")
     if given := _mapping(parameters):
         settings = replace(settings, **_converted(name, settings, given))
     limit = None if iterations is None else min(int(iterations), 2**62)
-    return lambda board, seed: function(board, seed, limit, settings)
+
+    def generate(board: Board, seed: int) -> Iterator[None]:
+        _require_handled(name, board.instance)
+        return function(board, seed, limit, settings)  # type: ignore[no-any-return]
+
+    return generate
 
 
 def parameters_by_method(
@@ -73,7 +88,11 @@ def parameters_by_method(
     A key NAME is for each method that has such a parameter. METHOD.NAME is for that method alone,
     and wins. A key that no method takes is refused.
     """
-    known = {name: [field.name for field in fields(_load(name)[1])] for name in names}
+    defaults = [_load(name)[1] for name in names]
+    known = {
+        name: [field.name for field in fields(each)]
+        for name, each in zip(names, defaults, strict=True)
+    }
     shares: dict[str, dict[str, object]] = {name: {} for name in names}
     for key, value in sorted(_mapping(parameters).items(), key=lambda item: "." in str(item[0])):
         method, _, parameter = str(key).rpartition(".")
@@ -99,6 +118,15 @@ def _method(name: object) -> _Method:
             f"Add {_PAPER} to one of {worded} for its paper's own reading"
         )
     return _METHODS[name]
+
+
+def _require_handled(name: str, instance: Instance) -> None:
+    if not _method(name).real_shops:
+        try:
+            instance._require_job_shop(f"the heuristic {name}")
+        except InputError as error:
+            able = ", ".join(each for each, method in _METHODS.items() if method.real_shops)
+            raise InputError(f"{error}; choose from {able}") from None
 
 
 def _load(name: str) -> tuple[Any, Any]:

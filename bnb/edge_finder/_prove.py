@@ -49,6 +49,7 @@ def prove(method: str, board: Board, count: Callable[[int], None]) -> Iterator[N
     `count` gets the number of branchings of each slice. A schedule that another thread offers to
     the board tightens the search at its next step.
     """
+    board.instance._require_job_shop(f"the method {method}")
     shop = board.shop
     if not shop.duration.size:
         board.offer(shop.duration, method)

@@ -4,7 +4,7 @@ import pytest
 from heuristic_runs import revisiting_jobs, run
 from truth import makespan_of, random_jobs, tiny_jobs
 
-from jsbound import InputError, Instance, load
+from jsbound import InputError, Instance, Job, load
 from jsbound.heuristics._registry import generator, parameters_by_method
 from jsbound.runtime import Board, Stop
 
@@ -84,3 +84,13 @@ def test_a_parameter_goes_to_each_method_that_has_it_unless_it_names_one():
 def test_a_parameter_that_no_method_takes_is_refused(names, key, message):
     with pytest.raises(InputError, match=message):
         parameters_by_method(names, {key: 1})
+
+
+@pytest.mark.parametrize("method", [*METHODS, "grasp", "ga", "ga-paper"])
+def test_a_papers_method_refuses_a_real_shop_by_its_features(method):
+    instance = Instance.from_jobs([Job([(0, 2)], release=1, due=9), [(0, 3)]], name="orders")
+    message = f"heuristic {method} does not handle release dates and due dates, which orders has"
+    with pytest.raises(InputError, match=f"{message}; choose from auto"):
+        generator(method, instance=instance)
+    with pytest.raises(InputError, match=message):
+        generator(method)(Board(instance, Stop(60)), 0)

@@ -97,3 +97,9 @@ def test_a_completion_is_the_best_schedule_with_the_kept_order():
 def test_an_instance_too_large_is_refused():
     with pytest.raises(InputError, match="too large for the edge-finder"):
         prove(board_of([[(0, 1)]] * 4001))
+
+
+def test_a_real_shop_is_refused_by_its_feature():
+    instance = Instance.from_jobs([[(0, 1)]], downtime={0: [(0, 5)]})
+    with pytest.raises(InputError, match="edge-finder does not handle downtime"):
+        prove(Board(instance, Stop(60)))
