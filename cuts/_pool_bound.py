@@ -87,7 +87,8 @@ def invalid_cuts(pool: Pool) -> Exception:
 
 
 def require_lp_size(instance: Instance, pool: Pool) -> None:
-    """The limits keep each uninterruptible step, such as separating one machine, short."""
+    """Only a job shop. The limits keep each step between two looks at the stop short."""
     what = f"the cut pool {pool.name!r}"
+    instance._require_job_shop(what)
     pairs, load = (100_000, 120) if pool.uses_orders else (1_000_000, 1000)
     require_size(instance, what, operations=10_000, pairs=pairs, load=load)

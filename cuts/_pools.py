@@ -50,6 +50,12 @@ class Pool:
         return [family.name for family in self.families if family.name not in _RESERVED]
 
     @property
+    def own_cuts(self) -> str | None:
+        """Those in words, for `Result.rests_on`."""
+        own = self.own_families
+        return f"the cuts of {', '.join(map(repr, own))}" if own else None
+
+    @property
     def certifiable(self) -> bool:
         """The checker knows every family."""
         return not self.own_families

@@ -13,13 +13,14 @@ from jsbound.cuts._rows import Row
 from jsbound.models import Formulation, Stopped
 
 
-def root_pool(wanted: PoolLike) -> Pool:
-    pool = pool_of(wanted)
+def root_pool(wanted: PoolLike | Pool | None) -> Pool | None:
+    """The pool whose cuts go into a model, or None if it has no family."""
+    pool = pool_of("none" if wanted is None else wanted)
     if pool.windows:
         raise InputError(
             "'windows' has no cuts for a model: each holds below one horizon; use 'cuts3'"
         )
-    return pool
+    return pool if pool.families else None
 
 
 def root_cuts(ledger: Ledger, horizon: int) -> list[Row]:

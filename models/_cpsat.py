@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from jsbound.core import NONE, InputError, operations_on
-from jsbound.models._outside import SolverFailure
-from jsbound.runtime import Board
+from jsbound.core import NO_DATE, GeneralShop, InputError, Plan, general_shop_of, shifted_left
+from jsbound.models._outside import SolverFailure, Stopped, poll
+from jsbound.runtime import Board, Stop
 
 NAME = "cp-sat"
-_MAX_HORIZON = 2**53  # CP-SAT reports its bound as a float
+_MAX_TIME = 2**53  # CP-SAT reports its bound as a float
 
 
 def require_cp_sat() -> Any:
@@ -29,30 +29,12 @@ def require_cp_sat() -> Any:
 def solve_cp_sat(board: Board, workers: int, seed: int, *, tuned: bool = True) -> None:
     """Post CP-SAT's schedules and bounds. `tuned` takes the best settings found for two cores."""
     cp_model = require_cp_sat()
-    shop = board.shop
-    horizon = min(board.makespan, int(shop.duration.sum()))
-    if horizon > _MAX_HORIZON or horizon * (shop.duration.size + 1) > 2**62:
-        raise InputError("the durations are too large for CP-SAT; use the default method")
-    model = cp_model.CpModel()
-    makespan = model.new_int_var(0, horizon, "")
-    starts: list[Any] = []
-    intervals = []
-    for duration, previous, following in zip(
-        shop.duration.tolist(), shop.job_previous.tolist(), shop.job_next.tolist(), strict=True
-    ):
-        if board.stop.flag[0]:
-            return
-        start = model.new_int_var(0, horizon - duration, "")
-        if previous != NONE:
-            model.add(start >= starts[previous] + int(shop.duration[previous]))
-        if following == NONE:
-            model.add(makespan >= start + duration)
-        starts.append(start)
-        intervals.append(model.new_fixed_size_interval_var(start, duration, ""))
-    for machine in range(shop.machine_offsets.size - 1):
-        model.add_no_overlap([intervals[i] for i in operations_on(shop, machine)])
-    model.minimize(makespan)
-
+    shop = board.general or general_shop_of(board.instance)
+    has_schedule = board.starts is not None
+    try:
+        model = _Model(cp_model.CpModel(), shop, min(board.makespan, shop.last_end), board.stop)
+    except Stopped:
+        return
     solver = cp_model.CpSolver()
     settings = solver.parameters
     settings.num_workers = workers
@@ -67,10 +49,14 @@ def solve_cp_sat(board: Board, workers: int, seed: int, *, tuned: bool = True) -
 
     class Poster(cp_model.CpSolverSolutionCallback):  # type: ignore[name-defined]
         def on_solution_callback(self) -> None:
-            board.offer(np.array([self.value(start) for start in starts]), NAME)
+            plan = model.plan(self)
+            if board.general:
+                board.offer(shifted_left(shop, *plan), NAME)
+            else:
+                board.offer(plan.starts[shop.duration > 0], NAME)
 
     def post_bound(bound: float) -> None:
-        board.raise_bound(min(math.ceil(bound), board.makespan), NAME)
+        board.raise_bound(math.ceil(min(bound, board.makespan)), NAME)
 
     def watch() -> None:
         while not ended.wait(0.02):
@@ -81,10 +67,98 @@ def solve_cp_sat(board: Board, workers: int, seed: int, *, tuned: bool = True) -
     ended = threading.Event()
     threading.Thread(target=watch, daemon=True).start()
     try:
-        status = solver.solve(model, Poster())
+        status = solver.solve(model.model, Poster())
     finally:
         ended.set()
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         post_bound(solver.best_objective_bound)
+    elif status == cp_model.INFEASIBLE and not has_schedule and shop.deadline.min() < NO_DATE:
+        post_bound(math.inf)
     elif status != cp_model.UNKNOWN:
         raise SolverFailure(f"CP-SAT ended with the status {solver.status_name(status)!r}")
+
+
+class _Model:
+    """An interval for each option, optional if the operation has others, and none for a zero."""
+
+    def __init__(self, model: Any, shop: GeneralShop, horizon: int, stop: Stop) -> None:
+        self.model, self._shop = model, shop
+        latest = np.minimum(shop.last_end, horizon + shop.grace)
+        longest = max(int(latest.max()), int(shop.option_duration.max()))
+        if longest > _MAX_TIME or longest * (shop.option_duration.size + latest.size) > 2**62:
+            raise InputError("the durations are too large for CP-SAT; use the default method")
+        self._horizon = model.new_int_var(0, horizon, "")
+        self._starts: list[Any] = []
+        self._ends: list[Any] = []
+        self._chosen: dict[int, Any] = {}  # by option, for the operations that have several
+        self._users: list[list[tuple[int, int, Any]]] = [[] for _ in shop.downtime_offsets[1:]]
+        for operation, end in enumerate(latest.tolist()):
+            poll(stop)
+            self._add_operation(operation, end)
+        for operation in range(latest.size):
+            poll(stop)
+            self._add_arcs(operation)
+        for resource in range(len(self._users)):
+            poll(stop)
+            self._add_resource(resource, longest)
+        model.minimize(self._horizon)
+
+    def _add_operation(self, i: int, latest: int) -> None:
+        model, shop = self.model, self._shop
+        options = range(shop.option_offsets[i], shop.option_offsets[i + 1])
+        durations = shop.option_duration[options.start : options.stop].tolist()
+        release = int(shop.release[i])
+        start = model.new_int_var(release, max(release, latest - min(durations)), "")
+        if len(options) == 1:
+            end = start + durations[0]
+            intervals = [model.new_fixed_size_interval_var(start, durations[0], "")]
+        else:
+            chosen = [model.new_bool_var("") for _ in options]
+            model.add_exactly_one(chosen)
+            self._chosen.update(zip(options, chosen, strict=True))
+            length = model.new_int_var(min(durations), max(durations), "")
+            model.add(length == sum(p * x for p, x in zip(durations, chosen, strict=True)))
+            end = model.new_int_var(0, latest, "")
+            model.new_interval_var(start, length, end, "")
+            intervals = [
+                model.new_optional_fixed_size_interval_var(start, p, x, "")
+                for p, x in zip(durations, chosen, strict=True)
+            ]
+        if shop.deadline[i] < NO_DATE:
+            model.add(end <= min(int(shop.deadline[i]), latest))
+        self._starts.append(start)
+        self._ends.append(end)
+        held = shop.held[shop.held_offsets[i] : shop.held_offsets[i + 1]].tolist()
+        for option, duration, interval in zip(options, durations, intervals, strict=True):
+            for resource in {int(shop.option_machine[option]), *held} if duration else ():
+                self._users[resource].append((i, option, interval))
+
+    def _add_arcs(self, i: int) -> None:
+        shop, end = self._shop, self._ends[i]
+        following = shop.successors[shop.successor_offsets[i] : shop.successor_offsets[i + 1]]
+        for j in following.tolist():
+            self.model.add(self._starts[j] >= end + int(shop.wait[i]))
+        # A successor that is due no later speaks for it.
+        if shop.grace[i] < shop.grace[following].min(initial=NO_DATE):
+            self.model.add(self._horizon >= end - min(int(shop.grace[i]), shop.last_end))
+
+    def _add_resource(self, resource: int, last_end: int) -> None:
+        model, shop, users = self.model, self._shop, self._users[resource]
+        spans = shop.downtime[slice(*shop.downtime_offsets[resource : resource + 2])].tolist()
+        down = [
+            model.new_fixed_size_interval_var(since, min(until, last_end) - since, "")
+            for since, until in spans
+            if since < last_end
+        ]
+        model.add_no_overlap([interval for *_, interval in users] + down)
+        # Optional intervals say nothing until they are chosen, so the load needs a row of its own.
+        dated = [(i, option) for i, option, _ in users if shop.grace[i] < shop.last_end]
+        if any(option in self._chosen for _, option in dated):
+            load = sum(int(shop.option_duration[k]) * self._chosen.get(k, 1) for _, k in dated)
+            model.add(load <= self._horizon + max(int(shop.grace[i]) for i, _ in dated))
+
+    def plan(self, solution: Any) -> Plan:
+        options = self._shop.option_offsets[:-1].copy()
+        taken = [option for option, chosen in self._chosen.items() if solution.value(chosen)]
+        options[np.searchsorted(options, taken, side="right") - 1] = taken
+        return Plan(np.array([solution.value(start) for start in self._starts]), options)

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import replace
 
-from jsbound.core import Progress, Result, Time
+from jsbound.core import Progress, Result
 from jsbound.models import SolverFailure
 from jsbound.runtime import Board, Stop
 from jsbound.solver._run import Run
@@ -12,26 +12,31 @@ from jsbound.solver._run import Run
 CLAIM_SHARE = 0.8  # of the time limit; the rest is left for the default search
 
 
-def claim_and_certify(run: Run, method: Callable[[Board], object]) -> Result:
+def claim_and_certify(
+    run: Run, method: Callable[[Board], object], word: str | None = None
+) -> Result:
     """Run `method`, which raises the bound on its own word, then certify that if a file is wanted.
 
-    With a file, the result has the certified bound, also where the method claimed more.
+    With a file, the result has the certified bound, also where the method claimed more. Without,
+    it says that the bound rests on `word`, if that names someone other than jsbound.
     """
     board, stop = run.board, run.board.stop
     if stop.requested:
         return run.result()
     if not run.proof.is_wanted:
-        before = board.result().lower_bound
-        return run.result() if succeeds(method, board) else _lowered(run.result(), before)
+        before, bound = board.result(), board.lower_bound
+        if not succeeds(method, board):
+            return _with_bound_of(before, run.result())
+        return replace(run.result(), rests_on=word if board.lower_bound > bound else None)
 
     def relay(progress: Progress) -> None:
         if claims.starts is not None:
-            board.offer(claims.starts, progress.source)
+            board.offer(claims.plan or claims.starts, progress.source)
 
     claims = Board(board.instance, Stop(CLAIM_SHARE * stop.remaining), relay)
     claims.raise_bound(board.lower_bound, "preemptive")
     if board.starts is not None:
-        claims.offer(board.starts, "dispatch")
+        claims.offer(board.plan or board.starts, "dispatch")
     succeeds(method, claims)
     stop.interrupted |= claims.stop.interrupted
     nodes = run.nodes
@@ -52,12 +57,10 @@ def succeeds(method: Callable[[Board], object], board: Board) -> bool:
     return True
 
 
-def _lowered(result: Result, bound: Time | None) -> Result:
-    """The result without the steps that took its lower bound beyond `bound`."""
-    history: list[Progress] = []
-    for step in result.history:
-        if bound is not None and step.lower_bound is not None and step.lower_bound <= bound:
-            history.append(step)
-        elif not history or step.makespan != history[-1].makespan:
-            history.append(replace(step, lower_bound=bound if step.lower_bound else None))
-    return replace(result, lower_bound=bound, history=tuple(history))
+def _with_bound_of(before: Result, result: Result) -> Result:
+    """The result with the schedules that came since `before`, but not the bounds."""
+    history = list(before.history)
+    for step in result.history[len(history) :]:
+        if step.value != (history[-1].value if history else None):
+            history.append(replace(step, lower_bound=before.lower_bound))
+    return replace(result, lower_bound=before.lower_bound, infeasible=False, history=tuple(history))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from jsbound.core import Instance, Ints, Progress, Time
-from jsbound.cuts import Pool, branch_and_cut, require_tree_size
+from jsbound.cuts import Pool, branch_and_cut, require_tree_size, root_pool
 from jsbound.runtime import Board, Stop
 from jsbound.solver._certify import succeeds
 from jsbound.solver._methods import warm_up
@@ -129,7 +129,12 @@ class Solvers:
         def work() -> None:
             if name == "mip":
                 assert self.mip
-                solve_mip(board, replace(self.mip, pool=pool), seed, partial(counts.__setitem__, 0))
+                solve_mip(
+                    board,
+                    replace(self.mip, pool=root_pool(pool)),
+                    seed,
+                    partial(counts.__setitem__, 0),
+                )
             else:
                 counts[0] = sum(1 for _ in branch_and_cut(board, pool))
 

@@ -37,7 +37,7 @@ def export_model(
     kind = Path(path).suffix.lower().removeprefix(".")
     if kind not in ("lp", "mps"):
         raise InputError(f"cannot tell the format of {path}: end its name in .lp or .mps")
-    pool = None if cuts is None else root_pool(cuts)
+    pool = root_pool(cuts)
     if pool:
         require_lp_size(instance, pool)
     require_size(instance, f"the formulation {formulation}", pairs=pair_limit(formulation))

@@ -10,7 +10,7 @@ from functools import partial
 from itertools import islice
 from typing import Any, TypeAlias
 
-from jsbound.core import Result
+from jsbound.core import Instance, Result
 from jsbound.heuristics import generator
 from jsbound.parallel import Team
 from jsbound.runtime import Board, Generator
@@ -23,8 +23,9 @@ _WARM_START_SLICES = 50  # of the default generator: a few tenths of a second
 
 @dataclass(frozen=True)
 class Choices:
-    """The arguments of `solve` that only some methods take."""
+    """The instance, and the arguments of `solve` that only some methods take."""
 
+    instance: Instance
     generators: Sequence[Generator]
     cuts: Any
     formulation: str | None
@@ -51,6 +52,8 @@ def _default(choices: Choices) -> Finish:
 def _applegate_cook(name: str, choices: Choices) -> Finish:
     from jsbound.bnb.edge_finder import prove
 
+    choices.instance._require_job_shop(f"the method {name}")
+
     def slices(run: Run, board: Board) -> Iterator[None]:
         yield from generator("shuffle")(board, run.seed)
         yield from prove(name, board, partial(_count, run))
@@ -61,6 +64,7 @@ def _applegate_cook(name: str, choices: Choices) -> Finish:
 def _branch_and_cut(choices: Choices) -> Finish:
     from jsbound.cuts import branch_and_cut, pool_of, require_tree_size
 
+    choices.instance._require_job_shop("the method branch-and-cut")
     pool = pool_of("cuts1" if choices.cuts is None else choices.cuts)
 
     def slices(run: Run, board: Board) -> Iterator[None]:
@@ -71,13 +75,15 @@ def _branch_and_cut(choices: Choices) -> Finish:
             _count(run, 1)
             yield
 
-    return _on_one_thread(slices, choices.generators)
+    return _on_one_thread(slices, choices.generators, pool.own_cuts)
 
 
 def _mip(choices: Choices) -> Finish:
     from jsbound.solver._mip import Mip, solve_mip
 
     mip = Mip.of(choices.cuts, choices.formulation, choices.warm_start, choices.highs_options)
+    mip.require_features(choices.instance)
+    word = " and ".join(filter(None, ["HiGHS", mip.pool and mip.pool.own_cuts]))
 
     def work(run: Run, board: Board) -> None:
         mip.require_size(board.instance)
@@ -87,11 +93,7 @@ def _mip(choices: Choices) -> Finish:
         if not board.stop.requested:
             solve_mip(board, mip, run.seed, partial(setattr, run, "nodes"))
 
-    def finish(run: Run) -> Result:
-        run.nodes = 0
-        return claim_and_certify(run, lambda board: board.stop.run([partial(work, run, board)]))
-
-    return finish
+    return _counting(lambda run, board: board.stop.run([partial(work, run, board)]), word)
 
 
 def _cp_sat(choices: Choices) -> Finish:
@@ -102,7 +104,7 @@ def _cp_sat(choices: Choices) -> Finish:
     def claim(run: Run, board: Board) -> None:
         board.stop.run([partial(solve_cp_sat, board, run.workers, run.seed)])
 
-    return lambda run: claim_and_certify(run, partial(claim, run))
+    return lambda run: claim_and_certify(run, partial(claim, run), "CP-SAT")
 
 
 METHODS: dict[str, Callable[[Choices], Finish]] = {
@@ -120,7 +122,9 @@ def _count(run: Run, nodes: int) -> None:
 
 
 def _on_one_thread(
-    slices: Callable[[Run, Board], Iterator[None]], generators: Sequence[Generator]
+    slices: Callable[[Run, Board], Iterator[None]],
+    generators: Sequence[Generator],
+    word: str | None = None,
 ) -> Finish:
     """A search that has one thread. The generators have the others, or take turns with it."""
 
@@ -131,9 +135,15 @@ def _on_one_thread(
         )
         team.run()
 
+    return _counting(claim, word)
+
+
+def _counting(claim: Callable[[Run, Board], object], word: str | None) -> Finish:
+    """A method that counts its nodes has 0 if the first bound and schedule meet."""
+
     def finish(run: Run) -> Result:
         run.nodes = 0
-        return claim_and_certify(run, partial(claim, run))
+        return claim_and_certify(run, partial(claim, run), word)
 
     return finish
 

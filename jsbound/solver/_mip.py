@@ -50,11 +50,15 @@ class Mip:
         formulation = "big-m" if formulation is None else formulation
         pair_limit(formulation)
         return cls(
-            pool=None if cuts is None else root_pool(cuts),
+            pool=root_pool(cuts),
             formulation=formulation,
             warm_start=warm_start,
             options={} if options is None else option_texts(options),
         )
+
+    def require_features(self, instance: Instance) -> None:
+        if self.pool:
+            instance._require_job_shop(f"the cut pool {self.pool.name!r}")
 
     def require_size(self, instance: Instance) -> None:
         pairs = min(30_000, pair_limit(self.formulation))
@@ -78,8 +82,7 @@ def solve_mip(board: Board, mip: Mip, seed: int, on_nodes: Callable[[int], objec
             f"allow {MAX_MIP_HORIZON:,}; use the default method, which is exact"
         )
     with contextlib.suppress(Stopped):
-        has_cuts = mip.pool is not None and mip.pool.families
-        rows = root_cuts(Ledger(board, mip.pool), board.makespan) if mip.pool and has_cuts else []
+        rows = root_cuts(Ledger(board, mip.pool), board.makespan) if mip.pool else []
         formulation = Formulation(instance, unit)
         formulation.bound(board.makespan)
         formulation.model.makespan.domain = pyo.NonNegativeIntegers

@@ -65,7 +65,8 @@ def solve(
     if incumbents is None:
         incumbents = ["auto"] if method == "auto" else []
     generators = generators_for(incumbents)
-    finish = METHODS[method](Choices(generators, cuts, formulation, warm_start, highs_options))
+    choices = Choices(instance, generators, cuts, formulation, warm_start, highs_options)
+    finish = METHODS[method](choices)
     inputs = [initial] if isinstance(initial, str | os.PathLike) else []
     with Run(
         instance, time_limit, workers, seed, proof, progress, inputs, resume=resume, cluster=cluster

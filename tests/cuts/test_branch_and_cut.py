@@ -80,6 +80,7 @@ def test_a_users_family_sees_each_nodes_own_heads():
     result = solve(load("ft06"), method="branch-and-cut", cuts=[family], warm_start=False)
     assert result.lower_bound == result.makespan == 55
     assert len(family.heads) > 5
+    assert result.rests_on == "the cuts of 'watcher'"
 
 
 def test_a_family_that_cuts_off_a_schedule_found_later_is_named():

@@ -140,6 +140,8 @@ def test_a_stop_ends_highs_with_valid_bounds():
 def test_solve_takes_a_pool_and_is_never_certified_by_highs_alone():
     result = solve(load("ft06"), method="mip", cuts="cuts2", workers=1)
     assert (result.status, result.makespan, result.certified) == ("optimal", 55, False)
+    assert result.rests_on == "HiGHS"
+    assert solve(load("la05"), method="mip", workers=1).rests_on is None  # a machine's load
     with pytest.raises(InputError, match="cuts9"):
         solve(load("ft06"), method="mip", cuts="cuts9")
 
