@@ -8,6 +8,6 @@ from typing import TYPE_CHECKING
 from jsbound._lazy import load_on_use
 
 if TYPE_CHECKING:
-    from jsbound.heuristics._registry import generator
+    from jsbound.heuristics._registry import generator, parameters_by_method
 else:
     __getattr__ = load_on_use(__name__)
