@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jsbound.core import NONE, Ints
-from jsbound.plain._state import UNBOUNDED, NoRoom
+from jsbound.plain._state import NoRoom
 from jsbound.runtime import inline
 
 # The entries of `Draft.at`: the rows written, those of them in whole lemmas, the lemmas so far,
@@ -25,8 +25,7 @@ class Draft(NamedTuple):
     want: Ints  # the bound that each side must have for the lines so far; at least `base`
     wanted: Ints  # the sides that may want more than that
     listed: Ints  # whether a side is in `wanted`
-    given: Ints  # what the splits around the line that is being written assume
-    work: Ints  # scratch: what each option contributes to an overload
+    work: Ints  # scratch: what each slot contributes to an overload
     latest: Ints  # each side's last entry of the trail at the root, or NONE
 
 
@@ -38,7 +37,6 @@ def new_draft(base: Ints, rows: int) -> Draft:
         want=base.copy(),
         wanted=np.zeros_like(base),
         listed=np.zeros_like(base),
-        given=np.full_like(base, UNBOUNDED),
         work=np.zeros_like(base),
         latest=np.full_like(base, NONE),
     )
@@ -56,7 +54,7 @@ def put(draft: Draft, kind: int, x: int, y: int, z: int) -> None:
 
 @inline
 def want(draft: Draft, side: int, bound: int) -> None:
-    if bound > draft.want[side] and bound > draft.given[side]:
+    if bound > draft.want[side]:
         draft.want[side] = bound
         if not draft.listed[side]:
             draft.listed[side], draft.wanted[draft.at[WANTED]] = 1, side

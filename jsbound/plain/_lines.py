@@ -12,13 +12,13 @@ from jsbound.runtime import kernel
 # a decision and its opposite. With CONDITION added, they continue the line of a lemma.
 FROM, BEFORE, ON, OFF, EARLY, LATE = range(6)
 CONDITION = 6
-OVERLOAD, EMPTY, USE, HEADING = range(12, 16)
+OVERLOAD, EMPTY, USE, HEADING, WEIGHTED, PAIR = range(12, 18)  # PAIR continues a line too
 
 _CONDITIONS = [("from", 2), ("before", 2), ("on", 1), ("off", 1), ("early", 2), ("late", 2)]
 _FORMS = [
     *((f"\n{word}", numbers) for word, numbers in _CONDITIONS),
     *((f" {word}", numbers) for word, numbers in _CONDITIONS),
-    *(("\noverload", 3), ("\nempty", 1), ("\nuse", 1), ("\nlemma", 1)),
+    *(("\noverload", 3), ("\nempty", 1), ("\nuse", 1), ("\nlemma", 1), ("\nworkload", 0), ("", 2)),
 ]
 _WORDS = np.array([list(word.encode().ljust(10, b"\0")) for word, _ in _FORMS], np.uint8)
 _NUMBERS = np.array([numbers for _, numbers in _FORMS])

@@ -2,60 +2,120 @@
 
 Each option has two *sides*. Side 2o bounds its start from below, and side 2o + 1 bounds minus its
 end from below. The second is the first with time running backwards, so each rule is written once,
-and `side ^ 1` is the mirror of `side`.
+and `side ^ 1` is the mirror of `side`. A *row* is one resource in one direction of time.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from jsbound.core import Instance, Ints, shop_of
+from jsbound.core import NONE, GeneralShop, Instance, Ints, owners_of, shop_of
 
 
 class Model(NamedTuple):
-    """An array `x_start` delimits the lists in `x`."""
+    """Numbered as in a plain proof. An array `x_start` delimits the lists in `x`.
 
+    After the operations and their options, each span of downtime is one more of both.
+    """
+
+    operations: int  # without the downtime
     duration: Ints  # of each option
-    operation: Ints  # of each option
+    machine: Ints
+    operation: Ints
     option_start: Ints  # an operation's options have consecutive numbers
+    variable: Ints  # rows: an operation, and NONE for its start or else one of its options
     arc_start: Ints  # list 2i has what follows operation i, and 2i + 1 what precedes it
-    arc: Ints  # rows of the other operation and the lag
-    held_start: Ints  # the machines that each option holds
+    arc: Ints  # rows: the other operation, and the lag
+    held_start: Ints  # the resources that each option holds
     held: Ints
-    member_start: Ints  # list 2m has machine m's forward sides, and 2m + 1 their mirrors
-    member: Ints  # the rules keep each list nearly sorted
+    member_start: Ints  # row 2r has the forward sides on resource r, and 2r + 1 their mirrors
+    member: Ints  # the rules keep each row nearly sorted
+    weights: Ints  # for each workload bound, a weight per resource
 
 
 def job_shop_model(instance: Instance, horizon: int) -> tuple[Model, Ints]:
-    """The model, and the bound of each side before the arcs are followed."""
-    duration, job = (shop := shop_of(instance)).duration, shop.job
-    each, followed = np.arange(duration.size), np.flatnonzero(job[:-1] == job[1:])
+    """The model, and the bound that each side begins with."""
+    shop = shop_of(instance)
+    each, followed = np.arange(shop.job.size), np.flatnonzero(shop.job[:-1] == shop.job[1:])
+    machine = instance._machines[instance._ticks > 0]
     arcs = np.column_stack((followed, followed + 1, np.zeros_like(followed)))
-    holds = np.column_stack((each, instance._machines[instance._ticks > 0]))
     bounds = np.column_stack((shop.head, shop.tail - horizon)).ravel()
-    return new_model(duration, each, arcs, holds), bounds
+    holds = np.column_stack((each, machine))
+    return _model(each.size, shop.duration, machine, each, arcs, holds, bounds, []), bounds
 
 
-def new_model(duration: Ints, operation: Ints, arcs: Ints, holds: Ints) -> Model:
-    """`arcs` has rows (earlier, later, lag) of operations, and `holds` rows (option, machine)."""
-    operations, (option, machine) = int(operation[-1]) + 1, holds.T
-    arc_start, arc = _lists(
-        np.concatenate((2 * arcs[:, 0], 2 * arcs[:, 1] + 1)),
-        np.concatenate((arcs[:, [1, 2]], arcs[:, [0, 2]])),
-        2 * operations,
+def real_shop_model(shop: GeneralShop, horizon: int, weights: Sequence[Ints]) -> tuple[Model, Ints]:
+    """Each of `weights` has rows of an option, which stands for its machine, and a weight."""
+    size, owner = shop.job.size, owners_of(shop.option_offsets)
+    number = _resource_numbers(shop)
+    down = np.column_stack((number[owners_of(shop.downtime_offsets)], shop.downtime))
+    down = down[down[:, 0] != NONE]
+    duration = np.concatenate((shop.option_duration, down[:, 2] - down[:, 1]))
+    machine = np.concatenate((number[shop.option_machine], down[:, 0]))
+    operation = np.concatenate((owner, size + np.arange(len(down))))
+
+    holder = owners_of(shop.held_offsets)
+    repeats = np.diff(shop.option_offsets)[holder]
+    further = np.arange(repeats.sum()) + np.repeat(
+        shop.option_offsets[holder + 1] - np.cumsum(repeats), repeats
     )
+    options = np.concatenate((np.arange(duration.size), further))
+    resources = np.concatenate((machine, np.repeat(number[shop.held], repeats)))
+    holds = np.unique(np.column_stack((options, resources))[duration[options] > 0], axis=0)
+
+    earlier = owners_of(shop.successor_offsets)
+    arcs = np.column_stack((earlier, shop.successors, shop.wait[earlier]))
+    windows = np.column_stack((shop.head, np.maximum(-shop.latest, shop.tail - horizon)))
+    bounds = np.concatenate((windows[owner], down[:, 1:] * (1, -1))).ravel()
+    return _model(size, duration, machine, operation, arcs, holds, bounds, weights), bounds
+
+
+def _resource_numbers(shop: GeneralShop) -> Ints:
+    """A plain proof numbers resources as the operations name them, each its machines first."""
+    owners = np.concatenate((owners_of(shop.option_offsets), owners_of(shop.held_offsets)))
+    named = np.concatenate((shop.option_machine, shop.held))[np.argsort(owners, kind="stable")]
+    used, first = np.unique(named, return_index=True)
+    number = np.full(shop.downtime_offsets.size - 1, NONE)
+    number[used[np.argsort(first)]] = np.arange(used.size)
+    return number
+
+
+def _model(
+    operations: int,
+    duration: Ints,
+    machine: Ints,
+    operation: Ints,
+    arcs: Ints,
+    holds: Ints,
+    bounds: Ints,
+    weights: Sequence[Ints],
+) -> Model:
+    """`arcs` has rows (earlier, later, lag) of operations, and `holds` rows (option, resource)."""
+    sizes, (option, resource) = np.bincount(operation), holds.T
+    resources = int(max(machine.max(), resource.max(initial=0))) + 1
+    starts = np.column_stack((np.arange(operations), np.full(operations, NONE)))
+    choices = np.flatnonzero(sizes[operation] > 1)
+    sides = np.concatenate((2 * option, 2 * option + 1))
+    rows, rising = 2 * np.tile(resource, 2) + sides % 2, np.argsort(bounds[sides], kind="stable")
+    by_resource = np.zeros((len(weights), resources), np.int64)
+    for row, pairs in zip(by_resource, weights, strict=True):
+        row[machine[pairs[:, 0]]] = pairs[:, 1]
     return Model(
+        operations,
         np.array(duration),
-        np.array(operation),
-        _lists(operation, operation, operations)[0],
-        arc_start,
-        arc,
-        *_lists(option, machine, duration.size),
+        machine,
+        operation,
+        np.concatenate(([0], np.cumsum(sizes))),
+        np.concatenate((starts, np.column_stack((operation[choices], choices)))),
         *_lists(
-            np.concatenate((2 * machine, 2 * machine + 1)),
-            np.concatenate((2 * option, 2 * option + 1)),
-            2 * int(machine.max(initial=0)) + 2,
+            np.concatenate((2 * arcs[:, 0], 2 * arcs[:, 1] + 1)),
+            np.concatenate((arcs[:, [1, 2]], arcs[:, [0, 2]])),
+            2 * sizes.size,
         ),
+        *_lists(option, resource, duration.size),
+        *_lists(rows[rising], sides[rising], 2 * resources),
+        by_resource,
     )
 
 

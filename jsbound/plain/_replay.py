@@ -16,10 +16,14 @@ from jsbound.checker import Rejected
 from jsbound.core import NONE, Ints
 from jsbound.plain._draft import ROOT, ROWS, WANTED, WHOLE, Draft, new_draft
 from jsbound.plain._lines import CONDITION, needed_lemmas, text_of
+from jsbound.plain._machine import LANES_SIZE
 from jsbound.plain._model import Model
-from jsbound.plain._rules import FAILED, assume, scratch_size
+from jsbound.plain._rules import FAILED, assume
+from jsbound.plain._slots import new_slots
 from jsbound.plain._state import (
+    ABSENT,
     DECIDED,
+    EMPTIED,
     NOGOOD,
     SIZE,
     UNBOUNDED,
@@ -28,6 +32,7 @@ from jsbound.plain._state import (
     State,
     move,
     new_state,
+    raise_bound,
 )
 from jsbound.plain._subtree import (
     COLUMNS,
@@ -70,16 +75,18 @@ class _Split:
 
 class Replay:
     def __init__(self, model: Model, bounds: Ints) -> None:
+        """Each operation must have an option that fits in its `bounds`."""
         self.bytes_done = 0
         self._model = model
-        self._state = new_state(model, bounds, scratch_size(model))
+        self._state = new_state(model, bounds, new_slots(model), LANES_SIZE)
         self._draft = new_draft(bounds, 2 * WAITING_ROWS)
         self._path = Path(np.zeros((64, COLUMNS), np.int64), np.zeros((bounds.size, 2), np.int64))
-        operations, options = model.option_start.size - 1, model.duration.size
-        self._codes = 2 * (operations + (options if options > operations else 0))
+        self._codes = 2 * len(model.variable)
         self._splits: list[_Split] = []
         self._nogoods: list[int] = []  # those of the present tree
         self._nogood_rows = self._active = 0
+        for option in np.flatnonzero(bounds[::2] + model.duration + bounds[1::2] > 0).tolist():
+            raise_bound(model, self._state, 2 * option, ABSENT, (EMPTIED, 2 * option, 0))
 
     def text(self, bodies: Iterable[bytes]) -> Iterator[bytes]:
         """The lemmas, in pieces. An empty piece comes whenever there is progress to report."""
@@ -199,7 +206,7 @@ class Replay:
         state, draft = self._state, self._draft
         move(self._model, state, size)
         state.conflict[:], state.stale[:] = conflict, 1
-        draft.want[:], draft.listed[:], draft.given[:] = draft.base, 0, UNBOUNDED
+        draft.want[:], draft.listed[:] = draft.base, 0
         draft.at[ROWS], draft.at[WANTED] = draft.at[WHOLE], 0
 
 

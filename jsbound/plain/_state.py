@@ -1,15 +1,15 @@
 """The windows at one node, and the trail that says why each bound was raised.
 
-A *decision* is a code and a time t, and `code ^ 1` is its opposite. With n operations, code 2i
-starts operation i from t on, 2i + 1 starts it before t, 2n + 2o chooses option o, and 2n + 2o + 1
-rules it out.
+A *decision* is a code and a time t, and `code ^ 1` is its opposite. If variable v is a start, code
+2v puts it at t or later, and 2v + 1 before t. If it is an option, 2v chooses it, and 2v + 1 rules
+it out.
 """
 
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from jsbound.core import Ints
+from jsbound.core import NONE, Ints
 from jsbound.plain._model import Model
 from jsbound.runtime import inline, kernel
 
@@ -25,8 +25,9 @@ PRECEDED = 4  # the row, in which the precedences are detectable
 EDGE_FOUND = 5  # the row, and the deadline of the set
 NOGOOD = 6  # the nogood's first row, and the row whose opposite follows
 FACT = 7  # the lemma that proves a bound at the root
-OVERLOADED = 8  # of a conflict only: the row, and the deadline
-NO_OPTION = 9  # of a conflict only: the operation
+WORKLOAD = 8  # the row of `Model.weights`
+OVERLOADED = 9  # of a conflict only: the row, and the deadline
+NO_OPTION = 10  # of a conflict only: the operation
 
 SIDE, OLD, NEW, KIND, CAUSE, DETAIL, PREVIOUS = range(7)  # the columns of the trail
 CODE, TIME, LEMMA = range(3)  # the columns of `State.nogoods`
@@ -46,19 +47,15 @@ class State(NamedTuple):
     conflict: Ints  # the reason why the node failed
     nogoods: Ints  # a row per decision; the rows of one nogood have the same lemma
     active: Ints  # the first rows of the nogoods, those that can still matter at the front
-    scratch: Ints
+    slots: Ints  # scratch, as are the rest
+    lanes: Ints
+    spans: Ints
 
 
 @inline
 def fail(state: State, reason: Reason) -> bool:
     state.conflict[0], state.conflict[1], state.conflict[2] = reason
     return False
-
-
-@inline
-def is_present(model: Model, state: State, side: int) -> bool:
-    """Whether the side's option is the only one that its operation has left."""
-    return bool(state.left[model.operation[side >> 1]] == 1 and state.low[side] != ABSENT)
 
 
 @inline
@@ -111,16 +108,15 @@ def move(model: Model, state: State, size: int) -> None:
 @inline
 def options_of(model: Model, code: int) -> tuple[int, int]:
     """The range of the options that a decision bears on."""
-    operations, index = model.option_start.size - 1, code >> 1
-    operation = index if index < operations else model.operation[index - operations]
+    operation = model.variable[code >> 1, 0]
     return model.option_start[operation], model.option_start[operation + 1]
 
 
 @inline
 def bound_of(model: Model, code: int, time: int, option: int) -> tuple[int, int]:
     """What a decision says of one of those options, as a side and its bound."""
-    named = (code >> 1) - (model.option_start.size - 1)
-    if named >= 0:
+    named = model.variable[code >> 1, 1]
+    if named != NONE:
         return 2 * option, ABSENT if (option == named) == (code & 1 == 1) else UNBOUNDED
     if code & 1:
         return 2 * option + 1, 1 - time - model.duration[option]
@@ -137,7 +133,7 @@ def holds(model: Model, state: State, code: int, time: int) -> bool:
     return True
 
 
-def new_state(model: Model, bounds: Ints, scratch: int) -> State:
+def new_state(model: Model, bounds: Ints, slots: Ints, lanes: int) -> State:
     return State(
         low=bounds.copy(),
         left=np.diff(model.option_start),
@@ -147,5 +143,7 @@ def new_state(model: Model, bounds: Ints, scratch: int) -> State:
         conflict=np.zeros(3, np.int64),
         nogoods=np.zeros((64, LEMMA + 1), np.int64),
         active=np.zeros(0, np.int64),
-        scratch=np.zeros(scratch, np.int64),
+        slots=slots,
+        lanes=np.zeros(lanes, np.int64),
+        spans=np.zeros((model.weights.shape[1], 2), np.int64),
     )

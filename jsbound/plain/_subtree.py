@@ -116,8 +116,8 @@ def time_of(code: int, needed: int) -> int:
 
 @inline
 def put_decision(model: Model, draft: Draft, code: int, time: int, offset: int) -> None:
-    option = (code >> 1) - (model.option_start.size - 1)
-    if option >= 0:
+    option = model.variable[code >> 1, 1]
+    if option != NONE:
         put(draft, offset + ON + (code & 1), option, 0, 0)
     else:
         put(draft, offset + FROM + (code & 1), code >> 1, time, 0)

@@ -1,0 +1,116 @@
+"""The workload bound: the machines' weighted time must cover each operation's cheapest option."""
+
+from jsbound.core import NONE, Ints
+from jsbound.plain._draft import Draft, put, want
+from jsbound.plain._lines import PAIR, WEIGHTED
+from jsbound.plain._model import Model
+from jsbound.plain._state import (
+    ABSENT,
+    UNBOUNDED,
+    WORKLOAD,
+    State,
+    fail,
+    raise_bound,
+    require_room,
+)
+from jsbound.runtime import inline, routine
+
+
+@inline
+def workload_rule(model: Model, state: State) -> bool:
+    """An option is absent if it costs more than its operation's cheapest by more than the slack."""
+    for index in range(len(model.weights)):
+        weights = model.weights[index]
+        slack = _slack(model, state, weights)
+        if slack < 0:
+            return fail(state, (WORKLOAD, index, 0))
+        for owner in range(model.operations):
+            if state.left[owner] > 1:
+                most = _least_cost(model, state.low, weights, owner) + slack
+                require_room(state, state.left[owner])
+                for option in range(model.option_start[owner], model.option_start[owner + 1]):
+                    if _cost(model, weights, option) > most:
+                        raise_bound(model, state, 2 * option, ABSENT, (WORKLOAD, index, 0))
+    return True
+
+
+@inline
+def _cost(model: Model, weights: Ints, option: int) -> int:
+    return int(weights[model.machine[option]] * model.duration[option])
+
+
+@inline
+def _least_cost(model: Model, low: Ints, weights: Ints, owner: int) -> int:
+    least = ABSENT
+    for option in range(model.option_start[owner], model.option_start[owner + 1]):
+        if low[2 * option] != ABSENT:
+            least = min(least, _cost(model, weights, option))
+    return least
+
+
+@routine
+def _slack(model: Model, state: State, weights: Ints) -> int:
+    """Also fill `State.spans` with the time in which each machine's options lie."""
+    low, spans, slack = state.low, state.spans, 0
+    real = model.option_start[model.operations]
+    for machine in range(weights.size):
+        spans[machine, 0], spans[machine, 1] = ABSENT, UNBOUNDED
+    for option in range(real):
+        if low[2 * option] != ABSENT and model.duration[option]:
+            span = spans[model.machine[option]]
+            span[0], span[1] = min(span[0], low[2 * option]), max(span[1], -low[2 * option + 1])
+    for machine in range(weights.size):
+        if spans[machine, 0] == ABSENT:
+            spans[machine, 0] = spans[machine, 1] = 0
+        slack += weights[machine] * (spans[machine, 1] - spans[machine, 0])
+    for down in range(real, model.duration.size):
+        span = spans[model.machine[down]]
+        overlap = min(span[1], -low[2 * down + 1]) - max(span[0], low[2 * down])
+        slack -= weights[model.machine[down]] * max(0, overlap)
+    for owner in range(model.operations):
+        slack -= _least_cost(model, low, weights, owner)
+    return slack
+
+
+@routine
+def refute_workload(model: Model, state: State, draft: Draft, index: int, chosen: int) -> None:
+    """Write the leaf for a node, or for the choice of an option if `chosen` is not NONE.
+
+    The excess goes to counting an operation at a cheaper option, which then need not be absent.
+    """
+    weights, low = model.weights[index], state.low
+    excess = -_slack(model, state, weights) - 1
+    special = NONE if chosen == NONE else model.operation[chosen]
+    if chosen != NONE:
+        excess += _cost(model, weights, chosen) - _least_cost(model, low, weights, special)
+        _want_cost(model, state, draft, weights, chosen, _cost(model, weights, chosen))
+    assert excess >= 0
+    for owner in range(model.operations):
+        if owner != special:
+            cost = _least_cost(model, low, weights, owner)
+            free = _least_cost(model, draft.want, weights, owner)
+            if cost - free <= excess:
+                cost, excess = free, excess - (cost - free)
+            for option in range(model.option_start[owner], model.option_start[owner + 1]):
+                _want_cost(model, state, draft, weights, option, cost)
+    for machine in range(weights.size - 1, -1, -1):
+        if weights[machine]:
+            put(draft, PAIR, state.spans[machine, 0], state.spans[machine, 1], 0)
+            put(draft, PAIR, machine, weights[machine], 0)
+    put(draft, WEIGHTED, 0, 0, 0)
+
+
+@inline
+def _want_cost(
+    model: Model, state: State, draft: Draft, weights: Ints, option: int, cost: int
+) -> None:
+    """Want the option to be absent, or to cost this much within its machine's span."""
+    if cost:
+        weight, length = weights[model.machine[option]], model.duration[option]
+        a, b = state.spans[model.machine[option], 0], state.spans[model.machine[option], 1]
+        if weight * min(length, b - a) < cost:
+            want(draft, 2 * option, ABSENT)
+        else:
+            work = -(-cost // weight)
+            want(draft, 2 * option, a + work - length)
+            want(draft, 2 * option + 1, work - b - length)
