@@ -1,11 +1,24 @@
-"""Schedules in O(n log n): priority rules (`_dispatch.py`), and improving them on large shops."""
+"""Schedules in O(n log n). Begin with `_dispatch.py`.
+
+`_non_delay.py` builds those of job shops, and `_serial.py` those of real shops. `_large.py`
+improves on them where a shop is too large for much else.
+"""
 
 from typing import TYPE_CHECKING
 
 from jsbound._lazy import load_on_use
 
 if TYPE_CHECKING:
-    from jsbound.heuristics.dispatching._dispatch import dispatch
-    from jsbound.heuristics.dispatching._large import construct, trivial_bound
+    from jsbound.heuristics.dispatching._dispatch import (
+        first_plan,
+        first_schedule,
+        offer_if_in_time,
+        overrun_of,
+        tails_at,
+        trivial_bound,
+    )
+    from jsbound.heuristics.dispatching._large import construct
+    from jsbound.heuristics.dispatching._non_delay import dispatch
+    from jsbound.heuristics.dispatching._serial import mirrored_downtime, serial
 else:
     __getattr__ = load_on_use(__name__)

@@ -1,16 +1,20 @@
-"""Priority rules: whenever a machine is free, it starts the most urgent operation that waits."""
+"""Priority rules for any shop: the method `dispatch`, and the first schedule of every run."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TypeAlias
 
 import numpy as np
 
-from jsbound.core import NONE, Ints, Shop, one_of
-from jsbound.runtime import Board, kernel, routine
+from jsbound.core import GeneralShop, Ints, Plan, Shop, ends_of, horizon_of, one_of, owners_of
+from jsbound.heuristics.dispatching._non_delay import dispatch
+from jsbound.heuristics.dispatching._serial import serial
+from jsbound.runtime import Board
+
+AnyShop: TypeAlias = Shop | GeneralShop
 
 # The lowest key goes first. "fifo" adds the time of arrival to its key.
-_KEYS: dict[str, Callable[[Shop, int], Ints]] = {
+_KEYS: dict[str, Callable[[AnyShop, int], Ints]] = {
     "mwkr": lambda shop, seed: -shop.tail - shop.duration,
     "tail": lambda shop, seed: -shop.tail,
     "mopnr": lambda shop, seed: np.arange(shop.job.size) - shop.job_offsets[shop.job + 1],
@@ -37,95 +41,59 @@ def generate(
     """An iteration is one rule."""
     rules = list(_KEYS) if parameters.rule == "all" else [parameters.rule]
     for rule in rules[:iterations]:
-        keys = _KEYS[rule](board.shop, seed)
-        board.offer(dispatch(board.shop, keys, by_arrival=rule == "fifo"), "dispatch")
+        if shop := board.general:
+            keys = _KEYS[rule](shop._replace(tail=tails_at(shop, trivial_bound(shop))), seed)
+            offer_if_in_time(board, serial(shop, keys, by_arrival=rule == "fifo"), "dispatch")
+        else:
+            keys = _KEYS[rule](board.shop, seed)
+            board.offer(dispatch(board.shop, keys, by_arrival=rule == "fifo"), "dispatch")
         yield
 
 
-class _Heaps(NamedTuple):
-    """Binary min-heaps of operations, side by side in the same arrays."""
-
-    offsets: Ints
-    sizes: Ints
-    keys: Ints
-    operations: Ints
-
-
-def dispatch(shop: Shop, keys: Ints, *, by_arrival: bool = False) -> Ints:
-    """The non-delay schedule in which the waiting operation of lowest key goes first."""
-    size, machines = shop.duration.size, shop.machine_offsets.size - 1
-    # One heap per machine for the operations that wait, and a last one for those that run.
-    room = size + machines
-    sizes = np.zeros(machines + 1, np.int64)
-    heaps = _Heaps(shop.machine_offsets, sizes, np.empty(room, np.int64), np.empty(room, np.int64))
-    starts, free_at = np.empty(size, np.int64), np.zeros(machines, np.int64)
-    touched = np.empty(shop.job_offsets.size + 2 * machines, np.int64)
-    _simulate(shop, keys, by_arrival, heaps, free_at, touched, starts)
-    return starts
+def first_schedule(board: Board, source: str = "dispatch") -> None:
+    """Offer a fair schedule at once, unless it misses a deadline. The shop may be empty."""
+    if board.general:
+        offer_if_in_time(board, first_plan(board.general), source)
+    else:
+        shop = board.shop
+        board.offer(dispatch(shop, -shop.tail) if board.size else shop.duration, source)
 
 
-@kernel
-def _simulate(
-    shop: Shop,
-    keys: Ints,
-    by_arrival: bool,
-    heaps: _Heaps,
-    free_at: Ints,
-    touched: Ints,
-    starts: Ints,
-) -> None:
-    running, now, count = free_at.size, 0, 0
-    for operation in range(starts.size):
-        if shop.job_previous[operation] == NONE:
-            _push(heaps, shop.machine[operation], keys[operation], operation)
-            touched[count] = shop.machine[operation]
-            count += 1
-    while True:
-        for index in range(count):
-            machine = touched[index]
-            if free_at[machine] <= now and heaps.sizes[machine]:
-                operation = _pop(heaps, machine)
-                starts[operation] = now
-                free_at[machine] = now + shop.duration[operation]
-                _push(heaps, running, free_at[machine], operation)
-        if not heaps.sizes[running]:
-            return
-        now, count = heaps.keys[heaps.offsets[running]], 0
-        while heaps.sizes[running] and heaps.keys[heaps.offsets[running]] == now:
-            operation = _pop(heaps, running)
-            touched[count] = shop.machine[operation]
-            count += 1
-            following = shop.job_next[operation]
-            if following != NONE:
-                _push(heaps, shop.machine[following], keys[following] + by_arrival * now, following)
-                touched[count] = shop.machine[following]
-                count += 1
+def first_plan(shop: GeneralShop) -> Plan:
+    """Dispatch by the middle of each window. If that misses a deadline, favour deadlines more."""
+    plan = serial(shop, -tails_at(shop, trivial_bound(shop)), by_arrival=True)
+    for horizon in (horizon_of(shop, plan), shop.last_end):
+        if overrun_of(shop, plan) > 0:
+            other = serial(shop, -tails_at(shop, horizon) - shop.duration)
+            plan = min(plan, other, key=lambda each: overrun_of(shop, each))
+    return plan
 
 
-@routine
-def _push(heaps: _Heaps, heap: int, key: int, operation: int) -> None:
-    root, hole = heaps.offsets[heap], heaps.sizes[heap]
-    heaps.sizes[heap] += 1
-    while hole and heaps.keys[root + (hole - 1) // 2] > key:
-        parent = (hole - 1) // 2
-        heaps.keys[root + hole] = heaps.keys[root + parent]
-        heaps.operations[root + hole] = heaps.operations[root + parent]
-        hole = parent
-    heaps.keys[root + hole], heaps.operations[root + hole] = key, operation
+def tails_at(shop: GeneralShop, horizon: int) -> Ints:
+    """How long before this horizon each operation must end, for the objective or a deadline."""
+    return np.maximum(shop.tail, horizon - shop.latest)
 
 
-@routine
-def _pop(heaps: _Heaps, heap: int) -> int:
-    heaps.sizes[heap] -= 1
-    root, size, hole = heaps.offsets[heap], heaps.sizes[heap], 0
-    top, key = heaps.operations[root], heaps.keys[root + size]
-    while 2 * hole + 1 < size:
-        child = 2 * hole + 1
-        child += heaps.keys[root + child + 1] < heaps.keys[root + child]
-        if heaps.keys[root + child] >= key:
-            break
-        heaps.keys[root + hole] = heaps.keys[root + child]
-        heaps.operations[root + hole] = heaps.operations[root + child]
-        hole = child
-    heaps.keys[root + hole], heaps.operations[root + hole] = key, heaps.operations[root + size]
-    return top
+def overrun_of(shop: GeneralShop, plan: Plan) -> int:
+    """By how much the worst deadline is missed. It is 0 or less if all are met."""
+    return int((ends_of(shop, plan) - shop.deadline).max())
+
+
+def offer_if_in_time(board: Board, plan: Plan, source: str) -> None:
+    assert board.general
+    if overrun_of(board.general, plan) <= 0:
+        board.offer(plan, source)
+
+
+def trivial_bound(shop: AnyShop) -> int:
+    """The longest job or the largest load: of a resource, or the mean one of the machines."""
+    if isinstance(shop, Shop):
+        loads = np.add.reduceat(shop.duration[shop.machine_operations], shop.machine_offsets[:-1])
+        return int(max(loads.max(), (shop.duration + shop.tail).max()))
+    loads = np.zeros((2, shop.downtime_offsets.size - 1), np.int64)  # as a machine, and as held
+    fixed = np.flatnonzero(np.diff(shop.option_offsets) == 1)
+    np.add.at(loads[0], shop.option_machine[shop.option_offsets[fixed]], shop.duration[fixed])
+    np.add.at(loads[1], shop.held, shop.duration[owners_of(shop.held_offsets)])
+    mean = -(-shop.duration.sum() // np.count_nonzero(np.bincount(shop.option_machine)))
+    busy = shop.head.min() + max(loads.max(), mean) + shop.tail.min()
+    return int(max(busy, (shop.head + shop.duration + shop.tail).max()))

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from jsbound.core import Ints, Shop
-from jsbound.heuristics.dispatching._dispatch import dispatch
+from jsbound.core import Ints
+from jsbound.heuristics.dispatching._dispatch import trivial_bound
 from jsbound.heuristics.dispatching._justify import mirror, mirrored, pack
+from jsbound.heuristics.dispatching._non_delay import dispatch
 from jsbound.runtime import Board
 
 _WEIGHTS = (20, 5, 40, 10, 2)  # of the duration against the tail, in a priority
@@ -22,12 +23,6 @@ def construct(board: Board) -> Iterator[None]:
             return
         board.offer(starts, source)
         yield
-
-
-def trivial_bound(shop: Shop) -> int:
-    """The longest job, or the largest load of a machine."""
-    loads = np.add.reduceat(shop.duration[shop.machine_operations], shop.machine_offsets[:-1])
-    return int(max(loads.max(), (shop.duration + shop.tail).max()))
 
 
 def _schedules(board: Board) -> Iterator[tuple[Ints, str]]:

@@ -5,7 +5,7 @@ from functools import partial
 
 from jsbound.core import Instance, Progress, Result
 from jsbound.heuristics import generator
-from jsbound.heuristics.dispatching import dispatch, trivial_bound
+from jsbound.heuristics.dispatching import first_schedule, trivial_bound
 from jsbound.parallel import worker_seed
 from jsbound.runtime import Board, Stop
 from jsbound.solver._arguments import require_instance, whole_seed, worker_count
@@ -27,17 +27,17 @@ def heuristic(
     Each worker runs the method with a seed of its own. The run ends at the time limit, after
     `iterations` of the method's steps, when the method ends, or when the makespan is the length
     of one job or the load of one machine. With one worker, a run that the clock does not end
-    repeats exactly. `parameters` overrides the method's defaults by name.
+    repeats exactly. `parameters` overrides the method's defaults by name. If there are deadlines,
+    the result may have no schedule.
     """
     require_instance(instance)
     generate = generator(method, iterations, parameters)
     workers, seed = worker_count(workers), whole_seed(seed)
     board = Board(instance, Stop(time_limit), progress)
-    shop, stop = board.shop, board.stop
-    if not shop.duration.size:
-        board.offer(shop.duration, method)
+    if not board.size:
+        first_schedule(board, method)
         return board.result()
-    floor = trivial_bound(shop)
+    stop, floor = board.stop, trivial_bound(board.any_shop)
 
     def work(worker: int) -> None:
         for _ in generate(board, worker_seed(seed, worker)):
@@ -46,7 +46,7 @@ def heuristic(
             if stop.requested:
                 break
         if board.starts is None and not worker:  # the time ran out before the method had one
-            board.offer(dispatch(shop, -shop.tail), "dispatch")
+            first_schedule(board)
 
     stop.run([partial(work, worker) for worker in range(workers)])
     return board.result()

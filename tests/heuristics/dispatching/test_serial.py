@@ -1,0 +1,58 @@
+import random
+
+import numpy as np
+from real_shops import FEATURES, random_shop, tiny_shop, value_of
+
+from jsbound import Instance, Job, Operation, heuristic
+from jsbound.core import ends_of, horizon_of, is_feasible_plan, shifted_left
+from jsbound.heuristics.dispatching import _serial, first_plan, first_schedule
+from jsbound.runtime import Board, Stop
+
+UNDATED = [feature for feature in FEATURES if feature != "deadline"]
+
+
+def board_of(shop):
+    return Board(Instance.from_jobs(**shop), Stop(60))
+
+
+def test_the_first_schedule_is_feasible_and_always_there_without_deadlines():
+    for seed in range(200):
+        board = board_of(shop := tiny_shop(seed, operations=12))
+        first_schedule(board)
+        result = board.result()
+        if result.schedule:
+            assert value_of(shop, board.instance, result.starts, result.machines) == result.value
+        else:
+            assert "deadlines" in board.instance.features
+
+
+def test_no_operation_could_start_earlier_and_justification_does_no_harm():
+    gains = 0
+    for seed in range(40):
+        shop = board_of(random_shop(random.Random(seed), UNDATED, 8, 50, 4)).general
+        plan = _serial.serial(shop, np.random.default_rng(seed).permutation(50))
+        assert (shifted_left(shop, *plan).starts == plan.starts).all()
+        packed = _serial.justified(shop, plan, keep_options=True)
+        assert is_feasible_plan(shop, packed)
+        assert horizon_of(shop, packed) <= horizon_of(shop, plan)
+        assert is_feasible_plan(shop, _serial.justified(shop, plan, keep_options=False))
+        gains += horizon_of(shop, packed) < horizon_of(shop, plan)
+    assert gains > 10
+
+
+def test_a_long_operation_gets_past_thousands_of_short_gaps_and_no_further():
+    downtime = {"Saw": [(3 * day + 2, 3 * day + 3) for day in [*range(3000), 10**6]]}
+    jobs = [[Operation("Saw", 5, with_=["Crane"])], [("Saw", 2)]]
+    shop = board_of({"jobs": jobs, "downtime": downtime}).general
+    assert ends_of(shop, first_plan(shop)).tolist() == [9005, 2]
+
+
+def test_a_deadline_goes_before_a_long_tail():
+    jobs = [[("A", 5), ("B", 50)], Job([("A", 5)], deadline=9)]
+    result = heuristic(Instance.from_jobs(jobs), method="dispatch", parameters={"rule": "tail"})
+    assert result.makespan == 60
+
+
+def test_a_run_that_meets_no_deadline_ends_without_a_schedule():
+    jobs = [Job([("A", 5)], deadline=9)] * 2
+    assert heuristic(Instance.from_jobs(jobs), method="dispatch").schedule is None
