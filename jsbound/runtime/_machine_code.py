@@ -31,13 +31,10 @@ class MachineCode(NamedTuple):
 
 
 def load(code: MachineCode) -> Entry:
-    _add_numba_symbols()
-    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
+    machine = _host().create_target_machine(jit=True)
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
-    if not all(map(llvm.address_of_symbol, code.imports)):
-        from jsbound.runtime._compiler import start_numba
-
-        start_numba()  # it loads what is missing, such as a vector library for `log`
+    for name in code.imports:
+        _provide(name)
     engine.add_object_file(llvm.ObjectFileRef.from_data(code.object_file))
     engine.finalize_object()
     address = engine.get_function_address(code.entry)
@@ -53,18 +50,29 @@ def numba_folder() -> str:
 
 
 @functools.cache
-def _add_numba_symbols() -> None:
-    """Give LLVM the symbols that numba's `_load_global_helpers` would."""
+def _host() -> llvm.Target:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    for name, address in _helper_library().c_helpers.items():
-        llvm.add_symbol(f"numba_{name}", address)
-    llvm.add_symbol("_Py_NoneStruct", id(None))
-    for value in vars(builtins).values():
-        if isinstance(value, type) and issubclass(value, BaseException):
-            llvm.add_symbol(f"PyExc_{value.__name__}", id(value))
+    return llvm.Target.from_triple(llvm.get_process_triple())
 
 
+@functools.cache
+def _provide(symbol: str) -> None:
+    """Tell LLVM where a symbol is, as numba's `_load_global_helpers` would."""
+    kind, _, name = symbol.partition("_")
+    if kind == "numba" and name in _helper_library().c_helpers:
+        llvm.add_symbol(symbol, _helper_library().c_helpers[name])
+    elif kind == "PyExc":
+        llvm.add_symbol(symbol, id(getattr(builtins, name)))
+    elif symbol == "_Py_NoneStruct":
+        llvm.add_symbol(symbol, id(None))
+    elif not llvm.address_of_symbol(symbol):
+        from jsbound.runtime._compiler import start_numba
+
+        start_numba()  # it loads what is missing, such as a vector library for `log`
+
+
+@functools.cache
 def _helper_library() -> Any:
     name = "numba._helperlib"
     if "numba" in sys.modules:
