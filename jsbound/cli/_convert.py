@@ -22,8 +22,8 @@ def command(
         typer.Option(
             "--to",
             metavar="NAME",
-            help=f"Write it as: {', '.join(WRITABLE)}.  [default: by the ending .csv, .tsv or "
-            ".json, else standard]",
+            help=f"Write it as: {', '.join(WRITABLE)}.  [default: by the ending .csv, .tsv, "
+            ".fjs or .json, else standard]",
         ),
     ] = None,
     json: shared.Json = False,
@@ -32,12 +32,16 @@ def command(
     """Write an instance in another format."""
     from jsbound.formats import format_for, instance_text, try_outputs, write
 
-    format = to or format_for(output)
+    if to is None:
+        format_for(output)
     if output != "-":
         try_outputs([output], [input_file(instance)])
     elif json:
         raise InputError("--json needs an output file; for an instance in JSON, use --to jsplib")
     problem = resolve_instance(instance, reading)
+    format = to or format_for(output, problem)
+    if output == "-" and not to and problem.features:
+        format = "json"
     say(summary(problem), error=json or output == "-")
     if output == "-":
         say_lines(instance_text(problem, format).removesuffix("\n"))

@@ -19,6 +19,8 @@ def resolve_instance(argument: str, reading: ReadingOptions | None = None) -> "I
 
     path, _ = split_picks(argument)
     if catalogue_name(argument) and not os.path.isfile(path):
+        if reading and reading.objective not in (None, "makespan"):
+            raise InputError(f"{argument} has no due dates, so its objective can only be makespan")
         return load(argument)
     if path != "-" and not os.path.exists(path):
         hint = f", and no instance of that name; {suggestion(path)}" if path.isalnum() else ""
@@ -26,18 +28,20 @@ def resolve_instance(argument: str, reading: ReadingOptions | None = None) -> "I
 
     from jsbound.formats import read
 
-    options = reading or ReadingOptions()
-    instance = read(
-        argument,
-        format=options.format,
-        encoding=options.encoding,
-        decimal=options.decimal,
-        ignore_columns=options.ignore_columns or (),
-    )
-    assert instance.reading is not None
-    for note in instance.reading.notes:
-        say(f"note: {instance.reading.file}: {note}", error=True)
+    instance = read(argument, **(reading or ReadingOptions()).keywords())
+    _say_how_read(instance)
     return instance
+
+
+def _say_how_read(instance: "Instance") -> None:
+    from jsbound.formats import first_job
+    from jsbound.solver import name_warning
+
+    assert instance.reading is not None
+    for note in (*instance.reading.notes, f"the first job is {first_job(instance)}"):
+        say(f"note: {instance.reading.file}: {note}", error=True)
+    if warning := name_warning(instance):
+        say(f"warning: {instance.reading.file}: {warning}", error=True)
 
 
 def expand_set(argument: str) -> list[str]:
@@ -87,6 +91,7 @@ def how_read(instance: "Instance") -> dict[str, Any]:
         "jobs": instance.num_jobs,
         "machines": instance.num_machines,
         "operations": instance.num_operations,
+        "features": instance.features,
         "notes": reading.notes if reading else (),
     }
 
@@ -97,4 +102,5 @@ def summary(instance: "Instance") -> str:
     facts = how_read(instance)
     size = ", ".join(counted(facts[f"{kind}s"], kind) for kind in ("job", "machine", "operation"))
     origin = f"read as {facts['format']}" if instance.reading else "from the catalogue"
-    return f"{instance.name}: {size}, {origin}"
+    features = f"; it has {', '.join(instance.features)}" if instance.features else ""
+    return f"{instance.name}: {size}, {origin}{features}"

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from jsbound.formats import READABLE
+from jsbound.core import InputError
+from jsbound.formats import COLUMN_ROLES, READABLE
 
 InstanceArgument = Annotated[
     str,
@@ -69,9 +70,47 @@ class ReadingOptions:
             "--ignore-column", metavar="TITLE", help="Read a table without this column. Repeatable."
         ),
     ] = None
+    columns: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--column",
+            metavar="ROLE=TITLE",
+            help=f"Give the column with this title a role: {', '.join(COLUMN_ROLES)}. Repeatable.",
+        ),
+    ] = None
+    start: Annotated[
+        str | None,
+        typer.Option("--start", metavar="DATE", help="When the plan begins, for calendar dates."),
+    ] = None
+    unit: Annotated[
+        str | None,
+        typer.Option(
+            "--unit", metavar="UNIT", help="Of the durations: seconds, minutes, hours or days."
+        ),
+    ] = None
+    objective: Annotated[
+        str | None,
+        typer.Option(
+            "--objective",
+            metavar="NAME",
+            help="makespan or lateness.  [default: lateness if a job is due]",
+        ),
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        """These options as `read` takes them."""
+        pairs = [text.partition("=") for text in self.columns or ()]
+        for role, _, title in pairs:
+            if not title:
+                raise InputError(f"--column is {role!r}; give ROLE=TITLE, as in duration=Effort")
+        columns = [(role.strip().lower(), title.strip()) for role, _, title in pairs]
+        return vars(self) | {"ignore_columns": self.ignore_columns or (), "columns": columns}
 
     def arguments(self) -> list[str]:
         """These options as a user would type them."""
-        named = {"--format": self.format, "--encoding": self.encoding, "--decimal": self.decimal}
-        pairs = [*named.items(), *(("--ignore-column", x) for x in self.ignore_columns or ())]
-        return [word for option, value in pairs if value is not None for word in (option, value)]
+        words = []
+        for name, value in vars(self).items():
+            option = "--" + name.replace("_", "-").removesuffix("s")
+            for each in [value] if isinstance(value, str) else value or ():
+                words += [option, each]
+        return words

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from jsbound._lazy import load_on_use
 
 if TYPE_CHECKING:
-    from jsbound.formats.instances import format_for, instance_text, read, write
+    from jsbound.formats.instances import first_job, format_for, instance_text, read, write
     from jsbound.formats.schedules import (
         AnySchedule,
         Clash,
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         write_schedule,
     )
     from jsbound.formats.source import (
+        COLUMN_ROLES,
         READABLE,
         WRITABLE,
         counted,

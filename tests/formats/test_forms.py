@@ -28,7 +28,7 @@ NUMBERS = {
     "taillard": "2 3\n5 14 6\n7 13 8\n1 2 3\n2 1 3\n",
     "taillard, titled": (
         "Nb of jobs, Nb of Machines, Time seed, Machine seed, Upper bound, Lower bound\n"
-        "2 3 840612802 398197754 33 28\nTimes\n5 14 6\n7 13 8\nMachines\n1 2 3\n2 1 3\n"
+        "2 3 840612802 398197754 35 28\nTimes\n5 14 6\n7 13 8\nMachines\n1 2 3\n2 1 3\n"
     ),
     "flexible": "2 3 1\n3 1 1 5 1 2 14 1 3 6\n3 1 2 7 1 1 13 1 3 8\n",
 }

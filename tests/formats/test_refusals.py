@@ -13,7 +13,7 @@ from shop_files import WORKSHOP, workbook, zipped
 import jsbound
 from jsbound import InputError
 from jsbound.formats import instance_text
-from jsbound.formats.source._unpack import MAX_BYTES
+from jsbound.formats.source._limits import MAX_BYTES
 
 RECORD = {"job": 0, "operation": 0, "machine": 0, "duration": 1}
 MATRICES = {"duration_matrix": [[1, 2]], "machines_matrix": [[0, 1]]}
@@ -33,14 +33,12 @@ MATRICES = {"duration_matrix": [[1, 2]], "machines_matrix": [[0, 1]]}
         ("3 2\n0 3 1 2\n\n1 4 0 1\n", "line 4: the header says 3 jobs, but there are only 2"),
         ("1 2\n0 3 1 2\n1 4 0 1\n", "line 3: the header says 1 job, but there are 2 rows"),
         ("2 2\n0 3 1 2\nsee below\n1 4 0 1\n", "line 3: .*'see below' is not a row of numbers"),
-        ("1 2\n0 3 1 2\nDue dates\n5 9\n", "line 4: "),
+        ("1 2\n0 3 1 2\nDue dates\n5 9\n", "line 3: .* 2 values for 1 job"),
         ("2 3 0 1\n0 3 1 2\n1 4 0 1\n", "line 1: expected the numbers of jobs and machines"),
         ("2 2\n0 3 1 2 -1 -1\n1 4\n", "line 3: unlike others, this job lacks its -1 -1"),
         ("2 3\n5 4 6\n7 8 9\n1 2 3\n", "line 4: .*row of machines, but there is only 1"),
         ("2 3\nTimes\n5 4 6\n7 8\nMachines\n1 2 3\n3 2 1\n", "line 4: .*this row has 2"),
         ("2 3\n5 4 6\n7 8 9\n1 2 3\n1 1 3\n", "line 5: this job does not visit each machine once"),
-        ("2 2 1.5\n1 2 1 4 2 6\n1 1 2 5\n", "line 2: operations with a choice of machines"),
-        ("2 2\n2 2 1 4 2 6 1 2 3\n1 1 2 5\n", "line 2: operations with a choice of machines"),
         ("1 1\n0 0.1234567891\n", "line 2: .*more than 9 decimals"),
         ("1 1\n0 " + "9" * 30, "line 2: .*past the limit"),
         ("1 1\n0 " + "9" * 5000, "line 2: "),
@@ -51,15 +49,11 @@ MATRICES = {"duration_matrix": [[1, 2]], "machines_matrix": [[0, 1]]}
         (" \n", "it is empty"),
         ('{"data": [\n{"job": 0,\n', "line 3: this is not valid JSON .*cut off"),
         ('{"data": [{"job": 0, "job": 1}]}', "the key 'job' twice"),
-        (json.dumps({"data": [RECORD, RECORD | {"machine": 1}]}), "record 2: .*choice of machines"),
         (json.dumps({"data": [RECORD | {"duration": -1}]}, indent=0), "line 4: .*negative"),
-        (json.dumps({"data": [RECORD | {"release": 4}]}), "gives release dates"),
         (json.dumps({"data": [RECORD], "precedences": [[0, 1]]}), "gives precedences"),
         (json.dumps({"data": [RECORD], "jobs": 2}), '"jobs" is 2'),
-        (json.dumps(MATRICES | {"machines_matrix": [[[0, 1], [1]]]}), "job 0: .*choice of mach"),
-        (json.dumps(MATRICES | {"machines_matrix": [[0]]}), "job 0: 1 machines for 2 durations"),
-        (json.dumps(MATRICES | {"release_dates_matrix": [[0, 3]]}), "gives release dates"),
-        (json.dumps({"shop": 1}), 'expected JSON with "data"'),
+        (json.dumps(MATRICES | {"machines_matrix": [[0]]}), "job 0: 1 machine for 2 durations"),
+        (json.dumps({"shop": 1}), 'expected "jobs" with'),
         (gzip.compress(WORKSHOP.encode())[:-9], "cut off or damaged"),
         (zipped({"a": WORKSHOP})[:-9], "cut off or damaged"),
         (zipped({"a": WORKSHOP}, zipfile.ZIP_BZIP2), "unusual compression"),

@@ -75,16 +75,12 @@ def test_a_column_of_steps_orders_the_rows(read, title, steps):
 @pytest.mark.parametrize(
     ("title", "cause"),
     [
-        ("Release", "release dates"),
-        ("earliest_start", "release dates"),
-        ("DueDate", "due dates"),
         ("Set-up time (min)", "set-up times"),
         ("Rüstzeit", "set-up times"),
-        ("Alt. machine", "a choice of machines"),
-        ("Machine 2", "a choice of machines"),
-        ("Predecessors", "precedences"),
         ("Qty", "quantities"),
-        ("Transport time", "time lags"),
+        ("Max wait", "maximal lags"),
+        ("Capacity", "capacities above one"),
+        ("Tardiness cost", "sum objectives"),
     ],
 )
 def test_a_column_that_changes_the_problem_is_refused_until_it_is_waived(read, title, cause):
@@ -104,11 +100,7 @@ def test_any_other_column_is_mentioned(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (WORKSHOP.replace("Saw,10", "Saw/Drill,10"), "line 5: .*choice of machines"),
         (WORKSHOP.replace("Saw,10", '"M1, M2",10'), "line 5: .*choice of machines"),
-        (WORKSHOP.replace("Saw,10", "Mill or Lathe,10"), "line 5: .*choice of machines"),
-        (with_column("step", list("112341")), "line 3: .*twice, also on line 2; .*choice of"),
-        (with_column("task", ["cut", "cut", "a1", "b", "c", "d"]), "line 3: .*choice of machines"),
         (with_column("step", ["1", "", "1", "2", "3", "1"]), "line 3: the step is missing"),
         (with_column("unit", ["min"] * 5 + ["h"]), "line 7: the column 'unit' is not the same"),
         (with_column("Processing time", "7"), "line 1: .*could both give the duration"),

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from jsbound._lazy import load_on_use
 
 if TYPE_CHECKING:
+    from jsbound.formats.instances._describe import first_job
     from jsbound.formats.instances._read import read
     from jsbound.formats.instances._write import format_for, instance_text, write
 else:

@@ -1,190 +1,175 @@
-"""An instance from a table with a row per operation."""
+"""An instance from a table with a row per operation, or per option of an operation.
 
-import re
-import unicodedata
-from collections.abc import Sequence
+Nested lists and tables with a row per job are turned into such a table too, so the meaning of each
+column is decided here alone.
+"""
+
+from collections import defaultdict
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from jsbound.core import Ints
-from jsbound.formats.instances._parsed import CHOICE, ParsedShop
+from jsbound.formats.instances._features import (
+    add_downtime,
+    add_resources,
+    add_times,
+    job_orders,
+    take_job_orders,
+)
+from jsbound.formats.instances._leftovers import account_for_columns
+from jsbound.formats.instances._machine_cells import choices_of, numbered_names
+from jsbound.formats.instances._parsed import ParsedShop, with_options
+from jsbound.formats.instances._precedences import (
+    Arc,
+    arcs_of,
+    chain_order,
+    refuse_unknown_precedences,
+)
+from jsbound.formats.instances._rows import Rows
+from jsbound.formats.instances._side_tables import join_side_tables
+from jsbound.formats.instances._steps import steps_of
+from jsbound.formats.instances._times import settle_unit
+from jsbound.formats.instances._words import Words, apply_shop_kind, words_in
 from jsbound.formats.source import (
     NUMBER,
     TOTAL,
+    Columns,
+    Exact,
+    Place,
     Source,
     Table,
     candidates,
-    change_made_by,
     check_size,
     filled_down,
-    is_among,
+    meant,
     name_in,
-    plain,
-    quoted,
-    step_ranks,
-    take_column,
     ticks_of,
-    valid_text,
-    whole,
 )
 
 ROLES = ("job", "machine", "duration")
 
-_NOTHING = {"", "-", "n/a", "na", "nan", "none", "null", "inf"}
-_DECORATION = re.compile(r"\x1b\[[0-9;]*m|</?\w{1,9}>|&nbsp;|[\s*_\xad\u200e\u200f\u2060]")
-_LIST = re.compile(r"\s*[|/,;+&]\s*|\s+(?:or|oder|ou)\s+", re.IGNORECASE)
 
-
-def read_table(source: Source, table: Table) -> ParsedShop:
+def read_table(source: Source, table: Table, words: Words | None = None) -> ParsedShop:
     check_size(source, None, len(table.columns[0]))
-    free = [
-        "" if is_among(title, source.options.ignore_columns) else title for title in table.titles
-    ]
-    job, machine, duration = (take_column(source, table, free, role) for role in ROLES)
-    for role, column in zip(ROLES, (job, machine, duration), strict=True):
-        if column is None:
-            raise source.error(table.header_place, f"no column gives the {role}")
-    assert job is not None and machine is not None and duration is not None
-    ticks, per_unit = ticks_of(
-        source, table.columns[duration], table.places, point_is_sure=table.point_is_sure
+    downtime: dict[str, list[tuple[Exact, Exact]]] = {}
+    for column in candidates([meant(source, title) for title in table.titles], "duration")[:1]:
+        settle_unit(source, table.titles[column])
+    table = _without_downtime(source, table, downtime)
+    join_side_tables(source, table, downtime)
+    columns = Columns(source, table)
+    orders = take_job_orders(columns)
+    job, machine, duration = (_required(columns, role) for role in ROLES)
+    choices = choices_of(columns, machine, duration)
+    count = len(columns[job])
+
+    def places(option: int) -> Place:
+        return table.places(option if option < count else choices.rows[option - count])
+
+    ticks, per_unit = ticks_of(source, choices.durations, places, point_is_sure=table.point_is_sure)
+    jobs, job_names = numbered_names(
+        source, table, filled_down(source, columns[job]), places, "job"
     )
-    jobs, job_names = _number(source, table, filled_down(source, table.columns[job]), "job")
-    machines, machine_names = _number(source, table, table.columns[machine], "machine")
+    machines, machine_names = numbered_names(source, table, choices.machines, places, "machine")
     if TOTAL.fullmatch(job_names[jobs[-1]]) and 2 * ticks[-1] == ticks.sum():
-        source.doubt(
-            table.places(jobs.size - 1), "this row is a sum, not an operation", table.format
-        )
-    _refuse_choices(source, table, machines, machine_names)
-    order = _order(source, table, free, jobs, machines)
-    _account_for_the_rest(source, table, free)
-    lengths = np.bincount(jobs).tolist()
-    return ParsedShop(
-        table.format, lengths, machines[order], ticks[order], per_unit, machine_names, job_names
+        source.doubt(places(count - 1), "this row is a sum, not an operation", table.format)
+    steps = steps_of(columns, jobs, machines[:count])
+    rows = Rows(jobs, steps.operation, job_names)
+    order_of = {} if orders is None else job_orders(columns, orders, rows)
+    arcs = arcs_of(columns, rows, steps.labels, machine)
+    if arcs and orders is None:
+        rows, arcs, order_of = _ordered_by(columns, rows, arcs, steps.title)
+
+    operations = np.concatenate((rows.operation, rows.operation[choices.rows]))
+    flat = ParsedShop(
+        table.format, rows.lengths, machines, ticks, per_unit, machine_names, job_names
     )
+    shop = with_options(source, replace(flat, downtime=downtime), operations, places)
+    for each, order in order_of.items():
+        if order != "chain":
+            shop.job_terms[each]["order"] = order
+    for first, second in sorted(arcs or ()):
+        shop.operation_terms[second].setdefault("after", []).append(first)
+    add_times(columns, rows, shop)
+    add_resources(columns, rows, shop, machine)
+    refuse_unknown_precedences(columns, rows, steps.labels)
+    apply_shop_kind(source, shop, words or words_in(source, table.words))
+    if steps.labels and not shop.is_textbook:
+        label = max(steps.labels, key=lambda c: not NUMBER.fullmatch(columns[c][0]))
+        names = dict(zip(reversed(rows.operations), reversed(columns[label]), strict=True))
+        spell = str if table.verbatim else name_in
+        shop.operation_names = [spell(names[operation]) for operation in range(len(names))]
+        columns.free[label] = ""
+    for label in steps.labels if arcs is not None else ():
+        columns.free[label] = ""
+    account_for_columns(columns, any("due" in terms for terms in shop.job_terms.values()))
+    return shop
 
 
-def _number(source: Source, table: Table, cells: list[str], role: str) -> tuple[Ints, list[str]]:
-    """Number the names as they first appear, unless they are numbers that give an order."""
-    spelled = {cell: valid_text(name_in(cell)) for cell in dict.fromkeys(cells)}
-    alike: dict[str, str] = {}
-    for cell, name in spelled.items():
-        if not name or name.startswith(("#N/A", "#REF!", "#VALUE!")):
-            raise source.error(table.places(cells.index(cell)), f"the {role} is missing")
-        twin = alike.setdefault(_essence(name), name)
-        if twin != name:
-            cause = f"{quoted(twin)} and {quoted(name)} may be one {role} or two; spell it one way"
-            source.doubt(table.places(cells.index(cell)), cause, table.format)
-    names = list(dict.fromkeys(spelled.values()))
-    if all(name.isdecimal() and len(name) < 19 for name in names):
-        ordered = sorted(names, key=int)
-        if role == "machine" or int(ordered[-1]) <= len(names):
-            names = ordered
-    index = {name: number for number, name in enumerate(names)}
-    numbers = {cell: index[name] for cell, name in spelled.items()}
-    return np.fromiter(map(numbers.__getitem__, cells), np.int64, len(cells)), names
+def _required(columns: Columns, role: str) -> int:
+    column = columns.take(role)
+    if column is None:
+        found = ", ".join(map(columns.title, range(min(len(columns.free), 12))))
+        cause = f"no column gives the {role}; the titles are {found}. Pass --column {role}=TITLE"
+        raise columns.source.error(columns.table.header_place, cause)
+    return column
 
 
-def _essence(name: str) -> str:
-    """A name without the differences that a slip or a pasted cell makes."""
-    if name.isdecimal():
-        return str(int(name[:100]))
-    return _DECORATION.sub("", unicodedata.normalize("NFKC", name).casefold()).strip(".,;:")
+def _without_downtime(source: Source, table: Table, downtime: dict[str, list[Any]]) -> Table:
+    """Take the downtime of each row's machine. A row may have that alone, and no operation."""
+    columns = Columns(source, table)
+    bounds = columns.take_feature("downtime")
+    if not bounds:
+        return table
+    add_downtime(columns, _required(columns, "machine"), downtime, bounds)
+    cells = zip(
+        columns[_required(columns, "job")],
+        columns[_required(columns, "duration")],
+        columns[bounds[0]],
+        strict=True,
+    )
+    table = table.rows(
+        [row for row, (job, time, span) in enumerate(cells) if job or time or not span]
+    )
+    for column in bounds:
+        table.titles[column], table.columns[column] = "", [""] * len(table.columns[column])
+    if not table.columns[0]:
+        raise source.error(table.header_place, "there are no operations")
+    return table
 
 
-def _refuse_choices(source: Source, table: Table, machines: Ints, names: Sequence[str]) -> None:
-    """`M1/M2` is a choice, and `Cut/Weld` is a name unless `Cut` is a machine too."""
-    known = set(names)
-    for number, name in enumerate(names):
-        parts = [part for part in _LIST.split(name.strip("[](){}")) if part]
-        if len(parts) < 2:
-            parts = name.split()
-            if len(parts) < 2 or not known.issuperset(parts):
-                continue
-        stems = {part.rstrip("0123456789 ") for part in parts} - {""}
-        if known.intersection(parts) or len(stems) < 2 or re.search(r"\|| or | oder ", name):
-            cause = f"{quoted(name)} lists several machines, and {CHOICE}"
-            source.doubt(table.places(int(np.argmax(machines == number))), cause, table.format)
+def _ordered_by(
+    columns: Columns, rows: Rows, arcs: set[Arc], step_title: str | None
+) -> tuple[Rows, set[Arc], dict[int, str]]:
+    """Predecessors within jobs replace the order of the rows; those across jobs only add to it."""
+    source, place = columns.source, columns.table.header_place
+    within: dict[int, set[Arc]] = defaultdict(set)
+    for first, second in arcs:
+        if rows.job_of[first] == rows.job_of[second]:
+            within[rows.job_of[first]].add((first, second))
+    if not within:
+        return rows, arcs, {}
+    orders, position = {}, list(range(len(rows.job_of)))
+    for job, name in enumerate(rows.job_names):
+        operations = range(*rows.offsets[job : job + 2])
+        if chain := chain_order(operations, within[job]):
+            if step_title and chain != list(operations):
+                cause = f"{step_title} and the predecessors put job {name} in different orders"
+                raise source.error(place, cause)
+            for at, operation in zip(operations, chain, strict=True):
+                position[operation] = at
+            arcs -= set(pairwise(chain))
+        elif len({operation for arc in within[job] for operation in arc}) == len(operations):
+            orders[job] = "none"
+            source.note("where a job's predecessors branch, its operations may overlap")
         else:
-            source.note(f"{quoted(name)} was read as the name of one machine")
-
-
-def _order(source: Source, table: Table, free: list[str], jobs: Ints, machines: Ints) -> Ints:
-    """The rows job by job: by the first column of steps that gives an order, else as they stand."""
-    as_written = np.argsort(jobs, kind="stable")
-    same_job = np.diff(jobs[as_written]) == 0
-    remaining = list(free)
-    while found := candidates(remaining, "step"):
-        orders = []
-        for column in found:
-            title, cells = remaining[column], table.columns[column]
-            remaining[column] = ""
-            steps = step_ranks(source, table, cells)
-            if steps is None:
-                labels = np.array(cells, object)[as_written]
-                order, ties = as_written, (labels[1:] == labels[:-1]) & (labels[1:] != "")
-                ties &= np.diff(machines[order]) != 0
-            else:
-                order = np.lexsort((steps, jobs))
-                ties = np.diff(steps[order]) == 0
-            if plain(title).startswith("orde") and ties[same_job].all():
-                continue  # the customer's order, not the order of the steps
-            if (ties := ties & same_job).any():
-                first, second = order[ties.argmax() :][:2].tolist()
-                cause = f"{title} {quoted(cells[second])} of this job is given twice"
-                cause += f", also on {source.where(table.places(first))}"
-                if machines[first] != machines[second]:
-                    cause += f"; {CHOICE}"
-                raise source.error(table.places(second), cause)
-            if steps is not None:
-                orders.append((title, order))
-                free[column] = ""
-        for title, order in orders[1:]:
-            if not np.array_equal(order, orders[0][1]):
-                raise source.error(
-                    table.header_place,
-                    f"the columns {quoted(orders[0][0])} and {quoted(title)} put the operations "
-                    "in different orders; pass --ignore-column for one",
-                )
-        if orders:
-            if not np.array_equal(orders[0][1], as_written):
-                source.note(f"each job's operations are ordered by {quoted(orders[0][0])}")
-            return orders[0][1]
-    return as_written
-
-
-def _account_for_the_rest(source: Source, table: Table, free: list[str]) -> None:
-    """Refuse a column that would change the problem, and mention every other."""
-    unused = []
-    for column, (title, cells) in enumerate(zip(table.titles, table.columns, strict=True)):
-        if not any(cells):
-            continue
-        if not title:
-            row = next(row for row, cell in enumerate(cells) if cell)
-            if column and NUMBER.fullmatch(cells[row]):
-                cause = f"{quoted(cells[row])} stands in a column without a title"
-                source.doubt(table.places(row), cause, table.format)
-            unused.append(f"column {column + 1}")
-        elif free[column]:
-            _refuse_changes(source, table, title, cells)
-            unused.append(quoted(title))
-        elif is_among(title, source.options.ignore_columns):
-            unused.append(quoted(title))
-    if unused:
-        source.note(f"columns that were not used: {', '.join(unused)}")
-
-
-def _refuse_changes(source: Source, table: Table, title: str, cells: list[str]) -> None:
-    values = [cell for cell in dict.fromkeys(cells) if cell.lower() not in _NOTHING]
-    if re.fullmatch(r"(time |duration )?(unit|uom|einheit)|instance( \w+)?", plain(title)):
-        cause, odd = "is not the same in every row", values[1:]
-    elif change := change_made_by(title):
-        cause = f"gives {change[0]}, which jsbound does not model"
-        odd = [cell for cell in values if change[1] is None or whole(cell) != change[1]]
-    else:
-        return
-    if odd:
-        raise source.error(
-            table.places(cells.index(odd[0])),
-            f"the column {quoted(title)} {cause}. To solve the shop without it, pass "
-            f"--ignore-column {quoted(title)}",
-        )
+            raise source.error(
+                columns.table.places(rows.jobs.index(job)),
+                f"the predecessors leave the order of job {name} open. Add a column Job order: "
+                "chain (as the rows stand), any (one at a time) or none (side by side)",
+            )
+    if position != sorted(position):
+        source.note("each job's operations are ordered by their predecessors")
+    rows = Rows(rows.job, np.array(position)[rows.operation], rows.job_names)
+    return rows, {(position[first], position[second]) for first, second in arcs}, orders

@@ -4,10 +4,18 @@ import json
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
-from jsbound.core import InputError, Instance, Time
+from jsbound.core import NO_DATE, InputError, Instance, Time
+from jsbound.formats.instances._write_real_shop import (
+    operations_of,
+    options_of,
+    own_json,
+    real_shop_rows,
+)
 from jsbound.formats.source import (
     WRITABLE,
+    format_called,
     json_text,
     name_in,
     number_text,
@@ -18,30 +26,56 @@ from jsbound.formats.source import (
 )
 from jsbound.runtime import PathLike
 
-_BY_SUFFIX = {".csv": "csv", ".tsv": "tsv", ".json": "jsplib"}
+_BY_SUFFIX = {".csv": "csv", ".tsv": "tsv", ".json": "jsplib", ".fjs": "flexible"}
+_CAN_HOLD = {
+    "flexible": ("a choice of machines",),
+    "job-shop-lib": ("release dates", "deadlines", "due dates"),
+}
+"""Beyond the job shop. Tables and jsbound's own JSON hold everything."""
 _NOT_TEXT = (".xlsx", ".xls", ".ods", ".zip", ".gz")
 
 
 def write(instance: Instance, file: PathLike, *, format: str | None = None) -> None:
-    """Write an instance. By default .csv, .tsv and .json name the format; else it is standard."""
-    format = format or format_for(file)
+    """Write an instance, or refuse if the format cannot hold all of it.
+
+    By default .csv, .tsv, .fjs and .json name the format; else it is standard.
+    """
+    format = format_called(format or format_for(file, instance))
     try_outputs([file], [instance._path])
     write_text(file, instance_text(instance, format), table=format in ("csv", "tsv"))
 
 
-def format_for(file: PathLike) -> str:
+def format_for(file: PathLike, instance: Instance | None = None) -> str:
     suffix = Path(file).suffix.lower()
     if suffix in _NOT_TEXT:
         raise InputError(f"cannot write {file}: jsbound writes text formats only, such as .csv")
+    if suffix == ".json" and instance and _beyond_job_shop(instance):
+        return "json"
     return _BY_SUFFIX.get(suffix, "standard")
 
 
 def instance_text(instance: Instance, format: str) -> str:
+    format = format_called(format)
     if format not in WRITABLE:
         raise InputError(f"cannot write the format {format!r}; choose from {', '.join(WRITABLE)}")
     if format not in ("industrial", "job-shop-lib") and not all(instance.jobs):
         raise _cannot_hold(format, "a job without operations", "job-shop-lib")
+    lost = [each for each in _beyond_job_shop(instance) if each not in _CAN_HOLD.get(format, ())]
+    if lost and format not in ("json", "csv", "tsv"):
+        raise _cannot_hold(format, ", ".join(lost), "json or csv")
+    if (
+        format != "json"
+        and instance.objective == "makespan"
+        and "due dates" in _beyond_job_shop(instance)
+    ):
+        raise _cannot_hold(format, "the objective makespan beside due dates", "json")
     return _WRITERS[format](instance)
+
+
+def _beyond_job_shop(instance: Instance) -> list[str]:
+    """Its features, and any due dates that its objective ignores."""
+    is_due = instance._extras is not None and (instance._extras.job_due < NO_DATE).any()
+    return list(dict.fromkeys([*instance.features, *["due dates"] * bool(is_due)]))
 
 
 def _cannot_hold(format: str, what: str, instead: str) -> InputError:
@@ -115,26 +149,70 @@ def _jsplib(instance: Instance) -> str:
 def _job_shop_lib(instance: Instance) -> str:
     jobs = instance.jobs
     count = 1 + max(machine for job in jobs for machine, _ in job)
-    document = {
+    document: dict[str, Any] = {
         "name": instance.name,
         "duration_matrix": [[time for _, time in job] for job in jobs],
         "machines_matrix": [[machine for machine, _ in job] for job in jobs],
         "metadata": _own_names(instance.job_names, instance.machine_names[:count]),
     }
+    for key, matrix in _date_matrices(instance).items() if instance.features else ():
+        if any(time for row in matrix for time in row) or (
+            key[0] == "d" and any(time is not None for row in matrix for time in row)
+        ):
+            document[key] = matrix
     return json_text(document) + "\n"
+
+
+def _date_matrices(instance: Instance) -> dict[str, list[Any]]:
+    """job-shop-lib has dates only on operations."""
+    jobs = instance.details
+    operations = [[(job, each) for each in operations_of(job)] for job in jobs]
+    return {
+        "release_dates_matrix": [
+            [max(j.release or 0, o.release or 0) for j, o in row] for row in operations
+        ],
+        "deadlines_matrix": [
+            [
+                min((d for d in (j.deadline, o.deadline) if d is not None), default=None)
+                for j, o in row
+            ]
+            for row in operations
+        ],
+        "due_dates_matrix": [[job.due] * len(job.operations) for job in jobs],
+    }
+
+
+def _flexible(instance: Instance) -> str:
+    number = {name: index for index, name in enumerate(instance.machine_names, 1)}
+    jobs = [[options_of(operation) for operation in operations_of(job)] for job in instance.details]
+    mean = sum(len(options) for job in jobs for options in job) / instance.num_operations
+    lines = [*_comments(instance, first=1), f"{len(jobs)} {len(number)} {mean:.3g}"]
+    for job in jobs:
+        listed = (
+            " ".join([str(len(options)), *(f"{number[m]} {number_text(t)}" for m, t in options)])
+            for options in job
+        )
+        lines.append("  ".join([str(len(job)), *listed]))
+    return "\n".join(lines) + "\n"
 
 
 def _table(instance: Instance, format: str) -> str:
     for names in (instance.job_names, instance.machine_names):
         if len({name_in(spreadsheet_text(name)) for name in names} - {""}) < len(names):
             raise _cannot_hold(format, "names that are empty or alike", "jsplib")
+    delimiter = "\t" if format == "tsv" else ","
+    if instance.features:
+        try:
+            return table_text(real_shop_rows(instance), delimiter)
+        except ValueError as error:
+            raise _cannot_hold(format, str(error), "json") from None
     rows: list[Sequence[str | Time]] = [("job", "operation", "machine", "duration")]
     for name, job in zip(instance.job_names, instance.jobs, strict=True):
         rows += [
             (name, step, instance.machine_names[machine], time)
             for step, (machine, time) in enumerate(job, 1)
         ]
-    return table_text(rows, "\t" if format == "tsv" else ",")
+    return table_text(rows, delimiter)
 
 
 _WRITERS: dict[str, Callable[[Instance], str]] = {
@@ -142,6 +220,8 @@ _WRITERS: dict[str, Callable[[Instance], str]] = {
     "or-library": _or_library,
     "industrial": partial(_standard, end=["-1 -1"]),
     "taillard": _taillard,
+    "flexible": _flexible,
+    "json": own_json,
     "jsplib": _jsplib,
     "job-shop-lib": _job_shop_lib,
     "csv": partial(_table, format="csv"),

@@ -1,8 +1,8 @@
 """Read a schedule that any program wrote: JSON, a table, start times, or job orders."""
 
+import io
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -12,7 +12,6 @@ from jsbound.core import Instance
 from jsbound.formats.schedules._timetable import (
     Clash,
     Timetable,
-    as_time,
     describe,
     from_orders,
     from_starts,
@@ -21,30 +20,35 @@ from jsbound.formats.schedules._timetable import (
 )
 from jsbound.formats.source import (
     NUMBER,
+    Columns,
     Exact,
     Places,
     Row,
     Source,
     Table,
+    as_time,
     candidates,
     cell_text,
     cells_of,
     check_size,
+    choose_sheet,
     decode,
     delimited_table,
     exact_values,
     filled_down,
-    is_json,
+    header_with,
     is_workbook,
     lines_of,
     name_in,
-    parse_json,
+    parse_document,
     plain,
     quoted,
-    read_sheet,
+    rows_of,
+    sheets_of,
     step_ranks,
+    table_in,
     table_of_records,
-    take_column,
+    text_of,
     unpack,
     whole,
 )
@@ -58,21 +62,24 @@ _CLAIM = re.compile(r"\W*(?:makespan|c_?max)[\s:=,;]+([0-9][0-9.]*)[\s,;]*", re.
 
 def parse_schedule(instance: Instance, source: Source, data: bytes) -> Timetable:
     """Raises Clash if it does not schedule the instance, and InputError if it is unreadable."""
-    # With a format named, a doubt is only a note. That is safe, since the instance tests every row.
-    source.options = replace(source.options, format="schedule")
-    data = unpack(source, data)
-    text = read_sheet(source, data, _ROLES) if is_workbook(data) else decode(source, data)
-    if isinstance(text, Table):
-        return _from_table(instance, source, text)
-    if is_json(text):
-        return _from_json(instance, source, text)
-    if table := delimited_table(source, text, _ROLES):
+    source.lenient = True  # since the instance tests every row
+    data, header = unpack(source, io.BytesIO(data)), header_with(source, *_ROLES)
+    if is_workbook(data):
+        sheets = sheets_of(source, data)
+        sheet = sheets[choose_sheet(source, sheets, [header])]
+        if table := table_in(source, rows_of(sheet), header, "xlsx"):
+            return _from_table(instance, source, table)
+        text = text_of(sheet)
+    else:
+        text = decode(source, data)
+    if document := parse_document(source, text):
+        return _from_json(instance, source, document.value, text)
+    if table := delimited_table(source, text, header):
         return _from_table(instance, source, table)
     return _from_text(instance, source, text)
 
 
-def _from_json(instance: Instance, source: Source, text: str) -> Timetable:
-    document = parse_json(source, text)
+def _from_json(instance: Instance, source: Source, document: Any, text: str) -> Timetable:
     fields = {"schedule": document} if isinstance(document, list) else document
     fields = {plain(key): value for key, value in fields.items()}
     found = []
@@ -232,10 +239,10 @@ def _in_order(
 
 
 def _from_table(instance: Instance, source: Source, table: Table) -> Timetable:
-    free = list(table.titles)
+    columns = Columns(source, table)
     column: dict[str, list[str]] = {}
     for role in ("job", "start", "end", "machine", "duration", "step"):
-        if (found := take_column(source, table, free, role)) is not None:
+        if (found := columns.take(role)) is not None:
             column[role] = table.columns[found]
     if not all(role in column for role in _ROLES):
         raise source.error(table.header_place, "a schedule needs the columns job and start")

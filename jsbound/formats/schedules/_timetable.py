@@ -9,7 +9,7 @@ from math import lcm
 import numpy as np
 
 from jsbound.core import MAX_DECIMALS, InputError, Instance, Ints, Time, jobs_of
-from jsbound.formats.source import Exact, counted
+from jsbound.formats.source import Exact, as_time, counted
 
 
 class Clash(InputError):
@@ -164,13 +164,6 @@ def describe(instance: Instance, operation: int) -> str:
 def rounded(time: Exact) -> Exact:
     """No duration has more decimals than this, so further ones are floating-point noise."""
     return round(Fraction(time), MAX_DECIMALS) if 10**MAX_DECIMALS % time.denominator else time
-
-
-def as_time(time: Exact) -> Time:
-    if time.denominator == 1:
-        return int(time)
-    whole, rest = divmod(int(abs(time) * 10**MAX_DECIMALS), 10**MAX_DECIMALS)
-    return Decimal(f"{'-' * (time < 0)}{whole}.{rest:0{MAX_DECIMALS}}".rstrip("0"))
 
 
 def _sequence(

@@ -5,28 +5,44 @@ from typing import TYPE_CHECKING
 from jsbound._lazy import load_on_use
 
 if TYPE_CHECKING:
-    from jsbound.formats.source._columns import filled_down, step_ranks, take_column
+    from jsbound.formats.source._arrays import is_frame, parse_arrays, table_of_frame
+    from jsbound.formats.source._cells import (
+        Listed,
+        cell_text,
+        is_blank,
+        is_unknown,
+        name_in,
+        spreadsheet_text,
+        why_unknown,
+    )
+    from jsbound.formats.source._columns import Columns, determines, filled_down, step_ranks
+    from jsbound.formats.source._dates import Calendar, DatedReading, is_date, moments, start_of
     from jsbound.formats.source._decode import decode
     from jsbound.formats.source._grid import (
         TOTAL,
+        Header,
         Table,
         delimited_table,
-        name_in,
-        spreadsheet_text,
+        header_with,
+        side_header,
+        table_in,
     )
-    from jsbound.formats.source._json import cell_text, is_json, parse_json, table_of_records
+    from jsbound.formats.source._json import parse_document, table_of_records
     from jsbound.formats.source._lines import DIGITS, Row, cells_of, lines_of
-    from jsbound.formats.source._names import READABLE, WRITABLE
+    from jsbound.formats.source._literals import Document
+    from jsbound.formats.source._names import COLUMN_ROLES, READABLE, SECONDS, WRITABLE
     from jsbound.formats.source._numbers import (
         NUMBER,
         Exact,
         Places,
+        as_time,
+        exact_times,
         exact_values,
         ticks_of,
         whole,
         wholes,
     )
-    from jsbound.formats.source._options import Options
+    from jsbound.formats.source._options import Options, format_called
     from jsbound.formats.source._outputs import (
         json_text,
         number_text,
@@ -40,17 +56,31 @@ if TYPE_CHECKING:
         check_size,
         counted,
         quoted,
-        valid_text,
-    )
-    from jsbound.formats.source._titles import candidates, change_made_by, is_among, plain
-    from jsbound.formats.source._unpack import (
-        is_workbook,
-        load_bytes,
         source_at,
         split_picks,
+        valid_text,
+    )
+    from jsbound.formats.source._titles import (
+        DATES,
+        NOT_MODELLED,
+        candidates,
+        feature_of,
+        is_among,
+        is_stated,
+        meant,
+        plain,
+        rank_of,
+        stated,
+        unit_in,
+    )
+    from jsbound.formats.source._unpack import (
+        is_arrays,
+        is_workbook,
+        load_bytes,
+        opened,
         spooled,
         unpack,
     )
-    from jsbound.formats.source._workbook import read_sheet
+    from jsbound.formats.source._workbook import Sheet, choose_sheet, rows_of, sheets_of, text_of
 else:
     __getattr__ = load_on_use(__name__)

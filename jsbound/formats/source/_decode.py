@@ -2,8 +2,11 @@
 
 import codecs
 import re
+from itertools import islice
 
+from jsbound.formats.source._code_pages import plausible_encodings
 from jsbound.formats.source._source import Source, quoted
+from jsbound.formats.source._titles import candidates
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -12,6 +15,8 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 ]
+# With fewer different bytes above 127 than this, statistics on letters say nothing.
+_ENOUGH = 30
 
 
 def decode(source: Source, data: bytes) -> str:
@@ -53,15 +58,38 @@ def _encoding_of(source: Source, data: bytes) -> str:
     patched = data.decode("utf-8", "replace")
     if len(re.findall("[\xa0-\u017f]", patched)) >= patched.count("\ufffd"):
         return "utf-8"
-    # Detectors go astray on a few short names. Western text has its accents one or two at a time.
-    encoding = "cp1252"
-    if re.search(rb"[\x80-\xff]{3}", data) or not _decodes(data, encoding):
+    return _code_page(source, data)
+
+
+def _code_page(source: Source, data: bytes) -> str:
+    lines = dict.fromkeys(re.findall(rb"(?m)^[^\n\x80-\xff]*+[\x80-\xff].*", data[: 2**22]))
+    sample = b"\n".join(islice(lines, 500))
+    found = [encoding for encoding in plausible_encodings(sample) if _decodes(data, encoding)]
+    titled = [encoding for encoding in found if _has_title(sample.decode(encoding))]
+    found = titled or found
+    if found[:1] == ["cp1252"]:  # by far the commonest
+        found = found[:1]
+    elif len(found) != 1 and len(set(sample.translate(None, bytes(range(128))))) > _ENOUGH:
         from charset_normalizer import from_bytes
 
-        guess = from_bytes(data[: data.rfind(b"\n", 0, 2**20) + 1 or 2**20]).best()
-        encoding = guess.encoding if guess and _decodes(data, guess.encoding) else "latin-1"
-    source.note(f"the text is not UTF-8 and was read as {encoding}; --encoding overrides this")
-    return encoding
+        guess = from_bytes(sample, cp_isolation=found or None).best()
+        if guess and guess.coherence and _decodes(data, guess.encoding):
+            found = [guess.encoding]
+    if len(found) == 1:
+        source.note(f"the text is not UTF-8 and was read as {found[0]}; --encoding overrides this")
+        return found[0]
+    word = max(re.findall(rb"[^\s,;\"]*[\x80-\xff][^\s,;\"]*", sample) or [b""], key=len)
+    shown = " or ".join(f"{name} ({quoted(word.decode(name, 'replace'))})" for name in found[:4])
+    source.encoding_doubt = (
+        "the text is not UTF-8, and its encoding cannot be told; pass --encoding "
+        f"{shown or 'with its name, such as cp1250 or cp1251'}, or save it as UTF-8"
+    )
+    return "latin-1"
+
+
+def _has_title(text: str) -> bool:
+    words = [word for word in re.findall(r"\w+", text[:2000]) if not word.isascii()]
+    return any(candidates(words, role) for role in ("job", "machine", "duration"))
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -1,4 +1,4 @@
-"""JSON, with its numbers kept as text."""
+"""JSON, with its numbers kept as text, and the choice among the syntaxes of nested lists."""
 
 import json
 import re
@@ -8,22 +8,48 @@ from typing import Any
 
 import numpy as np
 
-from jsbound.core import MAX_OPERATIONS
+from jsbound.core import InputError
+from jsbound.formats.source._ampl import is_ampl, parse_ampl
+from jsbound.formats.source._cells import cell_text
 from jsbound.formats.source._grid import Table
-from jsbound.formats.source._source import Place, Source, check_size, quoted
+from jsbound.formats.source._limits import MAX_DEPTH, too_deep
+from jsbound.formats.source._literals import Document, is_literal, parse_literals
+from jsbound.formats.source._source import Place, Source, quoted
 
-MAX_DEPTH = 64
 _COMMENT = re.compile(r"^[ \t]*(?:#|//).*", re.MULTILINE)
 _BEGINS = re.compile(r"(?:\s|(?:#|//).*\n)*+(?:\{|\[\s*[\[{\]])")
 _NOT_MARKS = bytes(set(range(256)) - set(b'"[]{}'))
 _STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
 
 
-def is_json(text: str) -> bool:
+def _is_json(text: str) -> bool:
     return bool(_BEGINS.match(text))
 
 
-def parse_json(source: Source, text: str) -> Any:
+def parse_document(source: Source, text: str) -> Document | None:
+    """The lists and dicts of a text in any syntax that has them."""
+    if _is_json(text):
+        try:
+            return Document(_parse_json(source, text), "json", "\n".join(_comments(text)))
+        except InputError as error:
+            if not isinstance(error.__cause__, json.JSONDecodeError):
+                raise
+            try:
+                return parse_literals(source, text)
+            except InputError:
+                if re.search(r'"\s*:', text) and not re.search(r"[('#]", text):
+                    raise error from None
+                raise
+    if is_ampl(text):
+        return parse_ampl(source, text)
+    return parse_literals(source, text) if is_literal(text) else None
+
+
+def _comments(text: str) -> list[str]:
+    return _COMMENT.findall(text) if "#" in text or "//" in text else []
+
+
+def _parse_json(source: Source, text: str) -> Any:
     """Numbers stay text, so that they can be read exactly."""
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -33,9 +59,6 @@ def parse_json(source: Source, text: str) -> Any:
             raise source.error(None, f"an object has the key {quoted(key)} twice")
         return record
 
-    check_size(source, None, text.count("{") - 1000)
-    if text.count(",") > (8 if text.count("{") > 1000 else 2) * MAX_OPERATIONS + 1000:
-        check_size(source, None, MAX_OPERATIONS + 1)
     if "#" in text or "//" in text:
         text = _COMMENT.sub("", text)
     _check_depth(source, text)
@@ -72,14 +95,6 @@ def table_of_records(source: Source, records: object, text: str, format: str) ->
     return Table(format, titles, columns, place)
 
 
-def cell_text(value: object) -> str:
-    if isinstance(value, str):
-        return value
-    if isinstance(value, list):
-        return "|".join(map(cell_text, value))
-    return "" if value is None else json.dumps(value)
-
-
 def _check_depth(source: Source, text: str) -> None:
     """Python's parser recurses once per level."""
     if "\\" in text:
@@ -88,4 +103,4 @@ def _check_depth(source: Source, text: str) -> None:
     brackets = b"".join(marks.replace(b'""', b"").split(b'"')[::2])
     steps = np.frombuffer(brackets.translate(_STEPS), np.int8)
     if steps.cumsum(dtype=np.int32).max(initial=0) > MAX_DEPTH:
-        raise source.error(None, f"the JSON is nested deeper than the limit of {MAX_DEPTH}")
+        raise too_deep(source)

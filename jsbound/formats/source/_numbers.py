@@ -10,7 +10,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from jsbound.core import MAX_DECIMALS, MAX_TOTAL_TICKS, Ints
+from jsbound.core import MAX_DECIMALS, MAX_TOTAL_TICKS, Ints, Time
+from jsbound.formats.source._cells import is_unknown, why_unknown
 from jsbound.formats.source._source import Place, Source, quoted
 
 Exact: TypeAlias = int | Fraction
@@ -78,10 +79,28 @@ def exact_values(
         text = text.replace(",", ".")
         if not _PLAIN.fullmatch(text):
             cause = f"is {quoted(cell)}, not a number" if text else "is missing"
-            if re.search(r"\d:\d\d|\d ?(h|min|s)", text):
+            if is_unknown(cell):
+                cause = why_unknown(cell)
+            elif re.search(r"\d:\d\d|\d ?(h|min|s)", text):
                 cause += "; give plain numbers in one unit, such as minutes"
             raise source.error(places(cells.index(cell)), f"the {what} {cause}")
         values[cell] = Fraction(text)
+    return values
+
+
+def exact_times(
+    source: Source, cells: Sequence[str], places: Places, what: str, *, point_is_sure: bool = True
+) -> dict[str, Exact]:
+    """Like `exact_values`, for the times of an instance, whose decimals are limited."""
+    values = exact_values(source, cells, places, what, point_is_sure=point_is_sure)
+    for cell, value in values.items():
+        if 10**MAX_DECIMALS % value.denominator:
+            # 0.30000000000000004 is how a program prints the double that stands for 0.3.
+            values[cell] = rounded = round(Fraction(value), MAX_DECIMALS)
+            if abs(rounded - value) * 10**15 > abs(value) or abs(value) > 10**4:
+                cause = f"the {what} {quoted(cell)} has more than {MAX_DECIMALS} decimals; round it"
+                raise source.error(places(cells.index(cell)), cause)
+            source.note("floating-point noise past the 15th digit was rounded off")
     return values
 
 
@@ -89,19 +108,11 @@ def ticks_of(
     source: Source, cells: Sequence[str], places: Places, *, point_is_sure: bool = True
 ) -> tuple[Ints, int]:
     """The durations in ticks, and the number of ticks in the user's unit."""
-    values = exact_values(source, cells, places, "duration", point_is_sure=point_is_sure)
+    values = exact_times(source, cells, places, "duration", point_is_sure=point_is_sure)
     for cell, value in values.items():
-        cause = None
         if value < 0:
-            cause = "is negative"
-        elif 10**MAX_DECIMALS % value.denominator:
-            # 0.30000000000000004 is how a program prints the double that stands for 0.3.
-            values[cell] = rounded = round(Fraction(value), MAX_DECIMALS)
-            if abs(rounded - value) * 10**15 > value or value > 10**4:
-                cause = f"has more than {MAX_DECIMALS} decimals; round it"
-            source.note("floating-point noise past the 15th digit was rounded off")
-        if cause:
-            raise source.error(places(cells.index(cell)), f"the duration {quoted(cell)} {cause}")
+            cause = f"the duration {quoted(cell)} is negative"
+            raise source.error(places(cells.index(cell)), cause)
     per_unit = lcm(*{value.denominator for value in values.values()})
     ticks = {cell: int(value * per_unit) for cell, value in values.items()}
     if max(ticks.values(), default=0) > MAX_TOTAL_TICKS:
@@ -123,3 +134,10 @@ def _decimal_marks(texts: Iterable[str]) -> set[str]:
             text = text.replace(grouped[1], "")
         marks.update(mark for mark in ".," if mark in text)
     return marks
+
+
+def as_time(time: Exact) -> Time:
+    if time.denominator == 1:
+        return int(time)
+    whole, rest = divmod(int(abs(time) * 10**MAX_DECIMALS), 10**MAX_DECIMALS)
+    return Decimal(f"{'-' * (time < 0)}{whole}.{rest:0{MAX_DECIMALS}}".rstrip("0"))

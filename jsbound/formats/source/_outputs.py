@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 from jsbound.core import InputError, Time
-from jsbound.formats.source._grid import spreadsheet_text
+from jsbound.formats.source._cells import spreadsheet_text
 from jsbound.runtime import AtomicFile, PathLike, cannot_write, write_atomically
 
 

@@ -1,0 +1,207 @@
+"""Columns that name the operations before or after each row."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
+from typing import TypeAlias
+
+from jsbound.formats.instances._leftovers import is_harmless
+from jsbound.formats.instances._machine_cells import essence
+from jsbound.formats.instances._rows import Rows
+from jsbound.formats.source import (
+    NUMBER,
+    Columns,
+    Listed,
+    feature_of,
+    is_blank,
+    is_unknown,
+    name_in,
+    plain,
+    quoted,
+    why_unknown,
+)
+
+Arc: TypeAlias = tuple[int, int]
+"""The first operation ends before the second starts."""
+
+_SEPARATOR = re.compile(r"\s*[,;|+&\n]\s*|\s+and\s+")
+_JOINT = re.compile(r"\s*(?:[/:.>_-]|\s)\s*")
+_NOBODY = {"0", "-1", "start", "first", "end", "last", "no", "false", "x", "."}
+
+
+class Names:
+    """Finds the operations that a cell names, where one column gives their labels."""
+
+    def __init__(self, rows: Rows, labels: Sequence[str]) -> None:
+        self.rows = rows
+        self.jobs = {_key(name): job for job, name in enumerate(rows.job_names)}
+        if len(self.jobs) < len(rows.job_names):
+            self.jobs = {}
+        self.jobs |= {name: job for job, name in enumerate(rows.job_names)}
+        self.in_job: dict[tuple[int, str], set[int]] = defaultdict(set)
+        self.anywhere: dict[str, set[int]] = defaultdict(set)
+        for job, operation, label in zip(rows.jobs, rows.operations, labels, strict=True):
+            for key in {label, _key(label)} - {""}:
+                self.in_job[job, key].add(operation)
+                self.anywhere[key].add(operation)
+
+    def find(self, cell: str, job: int, whole_jobs: bool) -> list[int] | None:
+        """None if some part of the cell names nothing, or more than one operation."""
+        if isinstance(cell, Listed):
+            pair = len(cell.items) == 2 and not any(isinstance(i, Listed) for i in cell.items)
+            if pair and (found := self._of(*cell.items)):
+                return found
+            parts: Sequence[str] = cell.items
+        elif (found := self._one(cell, job, whole_jobs)) is not None:
+            return found
+        else:
+            parts = [part for part in _SEPARATOR.split(cell.strip("[]()")) if part]
+            if len(parts) < 2 and len(parts := cell.split()) < 2:
+                return [] if cell.lower() in _NOBODY else None
+        each = [
+            self.find(part, job, whole_jobs)
+            if isinstance(part, Listed)
+            else self._one(part.strip("'\" "), job, whole_jobs)
+            for part in parts
+        ]
+        return None if None in each else [operation for found in each for operation in found or ()]
+
+    def _one(self, text: str, job: int, whole_jobs: bool) -> list[int] | None:
+        for key in () if whole_jobs else (text, _key(text)):
+            if found := self.in_job.get((job, key)) or self.anywhere.get(key):
+                return list(found) if len(found) == 1 else None
+        other = self._job(text)
+        if other is not None and other != job and (whole_jobs or not text.isdecimal()):
+            return list(range(*self.rows.offsets[other : other + 2]))
+        for joint in _JOINT.finditer(text):
+            if operations := self._of(text[: joint.start()], text[joint.end() :]):
+                return operations
+        return None
+
+    def _of(self, job_name: str, label: str) -> list[int] | None:
+        job = self._job(job_name)
+        if job is None:
+            return None
+        found = self.in_job.get((job, label)) or self.in_job.get((job, _key(label)), set())
+        return list(found) if len(found) == 1 else None
+
+    def _job(self, name: str) -> int | None:
+        return self.jobs.get(name, self.jobs.get(_key(name)))
+
+
+def arcs_of(columns: Columns, rows: Rows, labels: list[int], machine: int) -> set[Arc] | None:
+    """The precedences that the columns give, or None if there is no such column."""
+    arcs: set[Arc] | None = None
+    for role in ("after", "before"):
+        found = [c for c in columns.with_feature(role) if columns.values(c)]
+        of_jobs = [c for c in found if re.search(r"job|order", plain(columns.table.titles[c]))]
+        if len(found) == 2 and len(of_jobs) == 1:  # `After job` beside `After operation`
+            (job,), (step,) = of_jobs, set(found) - set(of_jobs)
+            pairs = zip(columns[job], columns[step], strict=True)
+            columns.table.columns[step] = [Listed(p) if all(p) else "".join(p) for p in pairs]
+            found, of_jobs = [step], []
+        for column in found:
+            named = _resolve(columns, rows, column, [*labels, machine], column in of_jobs)
+            if isinstance(named, str):
+                cause = (
+                    f"{columns.title(column)} has {quoted(named)}, which is not the name of one "
+                )
+                cause += "operation or job. Write cut within a job, or Frame/weld across jobs"
+                raise columns.error(column, named, why_not(columns, column, named) or cause)
+            arcs = (arcs or set()) | (named if role == "after" else {(b, a) for a, b in named})
+        columns.take_feature(role)
+    return arcs
+
+
+def refuse_unknown_precedences(columns: Columns, rows: Rows, labels: list[int]) -> None:
+    """A column of any title that names other operations changes the shop, or repeats its order."""
+    for column, title in enumerate(columns.free):
+        if not title or column in labels or feature_of(title) or not labels:
+            continue
+        values = columns.values(column)
+        numeric = all(map(NUMBER.fullmatch, values))
+        if not values or (
+            numeric and (is_harmless(title) or not any(map(is_blank, columns[column])))
+        ):
+            continue
+        known = {_key(c) for label in labels for c in set(columns[label])}
+        first = _key(values[0].split(",")[0].split(";")[0])
+        if not (any(first.endswith(label) for label in known) or isinstance(values[0], Listed)):
+            continue
+        arcs = _resolve(columns, rows, column, labels, False)
+        if isinstance(arcs, str) or all(a == b for a, b in arcs):
+            continue
+        inside = all(rows.job_of[a] == rows.job_of[b] for a, b in arcs)
+        if not (inside and {b - a for a, b in arcs} in ({1}, {-1})):
+            name = columns.title(column)
+            raise columns.error(
+                column,
+                values[0],
+                f"the column {name} names other operations. If they come first, pass --column "
+                f"after={name}; if they follow, --column before={name}",
+            )
+
+
+def chain_order(operations: range, arcs: Collection[Arc]) -> list[int] | None:
+    """A job's operations in order, if the arcs within it leave only one."""
+    waiting = Counter(second for _, second in arcs)
+    successors = defaultdict(list)
+    for first, second in arcs:
+        successors[first].append(second)
+    ready, order = [operation for operation in operations if not waiting[operation]], []
+    while len(ready) == 1:
+        order.append(ready.pop())
+        for second in successors[order[-1]]:
+            waiting[second] -= 1
+            if not waiting[second]:
+                ready.append(second)
+    return order if len(order) == len(operations) else None
+
+
+def why_not(columns: Columns, column: int, cell: str) -> str | None:
+    return f"{columns.title(column)} {why_unknown(cell)}" if is_unknown(cell) else None
+
+
+def _resolve(
+    columns: Columns, rows: Rows, column: int, labels: list[int], whole_jobs: bool
+) -> set[Arc] | str:
+    """Arcs from what each cell names to its row, or the cell that names nothing.
+
+    Any column may hold the labels. The one that keeps most arcs within jobs is meant.
+    """
+    identifiers = [
+        other
+        for other, title in enumerate(columns.free)
+        if other != column and re.search(r"\b(id|no|nr|name|number|code|key|label)$", plain(title))
+    ]
+    readings: list[tuple[int, int, set[Arc]]] = []
+    furthest = (-1, "")
+    for label in dict.fromkeys([*labels, *identifiers]):
+        names, arcs = Names(rows, columns[label]), set[Arc]()
+        for row, cell in enumerate(columns[column]):
+            found = [] if is_blank(cell) else names.find(cell, rows.jobs[row], whole_jobs)
+            if found is None:
+                furthest = max(furthest, (row, cell))
+                break
+            arcs.update((other, rows.operations[row]) for other in found)
+        else:
+            odd = sum(a == b or rows.job_of[a] != rows.job_of[b] for a, b in arcs)
+            readings.append(
+                (
+                    odd
+                    if (len(labels) > 1 and label != labels[-1]) or len(labels) == 1
+                    else odd + len(arcs),
+                    label,
+                    arcs,
+                )
+            )
+    if not readings:
+        return furthest[1]
+    _, label, arcs = min(readings, key=lambda reading: reading[0])
+    if label in identifiers:
+        columns.free[label] = ""
+    return arcs
+
+
+def _key(name: str) -> str:
+    return essence(name_in(name))
