@@ -5,8 +5,27 @@ from typing import TYPE_CHECKING
 from jsbound._lazy import load_on_use
 
 if TYPE_CHECKING:
-    from jsbound.checker._certificate import Claims, Proved, claims_of, verify, verify_checkpoint
-    from jsbound.checker._problem import Problem, Rejected, fingerprint, problem_of
-    from jsbound.checker._records import LINEAR, MAGIC, OVERLOAD, TREES, Allowance, Record
+    from jsbound.checker._certificate import (
+        Claims,
+        Proved,
+        any_problem_of,
+        claims_of,
+        fingerprint,
+        verify,
+        verify_checkpoint,
+    )
+    from jsbound.checker._problem import Problem, problem_of
+    from jsbound.checker._real_problem import RealProblem
+    from jsbound.checker._records import (
+        LINEAR,
+        MAGIC,
+        OVERLOAD,
+        SCHEDULE,
+        TREES,
+        WEIGHTS,
+        Allowance,
+        Record,
+        Rejected,
+    )
 else:
     __getattr__ = load_on_use(__name__)

@@ -6,25 +6,20 @@ from concurrent.futures import Executor
 from itertools import islice
 from typing import BinaryIO, NamedTuple
 
-from jsbound.checker._problem import (
-    OVERLOAD_BYTES,
-    Problem,
-    Rejected,
-    check_schedule,
-    fingerprint,
-    problem_of,
-    refute_overload,
-)
+from jsbound.checker._problem import OVERLOAD_BYTES, Problem, problem_of, refute_overload
+from jsbound.checker._real_problem import RealProblem, real_problem_of
 from jsbound.checker._records import (
     BOUND,
     LINEAR,
     OVERLOAD,
     SCHEDULE,
     TREES,
+    WEIGHTS,
     Allowance,
     CutOff,
     Record,
     Records,
+    Rejected,
 )
 from jsbound.core import Instance, Ints
 
@@ -32,34 +27,58 @@ from jsbound.core import Instance, Ints
 class Proved(NamedTuple):
     """What a certificate proves, in ticks."""
 
-    lower_bound: int | None
+    lower_bound: int | None  # on the value
     makespan: int | None
     cut_off: str | None  # set if only the beginning of the file is there
+    value: int | None  # the schedule's makespan or lateness
+    infeasible: bool
 
 
 class Claims(NamedTuple):
     """What a file says. Its schedule has been checked, and its bound has not."""
 
-    problem: Problem
-    bound: int | None
-    makespan: int | None
+    problem: Problem | RealProblem
+    bound: int | None  # on the horizon
+    horizon: int | None  # of the schedule
     starts: Ints | None
+    ends: Ints | None
     cut_off: str | None
     records: Records
     before_bound: int  # how many records stand before the claim of `bound`
+
+    @property
+    def makespan(self) -> int | None:
+        return None if self.ends is None else int(self.ends.max(initial=0))
 
     def evidence(self, *kinds: bytes) -> Iterator[Record]:
         """The records of these kinds that may prove the bound."""
         return _from((self.bound or 0) - 1, islice(self.records, self.before_bound), *kinds)
 
 
+def fingerprint(problem: Problem | RealProblem) -> bytes:
+    return problem.fingerprint()
+
+
+def any_problem_of(instance: Instance) -> Problem | RealProblem:
+    return real_problem_of(instance) if instance.features else problem_of(instance)
+
+
 def verify(instance: Instance, file: BinaryIO, pool: Executor, workers: int) -> Proved:
     """Raises Rejected unless both claims hold. `pool` replays `workers` trees at once."""
     claims = claims_of(instance, file)
-    if claims.bound is None and claims.makespan is None:
+    problem, bound, horizon = claims[:3]
+    if bound is None and horizon is None:
         raise Rejected(claims.cut_off or "the certificate claims nothing")
     _verify_bound(claims, pool, workers)
-    return Proved(claims.bound, claims.makespan, claims.cut_off)
+    offset = problem.earliest_due if isinstance(problem, RealProblem) else 0
+    infeasible = isinstance(problem, RealProblem) and bound == problem.highest_bound
+    return Proved(
+        lower_bound=None if bound is None or infeasible else bound - offset,
+        makespan=claims.makespan,
+        cut_off=claims.cut_off,
+        value=None if horizon is None else horizon - offset,
+        infeasible=infeasible,
+    )
 
 
 def verify_checkpoint(
@@ -78,34 +97,35 @@ def verify_checkpoint(
     problem, bound, allowance = claims.problem, claims.bound or 0, Allowance(size)
     for record in _from(bound, claims.records, OVERLOAD, LINEAR, TREES):
         _require_in_range(problem, record.value)
-        if record.kind != TREES:
+        if isinstance(problem, Problem) and record.kind != TREES:
             _refute_directly(problem, record, allowance)
     trees = _from(bound, claims.records, TREES)
+    weights = _weights(problem, claims.records, allowance)
     bodies = ((record.value, allowance.unpack(record)) for record in trees)
-    replay_trees(problem, bodies, allowance, pool, workers, until_closed=False)
+    replay_trees(problem, weights, bodies, allowance, pool, workers, until_closed=False)
 
 
 def claims_of(instance: Instance, file: BinaryIO, size: int | None = None) -> Claims:
     """Of the whole file, or of its first `size` bytes, which then need no end record."""
-    problem = problem_of(instance)
-    whole = file.seek(0, os.SEEK_END)
-    records = Records(file, fingerprint(problem), size or whole, needs_end=size is None)
-    bound = makespan = starts = cut_off = None
+    problem = any_problem_of(instance)
+    version, whole = 1 if isinstance(problem, Problem) else 2, file.seek(0, os.SEEK_END)
+    records = Records(file, version, problem.fingerprint(), size or whole, needs_end=size is None)
+    bound = horizon = starts = ends = cut_off = None
     before_bound = 0
     try:
         for index, record in enumerate(records):
             if record.kind == BOUND and (bound is None or record.value > bound):
                 bound, before_bound = record.value, index
-            elif record.kind == SCHEDULE and (makespan is None or record.value < makespan):
-                body = record.body(8 * problem.duration.size, "the schedule is too long")
-                makespan, starts = record.value, check_schedule(problem, record.value, body)
+            elif record.kind == SCHEDULE and (horizon is None or record.value < horizon):
+                body = record.body(problem.schedule_bytes, "the schedule is too long")
+                horizon, (starts, ends) = record.value, problem.check_schedule(record.value, body)
     except CutOff as error:
         cut_off = str(error)
-    if bound is not None and not 0 <= bound <= problem.duration.sum():
+    if bound is not None and not 0 <= bound <= problem.highest_bound:
         raise Rejected("the bound is negative, or longer than all the operations in a row")
-    if bound is not None and makespan is not None and bound > makespan:
-        raise Rejected("the bound is above the makespan of the certificate's own schedule")
-    return Claims(problem, bound, makespan, starts, cut_off, records, before_bound)
+    if bound is not None and horizon is not None and bound > horizon:
+        raise Rejected("the bound is above the value of the certificate's own schedule")
+    return Claims(problem, bound, horizon, starts, ends, cut_off, records, before_bound)
 
 
 def _verify_bound(claims: Claims, pool: Executor, workers: int) -> None:
@@ -113,15 +133,18 @@ def _verify_bound(claims: Claims, pool: Executor, workers: int) -> None:
         return
     problem, horizon = claims.problem, claims.bound - 1
     allowance = Allowance(claims.records.size)
-    if direct := next(claims.evidence(OVERLOAD, LINEAR), None):
-        _require_in_range(problem, direct.value)
-        _refute_directly(problem, direct, allowance)
-    elif (problem.head + problem.duration + problem.tail).max() <= horizon:
-        # Imported here, so that other certificates do not wait for numba.
-        from jsbound.checker._trees import replay_trees
+    if isinstance(problem, Problem):
+        if direct := next(claims.evidence(OVERLOAD, LINEAR), None):
+            _require_in_range(problem, direct.value)
+            return _refute_directly(problem, direct, allowance)
+        if (problem.head + problem.duration + problem.tail).max() > horizon:
+            return
+    # Imported here, so that other certificates do not wait for numba.
+    from jsbound.checker._trees import replay_trees
 
-        bodies = ((horizon, allowance.unpack(record)) for record in claims.evidence(TREES))
-        replay_trees(problem, bodies, allowance, pool, workers, until_closed=True)
+    weights = _weights(problem, islice(claims.records, claims.before_bound), allowance)
+    bodies = ((horizon, allowance.unpack(record)) for record in claims.evidence(TREES))
+    replay_trees(problem, weights, bodies, allowance, pool, workers, until_closed=True)
 
 
 def _from(horizon: int, records: Iterable[Record], *kinds: bytes) -> Iterator[Record]:
@@ -129,16 +152,24 @@ def _from(horizon: int, records: Iterable[Record], *kinds: bytes) -> Iterator[Re
     return (record for record in records if record.kind in kinds and record.value >= horizon)
 
 
-def _require_in_range(problem: Problem, horizon: int) -> None:
-    if horizon >= problem.duration.sum():
+def _weights(
+    problem: Problem | RealProblem, records: Iterable[Record], allowance: Allowance
+) -> list[Ints]:
+    if isinstance(problem, Problem):
+        return []
+    bodies = (allowance.unpack(record) for record in records if record.kind == WEIGHTS)
+    return [problem.weights_in(body) for body in dict.fromkeys(bodies)]
+
+
+def _require_in_range(problem: Problem | RealProblem, horizon: int) -> None:
+    if horizon >= problem.highest_bound:
         raise Rejected("a record refutes a horizon in which all the operations fit in a row")
 
 
 def _refute_directly(problem: Problem, record: Record, allowance: Allowance) -> None:
     if record.kind == OVERLOAD:
-        refute_overload(
-            problem, record.value, record.body(OVERLOAD_BYTES, "an overload record is too long")
-        )
+        body = record.body(OVERLOAD_BYTES, "an overload record is too long")
+        refute_overload(problem, record.value, body)
     else:
         from jsbound.checker._linear import refute_linear
 

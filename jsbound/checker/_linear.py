@@ -21,8 +21,8 @@ from jsbound.checker._linear_rows import (
     Variable,
     require,
 )
-from jsbound.checker._problem import Problem, Rejected
-from jsbound.checker._records import Allowance
+from jsbound.checker._problem import Problem
+from jsbound.checker._records import Allowance, Rejected
 from jsbound.checker._rules import root_windows
 
 MAX_NUMBER = 2**512

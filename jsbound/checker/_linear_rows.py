@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from jsbound.checker._problem import Rejected
+from jsbound.checker._records import Rejected
 from jsbound.core import Ints
 
 Variable: TypeAlias = int | tuple[int, int]

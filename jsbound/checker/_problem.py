@@ -1,4 +1,4 @@
-"""The instance as the checker sees it, and the checks that need no search."""
+"""A job shop as the checker sees it, and the checks that need no search."""
 
 import hashlib
 import struct
@@ -6,13 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jsbound.checker._records import Rejected
 from jsbound.core import Instance, Ints
 
 OVERLOAD_BYTES = 24
-
-
-class Rejected(Exception):
-    """The file does not prove what it claims. The message says why."""
 
 
 class Problem(NamedTuple):
@@ -24,8 +21,43 @@ class Problem(NamedTuple):
     head: Ints  # the duration of the earlier operations of the job
     tail: Ints  # the duration of the later ones
 
+    @property
+    def variables(self) -> int:
+        return self.duration.size
+
+    @property
+    def highest_bound(self) -> int:
+        return int(self.duration.sum())
+
+    @property
+    def schedule_bytes(self) -> int:
+        return 8 * self.duration.size
+
+    def fingerprint(self) -> bytes:
+        first_on_machine = np.unique(self.machine, return_index=True)[1]
+        table = np.column_stack((self.job, first_on_machine[self.machine], self.duration))
+        return hashlib.sha256(table.astype("<i8").tobytes()).digest()
+
+    def check_schedule(self, makespan: int, body: bytes) -> tuple[Ints, Ints]:
+        """Return its starts and ends."""
+        if len(body) != self.schedule_bytes:
+            raise Rejected("the schedule does not have one start per operation")
+        start = np.frombuffer(body, "<i8")
+        if ((start < 0) | (start > 2**62)).any():
+            raise Rejected("the schedule has a start out of range")
+        end = start + self.duration
+        on_machines = np.lexsort((start, self.machine))
+        for group, order in ((self.job, np.arange(start.size)), (self.machine, on_machines)):
+            this, following = order[:-1], order[1:]
+            if ((group[this] == group[following]) & (end[this] > start[following])).any():
+                raise Rejected("the schedule breaks a job's order or overlaps on a machine")
+        if end.max(initial=0) != makespan:
+            raise Rejected("the schedule does not have the makespan that it claims")
+        return start, end
+
 
 def problem_of(instance: Instance) -> Problem:
+    instance._require_job_shop("a certificate of version 1")
     kept = instance._ticks > 0
     jobs = np.repeat(np.arange(instance.num_jobs), np.diff(instance._offsets))
     duration = instance._ticks[kept]
@@ -35,29 +67,6 @@ def problem_of(instance: Instance) -> Problem:
     head = total[:-1] - total[np.searchsorted(job, job, "left")]
     tail = total[np.searchsorted(job, job, "right")] - total[1:]
     return Problem(duration, machine, job, head, tail)
-
-
-def fingerprint(problem: Problem) -> bytes:
-    first_on_machine = np.unique(problem.machine, return_index=True)[1]
-    table = np.column_stack((problem.job, first_on_machine[problem.machine], problem.duration))
-    return hashlib.sha256(table.astype("<i8").tobytes()).digest()
-
-
-def check_schedule(problem: Problem, makespan: int, body: bytes) -> Ints:
-    if len(body) != 8 * problem.duration.size:
-        raise Rejected("the schedule does not have one start per operation")
-    start = np.frombuffer(body, "<i8")
-    if ((start < 0) | (start > 2**62)).any():
-        raise Rejected("the schedule has a start out of range")
-    end = start + problem.duration
-    on_machines = np.lexsort((start, problem.machine))
-    for group, order in ((problem.job, np.arange(start.size)), (problem.machine, on_machines)):
-        this, following = order[:-1], order[1:]
-        if ((group[this] == group[following]) & (end[this] > start[following])).any():
-            raise Rejected("the schedule breaks a job's order or overlaps on a machine")
-    if end.max(initial=0) != makespan:
-        raise Rejected("the schedule does not have the makespan that it claims")
-    return start
 
 
 def refute_overload(problem: Problem, horizon: int, body: bytes) -> None:

@@ -6,15 +6,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import BinaryIO, NamedTuple
 
-from jsbound.checker._problem import Rejected
-
 MAGIC = b"\x89JSBOUND"
 MAX_BODY = 1 << 28
-KINDS = (b"T", b"O", b"L", b"S", b"B", b"C", b"E")
-TREES, OVERLOAD, LINEAR, SCHEDULE, BOUND, CHECKPOINT, END = KINDS
+TREES, OVERLOAD, LINEAR, WEIGHTS, SCHEDULE, BOUND, CHECKPOINT, END = (
+    bytes([k]) for k in b"TOLWSBCE"
+)
+KINDS = {1: b"TOLSBCE", 2: b"TWSBCE"}  # by format version
 # zlib packs up to a thousand bytes into one, so a tiny file could ask for hours and gigabytes.
 # The solver's certificates use a small part of this allowance.
 FREE_WORK, WORK_PER_BYTE = 1 << 17, 64
+
+
+class Rejected(Exception):
+    """The file does not prove what it claims. The message says why."""
 
 
 class CutOff(Rejected):
@@ -66,6 +70,7 @@ class Records:
     """The records in a file's first `size` bytes, but for the end record. Each loop reads anew."""
 
     file: BinaryIO
+    version: int
     fingerprint: bytes
     size: int
     needs_end: bool
@@ -76,7 +81,7 @@ class Records:
         while (offset := file.tell()) < self.size or self.needs_end:
             fields = _read(file, 13)
             kind, value, size = struct.unpack("<cqI", fields)
-            if size > MAX_BODY or kind not in KINDS:
+            if size > MAX_BODY or kind not in KINDS[self.version]:
                 raise CutOff(f"the record at byte {offset} is damaged")
             packed = _read(file, size)
             if struct.pack("<I", zlib.crc32(fields + packed)) != _read(file, 4):
@@ -92,8 +97,15 @@ class Records:
         if self.file.read(len(MAGIC)) != MAGIC:
             raise Rejected("this is not a jsbound certificate")
         (version,) = struct.unpack("<I", _read(self.file, 4))
-        if version != 1:
-            raise Rejected(f"the certificate has format version {version}; this release reads 1")
+        if version not in KINDS:
+            raise Rejected(
+                f"the certificate has format version {version}; this release reads 1 and 2"
+            )
+        if version != self.version:
+            kind = "a plain job shop" if version == 1 else "a real shop"
+            raise Rejected(
+                f"the certificate is for another instance: format version {version} is for {kind}"
+            )
         if _read(self.file, 32) != self.fingerprint:
             raise Rejected("the certificate is for another instance")
 

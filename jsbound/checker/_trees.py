@@ -1,5 +1,7 @@
 """Checking a sequence of trees. Each may use the nogoods of those before it."""
 
+import copy
+import functools
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor, Future, as_completed
 from typing import NamedTuple
@@ -7,22 +9,25 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jsbound.checker._problem import Problem, Rejected
-from jsbound.checker._records import Allowance
-from jsbound.checker._rules import (
+from jsbound.checker._problem import Problem
+from jsbound.checker._real_problem import RealProblem
+from jsbound.checker._real_windows import new_real_windows
+from jsbound.checker._records import Allowance, Rejected
+from jsbound.checker._replay import (
     END_OF_NOGOOD,
     MALFORMED,
     MAX_DEPTH,
     MAX_NOGOOD,
     NO_ROOM,
-    new_windows,
+    AnyWindows,
     replay,
     survey,
 )
+from jsbound.checker._rules import new_windows
 from jsbound.core import Ints
 
 MAX_NOGOOD_ROWS = 1 << 24
-MAX_SAVED_BYTES = 1 << 30
+SAVED_BYTES = 1 << 28  # for one tree's saved windows; a deeper one costs time instead
 WORK_PER_TREE = 256  # setting up a replay takes about as long as this many bytes of nodes
 
 
@@ -30,12 +35,13 @@ class Tree(NamedTuple):
     horizon: int
     nodes: NDArray[np.uint8]
     nogoods: Ints  # those of the trees before it that hold at its horizon
-    pending: int  # the most first branches on a path
+    depth: int
     closed: bool
 
 
 def replay_trees(
-    problem: Problem,
+    problem: Problem | RealProblem,
+    weights: list[Ints],
     bodies: Iterable[tuple[int, bytes]],
     allowance: Allowance,
     pool: Executor,
@@ -47,9 +53,17 @@ def replay_trees(
 
     A tree's nogoods follow from its shape, so all trees can be replayed at once.
     """
+
+    @functools.lru_cache(1)
+    def root(horizon: int) -> AnyWindows | None:
+        if isinstance(problem, Problem):
+            return new_windows(problem, horizon)
+        return new_real_windows(problem, weights, horizon)
+
     running: set[Future[None]] = set()
-    for tree in _trees(problem, bodies, allowance):
-        running.add(pool.submit(_replay, problem, tree))
+    for tree in _trees(problem.variables, bodies, allowance):
+        if windows := root(tree.horizon):
+            running.add(pool.submit(_replay, windows, tree))
         if tree.closed and until_closed:
             break
         if len(running) > 2 * workers:
@@ -64,7 +78,7 @@ def replay_trees(
 
 
 def _trees(
-    problem: Problem, bodies: Iterable[tuple[int, bytes]], allowance: Allowance
+    variables: int, bodies: Iterable[tuple[int, bytes]], allowance: Allowance
 ) -> Iterator[Tree]:
     room = min(MAX_NOGOOD_ROWS, allowance.left) + MAX_NOGOOD + 1
     nogoods, rows = np.empty((room, 2), np.int64), 0  # memory that is not touched costs nothing
@@ -80,31 +94,26 @@ def _trees(
                 np.repeat(np.array(horizons) >= horizon, np.array(counts, int))
             ]
         while at < nodes.size:
-            end, count, pending, closed = survey(
-                nodes, at, 2 * problem.duration.size, path, nogoods[rows:]
-            )
+            end, count, depth, closed = survey(nodes, at, 2 * variables, path, nogoods[rows:])
             if end == MALFORMED:
                 raise Rejected("a tree is incomplete, too deep, or has a number out of range")
             count = room if end == NO_ROOM else count
             allowance.spend(WORK_PER_TREE + count)
             if rows + count > MAX_NOGOOD_ROWS:
                 raise Rejected(f"the nogoods have more than {MAX_NOGOOD_ROWS:,} decisions")
-            yield Tree(horizon, nodes[at:end], earlier, pending, closed)
+            yield Tree(horizon, nodes[at:end], earlier, depth, closed)
             earlier = np.concatenate((earlier, nogoods[rows : rows + count]))
             horizons.append(horizon)
             counts.append(count)
             rows, at = rows + count, end
 
 
-def _replay(problem: Problem, tree: Tree) -> None:
-    if (problem.head + problem.duration + problem.tail).max(initial=0) > tree.horizon:
-        return
-    windows = new_windows(problem, tree.horizon)
-    if tree.pending * windows.low.nbytes > MAX_SAVED_BYTES:
-        raise Rejected(f"a tree is so deep that it needs more than {MAX_SAVED_BYTES:,} bytes")
-    saved = np.empty((tree.pending, windows.low.size), windows.low.dtype)
-    second = np.empty((tree.pending, 3), np.int64)
+def _replay(root: AnyWindows, tree: Tree) -> None:
+    windows = copy.deepcopy(root)
+    ring = max(1, min(tree.depth, SAVED_BYTES // windows.low.nbytes))
+    saved = np.empty((ring + 1, windows.low.size), windows.low.dtype)
+    path = np.empty((tree.depth, 3), np.int64)
     ends = np.flatnonzero(tree.nogoods[:, 0] == END_OF_NOGOOD)
     firsts = np.concatenate(([0], ends + 1))[:-1].astype(np.uint32)
-    if not replay(windows, tree.nodes, tree.nogoods.copy(), firsts, saved, second):
+    if not replay(windows, tree.nodes, tree.nogoods.copy(), firsts, saved, path):
         raise Rejected("a tree closes a leaf at which the rules find no contradiction")

@@ -54,8 +54,8 @@ def command(
 
 
 def _say_json(problem: "Instance", verdict: "Verdict") -> None:
-    keys = ["fingerprint", "catalogue", "verified", "lower_bound", "makespan", "optimal"]
-    keys += ["seconds", "notes"] + ["reason"] * (not verdict.verified)
+    keys = ["fingerprint", "catalogue", "verified", "objective", "lower_bound", "value", "makespan"]
+    keys += ["optimal", "infeasible", "seconds", "notes"] + ["reason"] * (not verdict.verified)
     fields = {key: getattr(verdict, key) for key in keys}
     say_json({"instance": problem.name, **fields, "read": how_read(problem)})
 
@@ -72,11 +72,16 @@ def _say_text(verdict: "Verdict") -> None:
 def _proved(verdict: "Verdict") -> str:
     from jsbound.formats import number_text
 
+    if verdict.infeasible:
+        return "no schedule meets the deadlines"
     claims = []
     if verdict.lower_bound is not None:
-        claims.append(f"no schedule is shorter than {number_text(verdict.lower_bound)}")
-    if claims and verdict.lower_bound == verdict.makespan:
-        claims.append("here is one")
-    elif verdict.makespan is not None:
-        claims.append(f"here is a schedule of makespan {number_text(verdict.makespan)}")
+        below = "is shorter than" if verdict.objective == "makespan" else "has a lateness below"
+        claims.append(f"no schedule {below} {number_text(verdict.lower_bound)}")
+    if claims and verdict.lower_bound == verdict.value:
+        claims.append(
+            "here is one" if verdict.objective == "makespan" else "here is one that reaches it"
+        )
+    elif verdict.value is not None:
+        claims.append(f"here is a schedule of {verdict.objective} {number_text(verdict.value)}")
     return ", and ".join(claims)

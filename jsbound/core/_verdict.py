@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from jsbound.core._instance import Time
+from jsbound.core._times import Time
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -11,6 +11,7 @@ class Verdict:
 
     verified: bool
     lower_bound: Time | None = None
+    """No schedule has a smaller `value`."""
     makespan: Time | None = None
     seconds: float
     reason: str | None = None
@@ -21,10 +22,19 @@ class Verdict:
     """The SHA-256 that identifies the instance, whatever its name, in hexadecimal."""
     catalogue: str | None = None
     """The catalogue instance that this one is, if any."""
+    objective: str = "makespan"
+    value: Time | None = None
+    """The schedule's makespan or largest lateness, whichever is the objective."""
+    infeasible: bool = False
+    """No schedule meets the deadlines. There is no `lower_bound` then."""
+
+    def __post_init__(self) -> None:
+        if self.value is None and self.objective == "makespan":
+            object.__setattr__(self, "value", self.makespan)
 
     @property
     def optimal(self) -> bool:
-        return self.verified and self.makespan is not None and self.lower_bound == self.makespan
+        return self.verified and self.value is not None and self.lower_bound == self.value
 
     def __bool__(self) -> bool:
         return self.verified

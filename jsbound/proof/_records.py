@@ -8,18 +8,24 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from jsbound.core import Shop
+from jsbound.core import GeneralShop, Shop
 
 MAGIC = b"\x89JSBOUND"
-VERSION = 1
+VERSIONS = JOB_SHOP, REAL_SHOP = 1, 2
 HEADER_BYTES = 44
 MAX_BODY = 1 << 28
-TREES, OVERLOAD, LINEAR, SCHEDULE, BOUND, CHECKPOINT, END = (bytes([kind]) for kind in b"TOLSBCE")
+TREES, OVERLOAD, LINEAR, WEIGHTS, SCHEDULE, BOUND, CHECKPOINT, END = (
+    bytes([k]) for k in b"TOLWSBCE"
+)
 
 _FIELDS = struct.Struct("<cqI")
 _NOTHING = zlib.compress(b"", 1)
 # The checker allows work in proportion to a file's size, so evidence must not pack too well.
 _BEST_RATIO = 8
+
+
+def version_in(header: bytes) -> int:
+    return int.from_bytes(header[len(MAGIC) : len(MAGIC) + 4], "little")
 
 
 class Record(NamedTuple):
@@ -43,12 +49,15 @@ def record_of(kind: bytes, value: int, body: bytes) -> Record:
     return Record(kind, value, packed)
 
 
-def header_of(shop: Shop) -> bytes:
-    """The same for two instances that differ only in names and in operations of duration 0."""
+def header_of(shop: Shop | GeneralShop, fingerprint: bytes) -> bytes:
+    """A job shop's fingerprint follows from `shop`. A real shop's covers more, and is given."""
+    if isinstance(shop, GeneralShop):
+        assert len(fingerprint) == 32
+        return MAGIC + struct.pack("<I", REAL_SHOP) + fingerprint
     first_on_machine = shop.machine_operations[shop.machine_offsets[:-1]]
     table = np.column_stack((shop.job, first_on_machine[shop.machine], shop.duration))
     fingerprint = hashlib.sha256(table.astype("<i8").tobytes()).digest()
-    return MAGIC + struct.pack("<I", VERSION) + fingerprint
+    return MAGIC + struct.pack("<I", JOB_SHOP) + fingerprint
 
 
 def whole_records(stream: BinaryIO) -> Iterator[Record]:

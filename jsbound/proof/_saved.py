@@ -13,7 +13,7 @@ from typing import BinaryIO, TypeAlias
 
 import numpy as np
 
-from jsbound.core import InputError, Ints
+from jsbound.core import InputError, Ints, Plan
 from jsbound.proof._nodes import nogoods_of
 from jsbound.proof._records import (
     BOUND,
@@ -22,10 +22,14 @@ from jsbound.proof._records import (
     HEADER_BYTES,
     MAGIC,
     MAX_BODY,
+    REAL_SHOP,
     SCHEDULE,
     TREES,
+    VERSIONS,
+    WEIGHTS,
     Record,
     record_of,
+    version_in,
     whole_records,
 )
 from jsbound.proof._seal import RATING_BYTES, Seal, without_signature
@@ -46,8 +50,9 @@ class Saved:
     finished: bool = False
     signed: bool = True  # with the user's key
     bound: int | None = None
-    makespan: int | None = None
-    starts: Ints | None = None
+    makespan: int | None = None  # of a real shop, the horizon
+    starts: Ints | Plan | None = None
+    weights: set[bytes] = field(default_factory=set)
     ratings: bytes = b""
     past_nogoods: list[tuple[int, Ints]] = field(default_factory=list)  # horizons and their nogoods
     horizon: int = -1  # of the last tree
@@ -65,7 +70,7 @@ def read_saved(stream: BinaryIO, header: bytes, key: bytes, replay: Replay) -> S
     if not header.startswith(found):
         if not found.startswith(MAGIC):
             raise InputError("it is not a certificate")
-        if found[:12] != header[:12]:
+        if version_in(found) not in VERSIONS:
             raise InputError("it has a format version that this release does not know")
         raise InputError("it is the certificate of another instance")
     saved = _to_last_checkpoint(stream, header, key)
@@ -76,7 +81,11 @@ def read_saved(stream: BinaryIO, header: bytes, key: bytes, replay: Replay) -> S
         if stream.tell() > saved.size:
             break
         if record.kind == SCHEDULE and record.value == saved.makespan and saved.starts is None:
-            saved.starts = np.frombuffer(record.body(), "<i8")
+            numbers = np.frombuffer(record.body(), "<i8").astype(np.int64)
+            is_real = version_in(header) == REAL_SHOP
+            saved.starts = Plan(*numbers.reshape(2, -1)) if is_real else numbers
+        elif record.kind == WEIGHTS:
+            saved.weights.add(record.body())
         elif record.kind == CHECKPOINT:
             saved.ratings = without_signature(_rows(record)) or saved.ratings
         elif record.kind == BOUND:

@@ -4,7 +4,6 @@ import contextlib
 import hashlib
 import hmac
 import os
-import secrets
 import sys
 import tempfile
 from pathlib import Path
@@ -12,7 +11,7 @@ from pathlib import Path
 RATING_BYTES = 18
 _NO_OPERATION = b"\xff" * 4
 _KEY_BYTES = 32
-_KEY_OF_THIS_PROCESS = secrets.token_bytes(_KEY_BYTES)  # for a user with nowhere to keep one
+_KEY_OF_THIS_PROCESS = os.urandom(_KEY_BYTES)  # for a user with nowhere to keep one
 
 
 class Seal:
@@ -71,7 +70,7 @@ def _create(path: Path) -> None:
     handle, draft = tempfile.mkstemp(dir=path.parent)  # which only its owner can read
     try:
         with open(handle, "wb") as stream:
-            stream.write(secrets.token_bytes(_KEY_BYTES))
+            stream.write(os.urandom(_KEY_BYTES))
         os.replace(draft, path)
     finally:
         Path(draft).unlink(missing_ok=True)

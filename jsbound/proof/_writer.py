@@ -4,8 +4,11 @@ import struct
 import threading
 from collections.abc import Callable
 from functools import partial
+from typing import BinaryIO
 
-from jsbound.core import Ints, Shop
+import numpy as np
+
+from jsbound.core import GeneralShop, InputError, Ints, Plan, Shop
 from jsbound.proof._file import ProofFile
 from jsbound.proof._records import (
     BOUND,
@@ -15,6 +18,7 @@ from jsbound.proof._records import (
     OVERLOAD,
     SCHEDULE,
     TREES,
+    WEIGHTS,
     header_of,
     record_of,
 )
@@ -25,25 +29,31 @@ from jsbound.runtime import PathLike, cannot_write
 _BATCH_BYTES = 1 << 16  # small trees share a record, so that they compress
 
 
+def _refuse(stream: BinaryIO, size: int) -> None:
+    raise InputError("your key did not sign it")
+
+
 class Proof:
     """A certificate in the making. With no path, it drops what it is given.
 
     The `add` methods are quick and fix the order of the records; `flush` does the slow work. A
     failure to write ends the file but not the run, and is kept in `error`. To resume a
-    file that another user or an earlier release wrote, it needs `replay`.
+    file that another user or an earlier release wrote, it needs `replay`. For a real shop it needs
+    the checker's `fingerprint`.
     """
 
     def __init__(
         self,
         path: PathLike | None,
-        shop: Shop,
+        shop: Shop | GeneralShop,
         resume: bool = False,
-        replay: Replay = lambda stream, size: None,
+        replay: Replay = _refuse,
+        fingerprint: bytes = b"",
     ) -> None:
         self.error: str | None = None
         self.is_wanted = path is not None
         self._path = path
-        header = b"" if path is None else header_of(shop)
+        header = b"" if path is None else header_of(shop, fingerprint)
         self._key = b"" if path is None else user_key()
         read = partial(read_saved, header=header, key=self._key, replay=replay) if resume else None
         self._file = None if path is None else ProofFile(path, header, read)
@@ -52,6 +62,7 @@ class Proof:
         self.bound = self.saved.bound
         """The highest claimed."""
         self._makespan = self.saved.makespan
+        self._weights = self.saved.weights
         self._seal = self.saved.seal
         self._unwritten = b"" if self.saved.size else header
         self._is_whole = self.saved.finished
@@ -83,11 +94,18 @@ class Proof:
         self._add(LINEAR, horizon, body)
         self.add_bound(horizon + 1)
 
-    def add_schedule(self, makespan: int, starts: Ints) -> None:
-        """It is left out unless it is the shortest yet."""
-        if self._file and (self._makespan is None or makespan < self._makespan):
-            self._makespan = makespan
-            self._add(SCHEDULE, makespan, starts.astype("<i8").tobytes())
+    def add_weights(self, pairs: Ints) -> None:
+        """For the workload rule of a real shop: rows of an option and its machine's weight."""
+        body = np.asarray(pairs, "<i8").tobytes()
+        if self._file and body not in self._weights:
+            self._weights.add(body)
+            self._add(WEIGHTS, 0, body)
+
+    def add_schedule(self, horizon: int, schedule: Ints | Plan) -> None:
+        """A job shop's starts, or a real shop's plan. It is left out unless it is the best yet."""
+        if self._file and (self._makespan is None or horizon < self._makespan):
+            self._makespan = horizon
+            self._add(SCHEDULE, horizon, np.asarray(schedule, "<i8").tobytes())
 
     def add_bound(self, bound: int) -> None:
         """Claim that the records so far refute the horizon `bound` - 1."""

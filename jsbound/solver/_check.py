@@ -14,7 +14,7 @@ from functools import partial
 from typing import Any, BinaryIO, TypeVar
 
 from jsbound.checker import MAGIC, Rejected, verify, verify_checkpoint
-from jsbound.core import InputError, Instance, Verdict
+from jsbound.core import InputError, Instance, Time, Verdict
 from jsbound.formats import (
     AnySchedule,
     Clash,
@@ -24,7 +24,7 @@ from jsbound.formats import (
     spooled,
     timetable_from,
 )
-from jsbound.parallel import connected, failures_reported
+from jsbound.parallel import connected
 from jsbound.plain import HEAD_BYTES, is_plain_proof, verify_plain
 from jsbound.runtime import PathLike, Stop
 from jsbound.solver._arguments import require_instance, worker_count
@@ -89,6 +89,7 @@ def check(
         verdict = Verdict(verified=False, reason=str(error), seconds=0)
     return replace(
         verdict,
+        objective=instance.objective,
         fingerprint=fingerprint_of(instance),
         catalogue=catalogue_match(instance),
         seconds=time.perf_counter() - start,
@@ -142,14 +143,17 @@ def _is_certificate(head: bytes) -> bool:
 def _of_certificate(
     instance: Instance, workers: int, cluster: Any, stop: Stop, stream: BinaryIO
 ) -> Verdict:
-    bound, makespan, cut_off = _on_threads(
-        partial(verify, instance, stream), workers, cluster, stop
-    )
+    def in_units(ticks: int | None) -> Time | None:
+        return None if ticks is None else instance._time(ticks)
+
+    proved = _on_threads(partial(verify, instance, stream), workers, cluster, stop)
     return Verdict(
-        verified=cut_off is None,
-        lower_bound=None if bound is None else instance._time(bound),
-        makespan=None if makespan is None else instance._time(makespan),
-        reason=cut_off,
+        verified=proved.cut_off is None,
+        lower_bound=in_units(proved.lower_bound),
+        makespan=in_units(proved.makespan),
+        value=in_units(proved.value),
+        infeasible=proved.infeasible,
+        reason=proved.cut_off,
         seconds=0,
     )
 
@@ -164,7 +168,6 @@ def _on_threads(
         pool: Executor = threads
         if cluster is not None:
             pool = remote = stack.enter_context(connected(cluster, workers))
-            stack.enter_context(failures_reported())
             workers = max(workers, remote.threads)
         task = threads.submit(checker, pool, workers)
         while not wait([task], _POLL_SECONDS).done:

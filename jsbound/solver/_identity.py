@@ -2,19 +2,20 @@
 
 from pathlib import PurePath
 
-from jsbound.checker import fingerprint, problem_of
+from jsbound.checker import any_problem_of
 from jsbound.core import Instance
 from jsbound.formats import split_picks
 from jsbound.instances import catalogue_name, load, names_with_total
 
 
 def fingerprint_of(instance: Instance) -> str:
-    return fingerprint(problem_of(instance)).hex()
+    return any_problem_of(instance).fingerprint().hex()
 
 
 def catalogue_match(instance: Instance) -> str | None:
     """The catalogue instance with the same fingerprint and unit of time, if there is one."""
-    if instance._ticks_per_unit != 1:  # a fingerprint is in ticks: ft10 in tenths has ft10's
+    # A fingerprint is in ticks, so ft10 in tenths has that of ft10.
+    if instance.features or instance._ticks_per_unit != 1:
         return None
     own = fingerprint_of(instance)
     for name in _claimed_names(instance):  # the usual case, and quicker than the sieve

@@ -7,7 +7,7 @@ import numba
 import pytest
 
 import jsbound
-from jsbound.checker import _rules, _trees
+from jsbound.checker import _jit, _trees
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
 
@@ -20,7 +20,7 @@ def compiled(tmp_path, monkeypatch):
     def compiled(answer):
         (tmp_path / "rule.py").write_text(f"ANSWER = {answer}\ndef rule(): return ANSWER\n")
         rule = runpy.run_path(str(tmp_path / "rule.py"), run_name=__name__)["rule"]
-        entry = _rules._entry(rule)
+        entry = _jit.entry(rule)
         return entry(), bool(entry.stats.cache_hits)
 
     return compiled

@@ -8,7 +8,7 @@ import pytest
 from truth import makespan_of
 
 from jsbound import Instance
-from jsbound.checker import _rules
+from jsbound.checker import _replay, _rules
 from jsbound.checker._problem import problem_of
 
 
@@ -41,15 +41,8 @@ def job_order(rng, w, schedules):
     return _rules.job_order(w, side, bound), [low for low in schedules if low[side] >= bound]
 
 
-def machine_rules(rng, w, schedules):
-    return _rules.machine_rules(w, rng.randrange(w.stale.size)), schedules
-
-
-def edge_finding(rng, w, schedules):
-    row = rng.randrange(w.stale.size)
-    count = _rules._sort_row(w, row)
-    first = int(w.row_start[row])
-    return all(_rules.edge_finding(w, first, count, k) for k in range(count)), schedules
+def machine(rng, w, schedules):
+    return _rules.machine(w, rng.randrange(w.stale.size)), schedules
 
 
 def nogood(rng, w, schedules):
@@ -59,10 +52,10 @@ def nogood(rng, w, schedules):
         return (low[code & ~1] >= time) != code % 2
 
     allowed = [low for low in schedules if not all(holds(low, *each) for each in decisions)]
-    return _rules.nogood(w, np.array([*decisions, (_rules.END_OF_NOGOOD, 0)]), 0), allowed
+    return _replay.nogood(w, np.array([*decisions, (_replay.END_OF_NOGOOD, 0)]), 0), allowed
 
 
-@pytest.mark.parametrize("rule", [job_order, machine_rules, edge_finding, nogood])
+@pytest.mark.parametrize("rule", [job_order, machine, nogood])
 def test_a_rule_never_removes_a_feasible_start(rule):
     failures = deductions = 0
     for seed in range(400):

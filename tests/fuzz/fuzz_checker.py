@@ -22,8 +22,9 @@ from truth import optimum, random_jobs
 with atheris.instrument_imports(include=["jsbound"]):
     from jsbound import Instance
     from jsbound.checker import _linear, _trees  # noqa: F401
-    from jsbound.checker._certificate import verify
-    from jsbound.checker._problem import Rejected, fingerprint, problem_of
+    from jsbound.checker._certificate import fingerprint, verify
+    from jsbound.checker._problem import problem_of
+    from jsbound.checker._records import Rejected
 
 JOBS = random_jobs(3, 3, 3, longest=9)
 INSTANCE, OPTIMUM = Instance.from_jobs(JOBS), optimum(JOBS)

@@ -1,22 +1,53 @@
-"""Keeping the checker's machine code between runs. A damaged or stale copy is never run."""
+"""How the checker is compiled, and its machine code kept. A damaged or stale copy is never run."""
 
 import contextlib
 import hashlib
 import inspect
 import os
 import pickle
-import secrets
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import caching, serialize
+from numba.extending import overload, register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 _DIGEST_BYTES = 32
+_INLINE = {"forceinline": True, "_nrt": False}
 
 
-class Cache(caching.FunctionCache):
+def entry(function: Function) -> Function:
+    """Compile a function that Python may call. It releases the GIL, and cannot allocate."""
+    compiled = numba.njit(nogil=True, _nrt=False)(function)
+    if compiled is not function:
+        with contextlib.suppress(RuntimeError, OSError):  # there is no folder for the cache
+            compiled._cache = _Cache(function)
+    return cast(Function, compiled)
+
+
+def inline(function: Function) -> Function:
+    """Make a function part of the compiled ones that call it."""
+    return cast(Function, register_jitable(**_INLINE)(function))
+
+
+def by_type(functions: dict[type, Callable[..., Any]]) -> Callable[..., Any]:
+    """One function, which calls the one for the class of its first argument, a named tuple."""
+
+    def call(first: Any, *rest: Any) -> Any:
+        return functions[type(first)](first, *rest)
+
+    @overload(call, jit_options=_INLINE)
+    def compile_call(first, *rest):  # type: ignore[no-untyped-def]  # numba compares signatures
+        chosen = functions[first.instance_class]
+        return lambda first, *rest: chosen(first, *rest)
+
+    return call
+
+
+class _Cache(caching.FunctionCache):
     """Numba's cache, with `_Files` in place of its index and data files.
 
     Those have no checksum, and a failure between the writes of the two leaves old code under a new
@@ -25,7 +56,9 @@ class Cache(caching.FunctionCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        source = Path(inspect.getfile(function)).read_bytes()
+        # A function's machine code includes that of its callees in the other files.
+        files = sorted(Path(inspect.getfile(function)).parent.glob("*.py"))
+        source = b"".join(file.read_bytes() for file in files)
         self._cache_file = _Files(Path(self.cache_path, self._impl.filename_base), source)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -49,7 +82,7 @@ class _Files:
 
     def save(self, key: Any, compiled: Any) -> None:
         content, path = serialize.dumps(compiled), self._path(key)
-        draft = path.with_suffix(f".{secrets.token_hex(4)}.part")
+        draft = path.with_suffix(f".{os.urandom(4).hex()}.part")
         try:
             draft.write_bytes(self._digest(key, content) + content)
             os.replace(draft, path)
