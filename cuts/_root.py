@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Sequence
 
+import numpy as np
 import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
@@ -34,7 +35,7 @@ def root_cuts(ledger: Ledger, horizon: int) -> list[Row]:
 
 def add_cuts(formulation: Formulation, rows: Sequence[Row]) -> None:
     cuts = formulation.model.cuts = pyo.ConstraintList()
-    variables, makespan = formulation.variables(), len(formulation.starts)
+    variables, makespan = formulation.variables(), np.count_nonzero(formulation.shop.duration)
     for row in rows:
         terms = row.scaled(makespan, formulation.unit)
         left = LinearExpression([MonomialTermExpression((a, variables[c])) for c, a in terms])

@@ -6,7 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from jsbound.core import NO_DATE, GeneralShop, InputError, Plan, general_shop_of, shifted_left
+from jsbound.core import (
+    NO_DATE,
+    GeneralShop,
+    InputError,
+    Plan,
+    general_shop_of,
+    owners_of,
+    shifted_left,
+)
 from jsbound.models._outside import SolverFailure, Stopped, poll
 from jsbound.runtime import Board, Stop
 
@@ -160,5 +168,5 @@ class _Model:
     def plan(self, solution: Any) -> Plan:
         options = self._shop.option_offsets[:-1].copy()
         taken = [option for option, chosen in self._chosen.items() if solution.value(chosen)]
-        options[np.searchsorted(options, taken, side="right") - 1] = taken
+        options[owners_of(self._shop.option_offsets)[taken]] = taken
         return Plan(np.array([solution.value(start) for start in self._starts]), options)

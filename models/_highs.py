@@ -24,6 +24,7 @@ _SOUND_ENDS = (
     *(Status.kOptimal, Status.kTimeLimit, Status.kInterrupt),
     *(Status.kSolutionLimit, Status.kIterationLimit, Status.kObjectiveTarget),  # a user's limits
 )
+_NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)  # every variable is bounded
 _NOT_OURS = "HiGHS would solve another problem, and its bound would not hold for the shop"
 _REFUSED_OPTIONS = {
     "time_limit": "give the run a time limit instead",
@@ -147,10 +148,15 @@ class Solver(Highs):
         """Multipliers of the rows that show an LP to be infeasible."""
         return np.array(self.highs.getDualRay()[2])
 
+    def column(self, variable: Any) -> int:
+        """A variable that no row has used gets one now."""
+        if id(variable) not in self._pyomo_var_to_solver_var_map:
+            self.add_variables([variable])
+        return self._pyomo_var_to_solver_var_map[id(variable)]
+
     def start_from(self, values: Iterable[tuple[Any, float]]) -> None:
         """Give a feasible point, as Pyomo variables and their values. HiGHS fills in the rest."""
-        columns = self._pyomo_var_to_solver_var_map
-        known = {columns[id(variable)]: x for variable, x in values if id(variable) in columns}
+        known = {self.column(variable): value for variable, value in values}
         self.highs.setSolution(
             len(known), np.array(list(known), np.int32), np.array(list(known.values()), np.float64)
         )
@@ -160,14 +166,18 @@ class Solver(Highs):
         options: Mapping[str, object],
         on_solution: Callable[[Floats], None],
         on_bound: Callable[[float, int], None],
+        *,
+        is_feasible: bool = True,
     ) -> None:
         """Branch and cut to a zero gap, or until the stop. `on_bound` also gets the node count.
 
-        The model is known to have a solution, so HiGHS has failed if it finds none.
+        If the model `is_feasible`, HiGHS has failed if it says otherwise. If not, the bound of an
+        infeasible model is infinite.
         """
 
         def on_pause(event: Any) -> None:
-            on_bound(event.data_out.mip_dual_bound, event.data_out.mip_node_count)
+            bound = event.data_out.mip_dual_bound  # only the status may say "infeasible"
+            on_bound(bound if bound < np.inf else -np.inf, event.data_out.mip_node_count)
             if self._stop.requested:
                 event.interrupt()
 
@@ -185,6 +195,9 @@ class Solver(Highs):
         poll(self._stop)  # HiGHS first calls back after its presolve, which can take seconds
         failed = highs.run() == highspy.HighsStatus.kError
         status = highs.getModelStatus()
+        if status in _NO_SOLUTION and not (failed or is_feasible):
+            on_bound(np.inf, highs.getInfo().mip_node_count)
+            return
         if failed or status not in _SOUND_ENDS:
             name = "Error" if status in _SOUND_ENDS else highs.modelStatusToString(status)
             raise SolverFailure(f"HiGHS ended with the status {name!r}")

@@ -1,11 +1,24 @@
 """Exact schedules for the models: one to bound the horizon, and one from a solver's point."""
 
 import heapq
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from jsbound.core import NONE, Ints, Shop
+from jsbound.core import (
+    NO_DATE,
+    NONE,
+    GeneralShop,
+    Instance,
+    Ints,
+    Plan,
+    Shop,
+    horizon_of,
+    is_feasible_plan,
+    shifted_left,
+    shop_of,
+)
 
 
 def greedy_starts(shop: Shop) -> Ints:
@@ -29,6 +42,44 @@ def greedy_starts(shop: Shop) -> Ints:
 
 def greedy_makespan(shop: Shop) -> int:
     return int((greedy_starts(shop) + shop.duration).max(initial=0))
+
+
+def greedy_horizon(instance: Instance, shop: GeneralShop) -> int:
+    """One that some optimal schedule meets, if there is a schedule at all."""
+    if not instance.features:
+        return greedy_makespan(shop_of(instance))
+    plan = shifted_left(shop, shop.head, _balanced_options(shop))
+    return horizon_of(shop, plan) if is_feasible_plan(shop, plan) else shop.last_end
+
+
+def _balanced_options(shop: GeneralShop) -> Ints:
+    """Each operation in turn takes the option that leaves its machine the least load."""
+    machine, duration = shop.option_machine.tolist(), shop.option_duration.tolist()
+    loads, options = [0] * shop.downtime_offsets.size, []
+    for first, end in pairwise(shop.option_offsets.tolist()):
+        option = min(range(first, end), key=lambda k: loads[machine[k]] + duration[k])
+        loads[machine[option]] += duration[option]
+        options.append(option)
+    return np.array(options, np.int64)
+
+
+def latest_ends(shop: GeneralShop, horizon: int) -> list[int]:
+    """By the deadlines, the horizon and the arcs. A user's horizon may lie beyond `last_end`."""
+    end, shortest = max(horizon, shop.last_end), shop.duration.tolist()
+    dates = zip(shop.deadline.tolist(), shop.grace.tolist(), strict=True)
+    latest = [
+        min(end, deadline if deadline < NO_DATE else end, horizon + grace)
+        for deadline, grace in dates
+    ]
+    for i in shop.order[::-1].tolist():
+        for j in shop.successors[shop.successor_offsets[i] : shop.successor_offsets[i + 1]]:
+            latest[i] = min(latest[i], latest[j] - shortest[j] - int(shop.wait[i]))
+    return latest
+
+
+def exact_plan(shop: GeneralShop, approximate: NDArray[np.float64] | Ints, options: Ints) -> Plan:
+    """`exact_starts` for any shop. It does not look at deadlines."""
+    return shifted_left(shop, approximate + shop.option_duration[options] / 2, options)
 
 
 def exact_starts(shop: Shop, approximate: NDArray[np.float64] | Ints) -> Ints:

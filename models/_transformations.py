@@ -32,12 +32,14 @@ def transform(model: Any, name: str, stop: Stop) -> None:
             if _disjunctions(model):
                 pyo.TransformationFactory(name).apply_to(model, **options)
         elif name == "gdp.between_steps":
-            # These two define it. A row has two variables, so there is one way to split it.
+            # These two steps define it.
             options = {"num_partitions": 2, "compute_bounds_method": compute_fbbt_bounds}
             _in_chunks(model, "gdp.partition_disjuncts", stop, **options)
             _in_chunks(model, "gdp.hull", stop)
         elif name == "gdp.mbigm":
-            _in_chunks(model, name, stop, solver=_Subsolver(stop), threads=1)
+            # Its shortcut for a row of one variable takes -x >= 0 for a lower bound on x.
+            solver = _Subsolver(stop, infeasible_as_0=True)
+            _in_chunks(model, name, stop, solver=solver, threads=1, reduce_bound_constraints=False)
         else:
             _in_chunks(model, name, stop)
 
@@ -70,10 +72,11 @@ def _quiet() -> Iterator[None]:
 class _Subsolver:
     """Solves the LPs that a transformation poses. Pyomo's own interface would not heed the stop."""
 
-    name = "highs"  # `gdp.mbigm` believes "infeasible" only of solvers that it knows
-
-    def __init__(self, stop: Stop | None = None) -> None:
+    def __init__(self, stop: Stop | None = None, *, infeasible_as_0: bool = False) -> None:
+        """Any M will do for a disjunct that cannot hold. Told so, `gdp.mbigm` would remove it,
+        and fail on a disjunction that has none left."""
         self.options = {"stop": stop}
+        self._infeasible_as_0 = infeasible_as_0
 
     @staticmethod
     def api_version() -> Any:
@@ -85,16 +88,18 @@ class _Subsolver:
         assert stop is not None
         solver = Solver(model, [], stop)
         solver.add_rows(rows := list(model.component_data_objects(pyo.Constraint, active=True)))
+        solver.highs.setOptionValue("solve_relaxation", True)
         status, results = solver.solve_lp(), SolverResults()
         results.solver.status = SolverStatus.ok
-        results.solver.termination_condition = {
-            Status.kOptimal: TerminationCondition.optimal,
-            Status.kInfeasible: TerminationCondition.infeasible,
-        }.get(status, TerminationCondition.error)
+        results.solver.termination_condition = TerminationCondition.optimal
         if status == Status.kOptimal:
             value = solver.highs.getObjectiveValue()
             results.problem.lower_bound = results.problem.upper_bound = value
             solver.load_solution()
             if hasattr(model, "dual"):  # it reads those of >= rows, and asserts their sign
                 model.dual.update(zip(rows, solver.solution()[1].clip(min=0).tolist(), strict=True))
+        elif status == Status.kInfeasible and self._infeasible_as_0:
+            results.problem.lower_bound = results.problem.upper_bound = 0
+        else:
+            results.solver.termination_condition = TerminationCondition.error
         return results

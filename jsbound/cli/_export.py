@@ -31,7 +31,7 @@ def command(
         typer.Option(
             "--horizon",
             metavar="T",
-            help="Admit the schedules that end by T.  [default: a greedy schedule's makespan]",
+            help="Admit schedules of makespan or lateness up to T.  [default: a greedy one's]",
         ),
     ] = None,
     time_limit: Annotated[

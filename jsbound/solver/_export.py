@@ -46,10 +46,10 @@ def export_model(
         built.add_machines(formulation, Stop(math.inf))
         stop = Stop(time_limit)
         rows: list[Row] = []
-        if pool and built.starts:
+        if pool and built.shop.duration.any():
             ledger = Ledger(Board(instance, stop, progress), pool)
             # Cuts for a longer horizon hold for a shorter one, which may admit no schedule.
-            longer = max(built.horizon, greedy_makespan(built.shop))
+            longer = max(built.horizon, greedy_makespan(ledger.board.shop))
             stop.run([lambda: rows.extend(root_cuts(ledger, longer))])
             add_cuts(built, rows)
         model = built.model
@@ -61,7 +61,7 @@ def export_model(
         with draft.open("rb") as source:
             shutil.copyfileobj(source, stream)
     return Exported(
-        horizon=instance._time(built.horizon),
+        horizon=instance._value(built.horizon),
         variables=model.nvariables(),
         constraints=model.nconstraints(),
         cuts=len(rows),

@@ -8,14 +8,24 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyomo.core as pyo
 
-from jsbound.core import InputError, Instance
+from jsbound.core import (
+    NO_DATE,
+    GeneralShop,
+    InputError,
+    Instance,
+    Plan,
+    general_shop_of,
+    is_feasible_plan,
+    owners_of,
+)
 from jsbound.cuts import Ledger, Pool, PoolLike, add_cuts, require_lp_size, root_cuts, root_pool
 from jsbound.models import (
     Floats,
     Formulation,
     Solver,
     Stopped,
-    exact_starts,
+    exact_plan,
+    latest_ends,
     option_texts,
     pair_limit,
     require_size,
@@ -69,48 +79,88 @@ class Mip:
 
 
 def solve_mip(board: Board, mip: Mip, seed: int, on_nodes: Callable[[int], object]) -> None:
-    """Post HiGHS's schedules and bounds. The board's schedule gives the horizon."""
-    shop, instance = board.shop, board.instance
-    assert board.starts is not None
-    board.offer(exact_starts(shop, board.starts), NAME)
-    # Every semi-active schedule is in multiples of this, so the makespan is an integer variable.
-    unit = int(np.gcd.reduce(shop.duration))
-    if board.makespan > MAX_MIP_HORIZON * unit:
-        raise InputError(
-            f"the durations of {instance.name} are too fine for the method 'mip': its makespan is "
-            f"about {board.makespan // unit:,} times their common divisor, and HiGHS's tolerances "
-            f"allow {MAX_MIP_HORIZON:,}; use the default method, which is exact"
-        )
+    """Post HiGHS's schedules and bounds. The board's schedule, if it has one, gives the horizon."""
+    instance = board.instance
+    shop = board.general or general_shop_of(instance)
+    plan = None
+    if schedule := board.schedule():
+        options = board.plan.options if board.plan else shop.option_offsets[:-1]
+        plan = exact_plan(shop, schedule._ticks, options)
+        _offer(board, shop, plan)
+    horizon = min(board.makespan, shop.last_end)
+    unit = _unit(instance, shop, horizon)
     with contextlib.suppress(Stopped):
-        rows = root_cuts(Ledger(board, mip.pool), board.makespan) if mip.pool else []
+        rows = root_cuts(Ledger(board, mip.pool), horizon) if mip.pool else []
         formulation = Formulation(instance, unit)
-        formulation.bound(board.makespan)
-        formulation.model.makespan.domain = pyo.NonNegativeIntegers
+        formulation.bound(horizon)
+        formulation.value.domain = pyo.Integers
         formulation.add_machines(mip.formulation, board.stop)
         add_cuts(formulation, rows)
-        _run_highs(board, formulation, mip, seed, on_nodes)
+        solver = Solver(formulation.model, formulation.variables(), board.stop)
+        solver.add_rows(list(formulation.model.component_data_objects(pyo.Constraint, active=True)))
+        if plan and mip.warm_start:
+            solver.start_from(formulation.point(plan))
+        poster = _Poster(board, formulation, solver, on_nodes)
+        solver.solve_mip(
+            {"random_seed": seed % 2**31, **mip.options},
+            poster.schedule,
+            poster.bound,
+            is_feasible=plan is not None or shop.deadline.min() == NO_DATE,
+        )
 
 
-def _run_highs(
-    board: Board, formulation: Formulation, mip: Mip, seed: int, on_nodes: Callable[[int], object]
-) -> None:
-    shop, unit, starts = board.shop, formulation.unit, board.starts
-    assert starts is not None
-    solver = Solver(formulation.model, formulation.variables(), board.stop)
-    solver.add_rows(list(formulation.model.component_data_objects(pyo.Constraint, active=True)))
-    if mip.warm_start:
-        orders = [starts[i] < starts[j] for i, j in formulation.orders]
-        values = np.concatenate((starts / unit, [board.makespan / unit], orders))
-        solver.start_from(zip(formulation.variables(), values, strict=True))
+def _unit(instance: Instance, shop: GeneralShop, horizon: int) -> int:
+    """The ticks that measure every time of the shop.
 
-    def on_solution(values: Floats) -> None:
-        board.offer(exact_starts(shop, values[: starts.size] * unit), NAME)
+    A schedule that is shifted left is in multiples of them, so its value is an integer variable.
+    """
+    dates = np.concatenate((shop.release, shop.deadline, shop.grace, [instance._earliest_due]))
+    times = shop.option_duration, shop.wait, shop.downtime.ravel(), dates[dates < NO_DATE]
+    unit = int(np.gcd.reduce(np.concatenate(times))) or 1
+    if (length := max(latest_ends(shop, horizon)) // unit) > MAX_MIP_HORIZON:
+        raise InputError(
+            f"the times of {instance.name} are too fine for the method 'mip': a schedule may take "
+            f"{length:,} times their common divisor, and HiGHS's tolerances allow "
+            f"{MAX_MIP_HORIZON:,}; use the default method, which is exact"
+        )
+    return unit
 
-    def on_bound(value: float, nodes: int) -> None:
-        on_nodes(max(0, nodes))
-        if math.isfinite(value):
-            bound = math.ceil(value - _BOUND_MARGIN) * unit
-            if board.lower_bound < bound <= board.makespan:
+
+def _offer(board: Board, shop: GeneralShop, plan: Plan) -> None:
+    if board.general is None:
+        board.offer(plan.starts[shop.duration > 0], NAME)
+    elif is_feasible_plan(shop, plan):  # HiGHS may meet a deadline only within its tolerances
+        board.offer(plan, NAME)
+
+
+class _Poster:
+    """Puts HiGHS's floating-point news on the board, in exact ticks."""
+
+    def __init__(
+        self,
+        board: Board,
+        formulation: Formulation,
+        solver: Solver,
+        on_nodes: Callable[[int], object],
+    ) -> None:
+        self._board, self._on_nodes = board, on_nodes
+        self._shop, self._unit = formulation.shop, formulation.unit
+        self._starts = [solver.column(start) for start in formulation.starts]
+        self._choices = {k: solver.column(chosen) for k, chosen in formulation.choices.items()}
+
+    def schedule(self, values: Floats) -> None:
+        options = self._shop.option_offsets[:-1].copy()
+        taken = [option for option, column in self._choices.items() if values[column] > 0.5]
+        options[owners_of(self._shop.option_offsets)[taken]] = taken
+        plan = exact_plan(self._shop, values[self._starts] * self._unit, options)
+        _offer(self._board, self._shop, plan)
+
+    def bound(self, value: float, nodes: int) -> None:
+        board = self._board
+        self._on_nodes(max(0, nodes))
+        if value == math.inf and board.starts is None:
+            board.raise_bound(board.makespan, NAME)
+        elif math.isfinite(value):
+            bound = math.ceil(value - _BOUND_MARGIN) * self._unit + board.instance._earliest_due
+            if board.lower_bound <= bound <= board.makespan:
                 board.raise_bound(bound, NAME)
-
-    solver.solve_mip({"random_seed": seed % 2**31, **mip.options}, on_solution, on_bound)

@@ -2,9 +2,10 @@ from decimal import Decimal
 
 import pyomo.environ as pyo
 import pytest
+from real_shops import best_value, tiny_shop
 from truth import makespan_of, optimum, tiny_jobs
 
-from jsbound import InputError, Instance
+from jsbound import InputError, Instance, Job, Operation
 from jsbound.models import big_m_model, disjunctive_model
 
 SEEDS = [seed for seed in range(16) if max(p for job in tiny_jobs(seed) for _, p in job) < 100]
@@ -12,7 +13,7 @@ SEEDS = [seed for seed in range(16) if max(p for job in tiny_jobs(seed) for _, p
 
 def solved(model):
     pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 0})
-    return pyo.value(model.makespan)
+    return pyo.value(model.objective)
 
 
 @pytest.mark.parametrize("build", [big_m_model, disjunctive_model])
@@ -27,6 +28,31 @@ def test_formulation_gives_the_brute_force_optimum(build):
             [round(model.start[j, k].value) for k in range(len(job))] for j, job in enumerate(jobs)
         ]
         assert makespan_of(jobs, starts) == optimum(jobs)
+
+
+@pytest.mark.parametrize("build", [big_m_model, disjunctive_model])
+def test_a_real_shops_model_gives_the_brute_force_value(build):
+    for seed in range(20):
+        shop = tiny_shop(seed, operations=5)
+        instance, best = Instance.from_jobs(**shop), best_value(shop)
+        model = build(instance)
+        if build is disjunctive_model:
+            pyo.TransformationFactory("gdp.bigm").apply_to(model)
+        outcome = pyo.SolverFactory("highs").solve(model, load_solutions=False)
+        assert pyo.check_optimal_termination(outcome) == (best is not None)
+        if best is not None:
+            assert solved(model) == pytest.approx(best, abs=1e-3)
+
+
+def test_a_real_shops_model_is_in_the_users_terms():
+    drill = Operation(options=[("old", 2.5), ("new", 1)])
+    instance = Instance.from_jobs([Job([drill], due=10, release=1)], downtime={"new": [(0, 4)]})
+    model = big_m_model(instance, horizon=-2)
+    assert (solved(model), model.lateness.ub) == (pytest.approx(-6.5), -2)
+    model.runs_on[0, 0, instance.machine_names.index("new")].fix(1)
+    assert (solved(model), model.start[0, 0].value) == pytest.approx((-5, 4))
+    with pytest.raises(InputError, match="the lateness is -8"):
+        big_m_model(instance, horizon=-9)
 
 
 def test_a_user_can_extend_a_model_in_the_instances_units():

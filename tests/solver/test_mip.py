@@ -1,11 +1,14 @@
 import subprocess
 import sys
+from functools import partial
 
 import highspy
 import pytest
+from real_shops import best_value, tiny_shop, value_of
 from truth import makespan_of, optimum, random_jobs, tiny_jobs
 
-from jsbound import InputError, Instance, load, solve
+from jsbound import InputError, Instance, Job, compare_cuts, load, solve
+from jsbound.core import is_feasible_plan, shifted_left
 from jsbound.models import Formulation, Solver, Stopped
 from jsbound.runtime import Board, Stop
 from jsbound.solver._mip import Mip, solve_mip
@@ -40,6 +43,38 @@ def test_each_transformation_proves_the_optimum_in_silence(formulation, capfd, c
         result = solved_by_mip(jobs, cuts, formulation=formulation, warm_start=cuts is None)
         assert result.lower_bound == makespan_of(jobs, result.starts) == optimum(jobs)
     assert capfd.readouterr() == ("", "") and not caplog.records
+
+
+@pytest.mark.parametrize("formulation", ["big-m", *TRANSFORMATIONS])
+def test_real_shops_agree_with_brute_force(formulation):
+    """The seeds from 101 on have shops that are infeasible, and options of duration 0."""
+    for seed in range(101, 141 if formulation == "big-m" else 107):
+        shop = tiny_shop(seed, operations=5)
+        instance, best = Instance.from_jobs(**shop), best_value(shop)
+        board = Board(instance, Stop(60))
+        if (general := board.general) and seed % 2:
+            plan = shifted_left(general, general.head, general.option_offsets[:-1])
+            if is_feasible_plan(general, plan):
+                board.offer(plan, "first options")
+        solve_mip(board, Mip(formulation=formulation), 0, lambda nodes: None)
+        result = board.result()
+        assert (result.lower_bound, result.value, result.infeasible) == (best, best, best is None)
+        if best is not None:
+            assert value_of(shop, instance, result.starts, result.machines) == best
+
+
+@pytest.mark.parametrize(
+    ("call", "who"),
+    [
+        (partial(solve, method="mip", cuts="cuts1"), "the cut pool 'cuts1'"),
+        (partial(solve, method="branch-and-cut"), "the method branch-and-cut"),
+        (partial(solve, method="edge-finder"), "the method edge-finder"),
+        (partial(compare_cuts, pools="half"), "the cut pool 'half'"),
+    ],
+)
+def test_what_is_for_the_job_shop_refuses_a_feature_by_name(call, who):
+    with pytest.raises(InputError, match=f"{who} does not handle release dates"):
+        call(Instance.from_jobs([Job([(0, 1)], release=2)]))
 
 
 @pytest.fixture
