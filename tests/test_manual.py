@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 import typer
 
-from jsbound.cli._app import app, run
+from jsbound.cli._app import app_for, run
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -37,7 +37,7 @@ def run_console(block, capsys):
 
 
 def check_options(block):
-    commands = typer.main.get_command(app).commands
+    commands = typer.main.get_command(app_for()).commands
     pattern = r"^(?:\$ |uv run |\S*/)?jsbound ([a-z]+)\b([^#|>&\n]*)"
     for name, rest in re.findall(pattern, block, re.MULTILINE):
         known = {option for parameter in commands[name].params for option in parameter.opts}

@@ -36,17 +36,22 @@ _COMMANDS = [
     "plain-checker",
 ]
 
-app = typer.Typer(
-    help="Job-shop lower bounds and optima, with certificates that a small checker verifies.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,  # Rich alone would take most of the time that --help may
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-for _name in _COMMANDS:
-    _module = import_module(f"jsbound.cli._{_name.replace('-', '_')}")
-    app.command(_name)(with_option_groups(_module.command))
+
+def app_for(arguments: Sequence[str] = ()) -> typer.Typer:
+    """The program, with only the command that the arguments name, if they name one."""
+    app = typer.Typer(
+        help="Job-shop lower bounds and optima, with certificates that a small checker verifies.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,  # Rich alone would take most of the time that --help may
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_options)
+    for name in [name for name in _COMMANDS if name in arguments[:1]] or _COMMANDS:
+        module = import_module(f"jsbound.cli._{name.replace('-', '_')}")
+        app.command(name)(with_option_groups(module.command))
+    return app
 
 
 def _print_version(asked: bool) -> None:
@@ -55,7 +60,6 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool,
@@ -79,7 +83,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
 
 def _status_of(arguments: Sequence[str] | None) -> int:
     try:
-        app(arguments, prog_name="jsbound")
+        app_for(sys.argv[1:] if arguments is None else arguments)(arguments, prog_name="jsbound")
     except SystemExit as exit:
         return int(exit.code or 0)
     except KeyboardInterrupt:
@@ -95,6 +99,9 @@ def main() -> None:
     # We say in one line that a scheduler is lost. Dask would add its tracebacks.
     for name in ("distributed.client", "distributed.batched"):
         logging.getLogger(name).disabled = True
+    # We multiply no large matrices, and numpy's idle threads would spin while ours start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # imports make tens of thousands of objects, and no garbage
     status = run()
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(OSError, AttributeError):

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import secrets
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -20,7 +19,7 @@ class AtomicFile:
         self._path = Path(os.path.realpath(path))
         if self._path.exists() and not self._path.is_file():
             raise InputError(f"cannot write {path}: it is not a regular file")
-        self._draft = self._path.with_name(f".{self._path.name[:80]}.{secrets.token_hex(4)}.part")
+        self._draft = self._path.with_name(f".{self._path.name[:80]}.{os.urandom(4).hex()}.part")
         try:
             self.stream: BinaryIO = self._draft.open("xb")
         except OSError as error:
