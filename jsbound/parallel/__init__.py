@@ -1,7 +1,8 @@
 """Spreading one run over threads and machines, and saving it as it goes.
 
 `_team.py` divides the threads between schedules and bounds. `_coordinator.py` sends parts of the
-search to a Dask cluster (`_cluster.py`), and `_checkpoints.py` keeps the certificate resumable.
+search to a Dask cluster, which `_connection.py` reaches and `_cluster.py` watches.
+`_checkpoints.py` keeps the certificate resumable.
 """
 
 from typing import TYPE_CHECKING
@@ -11,7 +12,7 @@ from jsbound._lazy import load_on_use
 if TYPE_CHECKING:
     from jsbound.parallel._checkpoints import Checkpoints
     from jsbound.parallel._cluster import Cluster
-    from jsbound.parallel._connection import connected, failures_reported
+    from jsbound.parallel._connection import connected
     from jsbound.parallel._coordinator import Coordinator
     from jsbound.parallel._team import Prover, Standby, Team, worker_seed
     from jsbound.parallel._threads import Threads

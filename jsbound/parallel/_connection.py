@@ -7,7 +7,6 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator
-from concurrent.futures import CancelledError
 from typing import Any
 
 from jsbound.core import InputError
@@ -68,18 +67,6 @@ def connected(cluster: Any, workers: int) -> Iterator[Cluster]:
         stack.callback(executor.shutdown)
         _greet(executor, client)
         yield executor
-
-
-@contextlib.contextmanager
-def failures_reported() -> Iterator[None]:
-    """For callers that cannot go on without the cluster."""
-    from distributed import KilledWorker
-    from distributed.client import ClosedClientError
-
-    try:
-        yield
-    except (CancelledError, ClosedClientError, KilledWorker, OSError) as error:
-        raise InputError(f"the cluster failed: {error!r}") from error
 
 
 @contextlib.contextmanager
