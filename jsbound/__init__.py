@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from jsbound.formats import read, write, write_schedule
     from jsbound.instances import load
     from jsbound.report import write_report
-    from jsbound.solver import check, compare_cuts, heuristic, lower_bound, solve
+    from jsbound.solver import check, compare_cuts, expand, heuristic, lower_bound, solve
 else:
     __getattr__ = load_on_use(__name__)
 
@@ -39,6 +39,7 @@ __all__ = [
     "Verdict",
     "check",
     "compare_cuts",
+    "expand",
     "heuristic",
     "load",
     "lower_bound",

@@ -89,7 +89,7 @@ def test_there_is_no_import_circle():
 
 def test_the_checker_takes_only_the_instance_from_the_core():
     taken = {name for _, module, name in imports_of("jsbound.checker") if module == "jsbound.core"}
-    assert taken <= {"Instance", "Ints", "InputError"}
+    assert taken <= {"Instance", "Ints", "InputError", "ANY", "CHAIN", "NO_DATE"}
 
 
 def test_the_wheel_lists_every_package():

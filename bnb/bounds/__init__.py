@@ -1,4 +1,7 @@
-"""Lower bounds that need little or no search: preemptive, one-machine (Carlier), and shaving."""
+"""Lower bounds that need little or no search: preemptive, one-machine (Carlier), and shaving.
+
+`_real_shop.py` has the first bound of a real shop, with the workload of `_weights.py`.
+"""
 
 from typing import TYPE_CHECKING
 
@@ -7,6 +10,7 @@ from jsbound._lazy import load_on_use
 if TYPE_CHECKING:
     from jsbound.bnb.bounds._carlier import OneMachine, carlier, new_one_machine, one_machine_bound
     from jsbound.bnb.bounds._preemptive import post_preemptive_bound
+    from jsbound.bnb.bounds._real_shop import post_root_bound, root_bound
     from jsbound.bnb.bounds._shaving import post_shaving_bound
 else:
     __getattr__ = load_on_use(__name__)

@@ -17,7 +17,7 @@ from jsbound.runtime import Board, kernel
 def post_preemptive_bound(board: Board, proof: Proof) -> None:
     """The bound is the largest min head + total duration + min tail of a set on one machine."""
     shop = board.shop
-    bound, machine, tail = _tightest_machine(shop, new_one_machine(shop))
+    bound, machine, tail = tightest_machine(shop)
     members = operations_on(shop, machine)
     members = members[shop.tail[members] >= tail]
     members = members[np.argsort(-shop.head[members])]
@@ -27,9 +27,13 @@ def post_preemptive_bound(board: Board, proof: Proof) -> None:
     board.raise_bound(bound, "preemptive")
 
 
+def tightest_machine(shop: Shop) -> tuple[int, int, int]:
+    """The bound, its machine, and the least tail in the set that proves it."""
+    return _tightest_machine(shop, new_one_machine(shop))
+
+
 @kernel
 def _tightest_machine(shop: Shop, problem: OneMachine) -> tuple[int, int, int]:
-    """The bound, its machine, and the least tail in the set that proves it."""
     tightest = (0, 0, 0)
     for machine in range(shop.machine_offsets.size - 1):
         size = load_machine(shop, machine, problem)

@@ -77,7 +77,7 @@ def _shave(
     heads, size = state.heads, state.heads.size
     path.cursor[SIZE] = cuts = 0
     while unchanged < size and cuts < MAX_SPLITS:
-        operation = layout.operation_of[slot]
+        operation = layout.variable_of[slot]
         unchanged += 1
         head = _shaved_head(diver, horizon, slot, stop) if operation != NONE else 0
         if head > heads[slot]:
@@ -115,6 +115,6 @@ def _shaved_head(diver: Diver, horizon: int, slot: int, stop: Ints) -> int:
             stands = time
         else:
             fails, step = time, min(4 * step, horizon)
-        abandon(state)
+        abandon(layout, state)
         copy_lanes(path.saved, 0, heads, 0, heads.size)
     return fails

@@ -1,8 +1,12 @@
 """Narrowing the operations' time windows under a horizon.
 
-`_state.py` lays out the windows and applies job order. `_machine.py` has the one-machine rules on
-vectors, `_theta.py` the same for very long machines, and `_nogoods.py` what restarts have learnt.
-`_fixpoint.py` runs them all until nothing changes.
+Begin with `_state.py`, which lays out the windows, and `_fixpoint.py`, which runs these rules until
+nothing changes:
+
+- `_job_shop.py`: job order. `_real_shop.py`: dates, arcs and options, on `_real_layout.py`.
+- `_machine.py`: the one-machine rules on vectors, and `_theta.py` for very long machines.
+- `_workload.py`: the total work, where there is a choice of machines.
+- `_nogoods.py`: what earlier trees have refuted.
 """
 
 from typing import TYPE_CHECKING
@@ -11,19 +15,20 @@ from jsbound._lazy import load_on_use
 
 if TYPE_CHECKING:
     from jsbound.bnb.propagation._fixpoint import abandon, propagate, reset
-    from jsbound.bnb.propagation._machine import earliest_overlap
+    from jsbound.bnb.propagation._job_shop import lane_type, new_layout
     from jsbound.bnb.propagation._nogoods import Watches, literal_of, new_watches, recall
+    from jsbound.bnb.propagation._precedence import raise_head
+    from jsbound.bnb.propagation._real_layout import plan_of, real_layout
+    from jsbound.bnb.propagation._rows import earliest_overlap
     from jsbound.bnb.propagation._state import (
         MIRROR,
         Lanes,
         Layout,
         State,
         aligned,
-        lane_type,
-        new_layout,
+        frame_of,
         new_state,
         opposite,
-        raise_head,
     )
     from jsbound.bnb.propagation._vector import (
         bits,

@@ -1,36 +1,46 @@
 """Running all the rules to their fixpoint. They are monotone, so the order does not matter."""
 
-from jsbound.bnb.propagation._machine import filter_row
 from jsbound.bnb.propagation._nogoods import Watches, forget, wake
-from jsbound.bnb.propagation._state import GROUPS, STALE, WOKEN, Layout, State
+from jsbound.bnb.propagation._precedence import reset_windows, settle, unsettle
+from jsbound.bnb.propagation._rows import filter_row
+from jsbound.bnb.propagation._state import (
+    GROUPS,
+    LOADS_STALE,
+    STALE,
+    WOKEN,
+    Layout,
+    State,
+    mark_stale,
+)
 from jsbound.bnb.propagation._vector import lowest_bit, unsigned
+from jsbound.bnb.propagation._workload import filter_workloads
 from jsbound.core import Ints
-from jsbound.runtime import inline, peek, routine
+from jsbound.runtime import by_shop, inline, peek, routine
+
+_workloads_fit = by_shop(lambda layout, state, horizon: True, filter_workloads)
 
 
 @inline
 def reset(layout: Layout, state: State, watches: Watches, horizon: int) -> bool:
-    """Go back to job order alone, with no nogoods. Return False if a job is too long."""
+    """Go back to the root, with no nogoods. Return False if a job or a date does not fit."""
     forget(state, watches)
-    abandon(state)
-    longest = 0
-    for slot in range(state.heads.size):
-        state.heads[slot] = layout.job_heads[slot]
-        longest = max(longest, layout.job_heads[slot] + layout.duration[slot])
-    state.agenda[STALE] = state.agenda[STALE + 1] = (1 << GROUPS) - 1
-    return longest <= horizon
+    abandon(layout, state)
+    mark_stale(state, (1 << GROUPS) - 1)
+    return reset_windows(layout, state, horizon)
 
 
 @routine
 def propagate(layout: Layout, state: State, watches: Watches, horizon: int, stop: Ints) -> bool:
     """Return False if there is no schedule. Otherwise reach the fixpoint, unless `stop` is set.
 
-    It sweeps the stale rows of one direction, then those of the other. That takes a third fewer
-    rows than to settle each machine, or each direction, before going on.
+    Cheap rules go first. It sweeps the stale rows of one direction, then those of the other.
+    That takes a third fewer rows than to settle each machine, or each direction, before going on.
     """
     agenda = state.agenda
     side, group = 0, -1
     while not peek(stop, 0):
+        if not settle(layout, state, horizon):
+            return False
         if agenda[WOKEN]:
             agenda[WOKEN] -= 1
             slot = state.woken[unsigned(agenda[WOKEN])]
@@ -47,14 +57,19 @@ def propagate(layout: Layout, state: State, watches: Watches, horizon: int, stop
                 if not filter_row(layout, state, horizon, row):
                     return False
                 row += 2 * GROUPS
+        elif agenda[LOADS_STALE]:
+            agenda[LOADS_STALE] = 0
+            if not _workloads_fit(layout, state, horizon):
+                return False
         else:
             break
     return True
 
 
 @inline
-def abandon(state: State) -> None:
+def abandon(layout: Layout, state: State) -> None:
     """Drop the work that a failure left undone."""
+    unsettle(layout, state)
     for index in range(state.agenda[WOKEN]):
         state.awake[state.woken[index]] = 0
     state.agenda[STALE] = state.agenda[STALE + 1] = state.agenda[WOKEN] = 0

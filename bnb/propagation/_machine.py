@@ -2,97 +2,49 @@
 
 With heads r, durations p and deadlines d, let ECT(S) be the largest value of min r + total p over
 the subsets of S. Visiting S by rising head, each member j gives `ect = max(ect, r_j) + p_j`. Each
-lane does that for a set of its own, so a row of n operations takes O(n) steps per vector.
+lane does that for a set of its own, so a row of n operations takes O(n) steps per vector. That is
+O(n^2) in all, but without branches, so it beats the O(n log n) of `_theta.py` on most machines.
+
+An option that is still open has a tail below minus its duration. It is then due by no deadline and
+precedes nothing, so it is in no set: it takes deductions, and gives none.
 """
 
-from jsbound.bnb.propagation._state import (
-    COUNT,
-    FIRST_SLOT,
-    MIRROR_SLOT,
-    Layout,
-    State,
-    never,
-    raise_head,
-)
-from jsbound.bnb.propagation._theta import (
-    BY_HEAD,
-    DEADLINE,
-    DURATION,
-    HEAD,
-    NEW_HEAD,
-    WIDE,
-    filter_wide,
-    sort,
-)
+from typing import NamedTuple
+
+from jsbound.bnb.propagation._state import Lanes, Layout, State
+from jsbound.bnb.propagation._theta import DEADLINE, DURATION, HEAD, NEW_HEAD, filter_wide
 from jsbound.bnb.propagation._vector import (
     Vector,
     bits,
     lane_count,
     largest,
     load,
-    lowest_bit,
     maximum,
     select,
     splat,
     store,
     unsigned,
 )
-from jsbound.core import NONE
 from jsbound.runtime import inline
 
 
-@inline
-def filter_row(layout: Layout, state: State, horizon: int, row: int) -> bool:
-    """Apply each rule once to the heads of a row. Return False if there is no schedule."""
-    heads, lanes = state.heads, lane_count(state.heads)
-    first, _, count = _span(layout, row)
-    if count > WIDE:
-        if not _filter_on_tree(layout, state, horizon, row):
-            return False
-    elif not _filter_on_vectors(layout, state, horizon, row):
-        return False
-    for block in range(0, count, lanes):
-        raised = bits(load(state.new_heads, block) > load(heads, first + block))
-        while raised:
-            k = block + lowest_bit(raised)
-            raised &= raised - 1
-            if not raise_head(layout, state, horizon, first + k, state.new_heads[unsigned(k)] + 0):
-                return False
-    return True
+class Row(NamedTuple):
+    """One machine in one direction, followed by zeros to the end of a vector."""
+
+    heads: Lanes
+    duration: Lanes
+    first: int  # the index of the first head, and of the first duration
+    mirror: int  # that of the first tail, in `heads`
+    size: int
 
 
 @inline
-def earliest_overlap(layout: Layout, state: State) -> tuple[int, int]:
-    """A forward slot whose head lies inside another operation's run, and the end of that run.
-
-    The slot is NONE if the heads are a schedule. At a fixpoint both orders of the pair are still
-    possible, so that end is inside the slot's window, and a start before it settles their order.
-    """
-    heads, table = state.heads, state.table
-    slot, earliest = NONE, never(heads) + 0
-    for row in range(0, len(layout.rows), 2):
-        first, _, count = _span(layout, row)
-        if count > WIDE:
-            for j in range(count):
-                table[HEAD, j] = heads[first + j]
-            sort(table, count, table[HEAD], table[BY_HEAD])
-        else:
-            _sort(layout, state, first, count)
-        end = 0
-        for rank in range(count):
-            here = first + (table[BY_HEAD, rank] if count > WIDE else state.order[rank] + 0)
-            if heads[here] < end < earliest:
-                slot, earliest = here, end
-            end = heads[here] + layout.duration[here]
-    return slot, earliest
-
-
-@inline
-def _filter_on_tree(layout: Layout, state: State, horizon: int, row: int) -> bool:
-    heads, table = state.heads, state.table
-    first, mirror, count = _span(layout, row)
+def filter_on_tree(state: State, horizon: int, row: Row) -> bool:
+    """As `filter_on_vectors`, for a wide row without open options."""
+    heads, duration, first, mirror, count = row
+    table = state.table
     for j in range(count):
-        table[HEAD, j], table[DURATION, j] = heads[first + j], layout.duration[first + j]
+        table[HEAD, j], table[DURATION, j] = heads[first + j], duration[first + j]
         table[DEADLINE, j] = horizon - heads[mirror + j]
     consistent = filter_wide(table, count)
     store(state.new_heads, (count - 1) & -lane_count(heads), splat(heads, 0))  # the padding
@@ -102,7 +54,7 @@ def _filter_on_tree(layout: Layout, state: State, horizon: int, row: int) -> boo
 
 
 @inline
-def _filter_on_vectors(layout: Layout, state: State, horizon: int, row: int) -> bool:
+def filter_on_vectors(layout: Layout, state: State, horizon: int, row: Row) -> bool:
     """Fill `state.new_heads`. Return False on an overload.
 
     Lane k holds two sets. Those that detectably precede k, {j != k: r_k + p_k > d_j - p_j}, push
@@ -110,14 +62,13 @@ def _filter_on_vectors(layout: Layout, state: State, horizon: int, row: int) -> 
     with the worst one outsider added, and tells whether overload or edge finding has work to do.
     An outsider that ends after d_k anyway is left out, since all the set detectably precedes it.
     """
-    heads, duration = state.heads, layout.duration
-    first, mirror, count = _span(layout, row)
+    heads, duration, first, mirror, count = row
     lanes = lane_count(heads)
     zero, limit = splat(heads, 0), splat(heads, horizon)
-    _sort(layout, state, first, count)
+    sort_by_head(layout, state, row)
     for block in range(0, count, lanes):
         position = load(layout.positions, block)
-        tail = load(heads, mirror + block)
+        tail = maximum(load(heads, mirror + block), zero)
         deadline = limit - tail
         # Comparing with time left before the horizon saves a subtraction in each step.
         left = limit - load(heads, first + block) - load(duration, first + block)
@@ -137,20 +88,15 @@ def _filter_on_vectors(layout: Layout, state: State, horizon: int, row: int) -> 
         if bits(crowded > deadline):
             if bits(due > deadline):
                 return False
-            _find_edges(layout, state, row, tail, deadline, due)
+            _find_edges(state, row, tail, deadline, due)
     return True
 
 
 @inline
-def _span(layout: Layout, row: int) -> tuple[int, int, int]:
-    rows, at = layout.rows, unsigned(row)
-    return rows[at, FIRST_SLOT] + 0, rows[at, MIRROR_SLOT] + 0, rows[at, COUNT] + 0
-
-
-@inline
-def _sort(layout: Layout, state: State, first: int, count: int) -> None:
+def sort_by_head(layout: Layout, state: State, row: Row) -> None:
     """Fill `state.order` by counting those before each operation, and clear `state.new_heads`."""
-    heads, ranks = state.heads, state.ranks
+    heads, _, first, _, count = row
+    ranks = state.ranks
     one = splat(heads, 1)
     for block in range(0, count, lane_count(heads)):
         head = load(heads, first + block)
@@ -167,12 +113,9 @@ def _sort(layout: Layout, state: State, first: int, count: int) -> None:
 
 
 @inline
-def _find_edges(
-    layout: Layout, state: State, row: int, tail: Vector, deadline: Vector, due: Vector
-) -> None:
+def _find_edges(state: State, row: Row, tail: Vector, deadline: Vector, due: Vector) -> None:
     """If a lane's set and an outsider cannot all end by its deadline, the outsider comes last."""
-    heads, duration = state.heads, layout.duration
-    first, mirror, count = _span(layout, row)
+    heads, duration, first, mirror, count = row
     before = remaining = splat(heads, 0)
     for k in range(count):
         is_due = splat(heads, heads[unsigned(mirror + k)]) >= tail

@@ -1,6 +1,6 @@
 """Nogoods: sets of decisions that cannot all hold, propagated with two watches each.
 
-A *decision* is a pair (code, time), as in a certificate: code 2i says that operation i starts at
+A *decision* is a pair (code, time), as in a certificate: code 2i says that variable i starts at
 or after the time, and code 2i + 1 that it starts before it. Under a horizon it becomes a *literal*
 (slot, head), which holds once the slot's head is at least that.
 """
@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsbound.bnb.propagation._state import Layout, State, never, opposite, raise_head
+from jsbound.bnb.propagation._precedence import raise_head
+from jsbound.bnb.propagation._state import Layout, State, never, opposite
 from jsbound.bnb.propagation._vector import unsigned
 from jsbound.core import NONE, Ints
 from jsbound.runtime import inline
@@ -45,7 +46,7 @@ def literal_of(layout: Layout, horizon: int, code: int, time: int) -> tuple[int,
 
 @inline
 def forget(state: State, watches: Watches) -> None:
-    for slot in range(state.heads.size):
+    for slot in range(state.alarms.size):
         watches.first[slot] = NONE
         state.alarms[slot] = never(state.heads)
 

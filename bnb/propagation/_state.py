@@ -1,21 +1,28 @@
-"""The state of a search for a schedule of makespan at most `horizon`, and job order.
+"""The state of a search for a schedule within a horizon.
 
-Each operation has two *slots*. The forward slot holds its head, the earliest start. The mirrored
+Each *variable* has two *slots*. The forward slot holds its head, the earliest start. The mirrored
 slot holds its tail, the least time from its end to the horizon, which is its head when time runs
-backwards. So every rule is written once, for heads. The slots of one machine in one direction
-are a *row*, padded to whole vectors with operations of duration 0. Row 2m is machine m forwards,
-and row 2m + 1 is its mirror. All forward slots come before all mirrored ones.
+backwards. So every rule is written once, for heads. All forward slots come before all mirrored
+ones. A *row* is one machine in one direction: row 2m is machine m forwards, and 2m + 1 its mirror.
+
+In a job shop the variables are the operations. They lie machine by machine, each machine padded to
+whole vectors with operations of duration 0, so that the rules work on a row where it lies.
+
+A real shop has `Links`. Its variables are the operations in their order, then one between 0 and 1
+for each option of an operation with a choice. After the slots come further *cells*, for the
+options' own windows and for downtime, and a row is gathered from these when it is needed. Dates do
+not move with the horizon, so tails count back from a fixed time, the `frame`, in its place.
 """
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jsbound.bnb.propagation._theta import new_table
 from jsbound.bnb.propagation._vector import lanes_of, unsigned
-from jsbound.core import NONE, Ints, Shop
-from jsbound.runtime import inline
+from jsbound.core import Ints
+from jsbound.runtime import by_shop, inline
 
 Lanes: TypeAlias = NDArray[np.signedinteger[Any]]
 """An array of the lane type that `lane_type` chose."""
@@ -25,88 +32,112 @@ Indices: TypeAlias = NDArray[np.uint32]
 MIRROR, JOB_NEXT, GROUP = 0, 1, 2
 FIRST_SLOT, MIRROR_SLOT, COUNT = 0, 1, 2
 END = 2**32 - 1
+# The three cells of something that may occupy a machine. Its LENGTH is its duration if it is
+# present, less that if it is still open, and 0 if it is absent.
+HEAD, TAIL, LENGTH = 0, 1, 2
+# Columns of Links.operations, after those three.
+FIRST_OPTION, FIRST_SUCCESSOR, FIRST_PREDECESSOR = 3, 4, 5
 # Positions in State.agenda.
-STALE, WOKEN = 0, 2
+STALE, WOKEN, QUEUE_FRONT, QUEUED, LOADS_STALE = 0, 2, 3, 4, 5
 # Machine m is in group m % GROUPS, so that the stale rows of a direction are the bits of one word.
 GROUPS = 62
 
 
-class Layout(NamedTuple):
-    """Where each operation lives. All workers share it."""
+class Workloads(NamedTuple):
+    """The options that each set of weights counts, operation by operation. See `_workload.py`."""
 
-    slot_of: Ints  # operation -> forward slot
-    operation_of: Ints  # slot -> operation, or NONE for padding
-    duration: Lanes
-    job_heads: Lanes  # the heads that job order alone gives
-    slots: Indices  # slot -> MIRROR, JOB_NEXT (or END), its machine's GROUP
-    rows: Indices  # row -> FIRST_SLOT, MIRROR_SLOT, COUNT of operations
+    offsets: Ints  # by set of weights, into `options`
+    options: Ints
+    machine_offsets: Ints  # likewise, into `machines`
+    machines: Ints
+    downtime: Ints
+
+
+class Links(NamedTuple):
+    """How the cells of a real shop depend on each other."""
+
+    frame: int  # nothing ends later
+    head: Ints  # of each operation, as in GeneralShop
+    latest: Ints
+    tail: Ints
+    wait: Ints
+    operations: Indices  # operation -> its cells, and where its entries of the next arrays begin
+    successors: Indices
+    predecessors: Indices
+    option_duration: Ints  # of the options that are variables
+    option_groups: Ints  # the bit of the group of its machine's rows
+    groups: Ints  # operation -> the bits of the rows that it is on under every option
+    option_cells: int  # the first; each option has three
+    count_cells: int  # the first; each operation with a choice has one, for its options left
+    choosers: Indices  # operation -> its number among those with a choice
+    owners: Indices  # cell -> its operation, or END for downtime
+    members: Indices  # the rows' entries, each as its three cells
+    workloads: Workloads
+
+
+class Layout(NamedTuple):
+    """Where each variable lives. All workers share it."""
+
+    slot_of: Ints  # variable -> forward slot
+    variable_of: Ints  # slot -> variable, or NONE for padding
+    duration: Lanes  # by slot; 0 for an operation with a choice, whose slots bound its start
+    root: Lanes  # the cells before any decision; in a real shop, `reset` adds the dates
+    slots: Indices  # slot -> MIRROR, and in a job shop JOB_NEXT (or END) and its machine's GROUP
+    rows: Indices  # row -> FIRST_SLOT (or first member), MIRROR_SLOT, COUNT
     positions: Lanes  # 0, 1, 2, ... along the widest row
+    links: Links = cast(Links, None)  # a job shop has none, and `by_shop` compiles it without
+
+
+class Scratch(NamedTuple):
+    """What a worker needs in a real shop only."""
+
+    queue: Indices  # a ring of the operations whose cells have changed
+    queued: NDArray[np.uint8]
+    row: Lanes  # a gathered row: its heads, then its tails
+    durations: Lanes
+    cells: Indices  # where its heads came from
+    spans: Ints  # weighted machine -> the least head and tail on it
 
 
 class State(NamedTuple):
     """One worker's windows, and the work that changes to them have left to do."""
 
-    heads: Lanes
+    heads: Lanes  # all cells, so a copy of this array saves a node
     alarms: Lanes  # a slot is woken for the nogoods when its head reaches its alarm
     woken: Indices  # a stack of such slots
     awake: NDArray[np.uint8]
-    agenda: Ints  # the groups with STALE rows in each direction; the number of slots WOKEN
+    agenda: Ints  # the groups with STALE rows in each direction; the number of slots WOKEN; ...
     order: Indices  # scratch for a row: its positions by rising head
     ranks: Lanes  # scratch for a row: the inverse of `order`
     new_heads: Lanes  # scratch for a row
     table: Ints  # scratch for a wide row
-
-
-def lane_type(shop: Shop, horizon: int) -> type[np.signedinteger[Any]]:
-    """The narrowest type that holds any value of the rules: a head plus a machine's load."""
-    loads = np.add.reduceat(shop.duration[shop.machine_operations], shop.machine_offsets[:-1])
-    longest = max(horizon, int(loads.max()), int((shop.tail + shop.duration).max()))
-    return next(t for t in (np.int16, np.int32, np.int64) if 2 * longest < np.iinfo(t).max)
-
-
-def new_layout(shop: Shop, lane: type[np.signedinteger[Any]]) -> Layout:
-    lanes = lanes_of(lane)
-    counts = np.diff(shop.machine_offsets)
-    widths = -(-counts // lanes) * lanes
-    firsts = np.cumsum(widths) - widths
-    half = int(widths.sum())
-    slot_of = np.empty_like(shop.machine)
-    shift = np.repeat(firsts - shop.machine_offsets[:-1], counts)
-    slot_of[shop.machine_operations] = np.arange(slot_of.size) + shift
-
-    operation_of = np.full(2 * half, NONE)
-    duration, job_heads = aligned(2 * half, lane), aligned(2 * half, lane)
-    slots = np.zeros((2 * half, 3), np.uint32)
-    rows = np.zeros((2 * counts.size, 3), np.uint32)
-    directions = ((shop.head, shop.job_next), (shop.tail, shop.job_previous))
-    for side, (head, following) in enumerate(directions):
-        offset, mirror_offset = side * half, (1 - side) * half
-        here = slot_of + offset
-        operation_of[here] = np.arange(slot_of.size)
-        duration[here] = shop.duration
-        job_heads[here] = head
-        slots[here, MIRROR] = slot_of + mirror_offset
-        slots[here, JOB_NEXT] = np.where(following == NONE, END, here[following])
-        slots[here, GROUP] = shop.machine % GROUPS
-        rows[side::2, FIRST_SLOT] = firsts + offset
-        rows[side::2, MIRROR_SLOT] = firsts + mirror_offset
-        rows[side::2, COUNT] = counts
-    positions = np.arange(widths.max()).astype(lane)
-    return Layout(slot_of, operation_of, duration, job_heads, slots, rows, positions)
+    scratch: Scratch
 
 
 def new_state(layout: Layout) -> State:
-    lane, size = layout.duration.dtype, layout.duration.size
+    lane, slots, width = layout.duration.dtype, layout.duration.size, layout.positions.size
+    scratch = cast(Scratch, None)
+    if (links := layout.links) is not None:
+        room = width + lanes_of(lane)  # for a vector of padding after the last entry
+        scratch = Scratch(
+            queue=aligned(links.head.size, np.uint32),
+            queued=aligned(links.head.size, np.uint8),
+            row=aligned(2 * room, lane),
+            durations=aligned(room, lane),
+            cells=aligned(room, np.uint32),
+            spans=np.zeros((len(links.workloads.machines) + 1, 2), np.int64),
+        )
     return State(
-        heads=aligned(size, lane),
-        alarms=aligned(size, lane),
-        woken=aligned(size, np.uint32),
-        awake=aligned(size, np.uint8),
-        agenda=aligned(3, np.int64),
-        order=aligned(layout.positions.size, np.uint32),
-        table=new_table(int(layout.rows[:, COUNT].max())),
-        ranks=aligned(layout.positions.size, lane),
-        new_heads=aligned(layout.positions.size, lane),
+        heads=aligned(layout.root.size, lane),
+        alarms=aligned(slots, lane),
+        woken=aligned(slots, np.uint32),
+        awake=aligned(slots, np.uint8),
+        agenda=aligned(6, np.int64),
+        order=aligned(width, np.uint32),
+        table=new_table(int(layout.rows[:, COUNT].max(initial=0))),
+        ranks=aligned(width, lane),
+        new_heads=aligned(width, lane),
+        scratch=scratch,
     )
 
 
@@ -124,33 +155,29 @@ def never(lanes: Lanes) -> int:
     return np.iinfo(lanes.dtype).max
 
 
-@inline
-def raise_head(layout: Layout, state: State, horizon: int, slot: int, head: int) -> bool:
-    """Raise a head, and push it along the rest of the job. Return False if the window empties.
-
-    Tails obey job order too, so no later window of the job can empty unless this one does.
-    """
-    heads = state.heads
-    at = unsigned(slot)
-    if head + layout.duration[at] + heads[layout.slots[at, MIRROR]] > horizon:
-        return False
-    touched = 0
-    while at != END and head > heads[at]:
-        heads[at] = head
-        touched |= 1 << layout.slots[at, GROUP]
-        if head >= state.alarms[at] and not state.awake[at]:
-            state.awake[at] = 1
-            state.woken[unsigned(state.agenda[WOKEN])] = at
-            state.agenda[WOKEN] += 1
-        head += layout.duration[at]
-        at = unsigned(layout.slots[at, JOB_NEXT])
-    state.agenda[STALE] |= touched
-    state.agenda[STALE + 1] |= touched
-    return True
+frame_of = by_shop(lambda layout, horizon: horizon, lambda layout, horizon: layout.links.frame)
+"""The time from which tails count back. The rules take it as their `horizon`."""
 
 
 @inline
 def opposite(layout: Layout, horizon: int, slot: int, head: int) -> tuple[int, int]:
-    """The slot and head that say that `slot`'s operation starts before `head`."""
+    """The slot and head that say that `slot`'s variable starts before `head`."""
     at = unsigned(slot)
     return layout.slots[at, MIRROR] + 0, horizon - layout.duration[at] - head + 1
+
+
+@inline
+def set_head(state: State, slot: int, head: int) -> None:
+    """Write a slot's new head, and wake it if a nogood is watching for that."""
+    state.heads[slot] = head
+    if head >= state.alarms[slot] and not state.awake[slot]:
+        state.awake[slot] = 1
+        state.woken[unsigned(state.agenda[WOKEN])] = slot
+        state.agenda[WOKEN] += 1
+
+
+@inline
+def mark_stale(state: State, groups: int) -> None:
+    """A head is a deadline for the mirrored row, so both directions have work to do."""
+    state.agenda[STALE] |= groups
+    state.agenda[STALE + 1] |= groups

@@ -29,6 +29,11 @@ def lanes_of(lane: Any) -> int:
     return BITS // np.iinfo(lane).bits
 
 
+def lane_for(longest: int) -> type[np.signedinteger[Any]]:
+    """The narrowest type that holds any value of the rules: a head plus a machine's load."""
+    return next(t for t in (np.int16, np.int32, np.int64) if 2 * longest < np.iinfo(t).max)
+
+
 def maximum(a: Vector, b: Vector) -> Vector:
     raise NotImplementedError("vectors exist only in compiled code; unset NUMBA_DISABLE_JIT")
 

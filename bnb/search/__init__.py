@@ -4,6 +4,7 @@ Read in this order:
 
 - `_dive.py`: depth-first search below one node, and the rule that picks each split.
 - `_branching.py`, `_ratings.py`: the splits on offer, and how each is rated by its failures.
+- `_space.py`: setting both up for a job shop or a real shop.
 - `_restarts.py`: one tree after another, shared among threads (`_worker.py`, `_tree.py`).
 - `_horizons.py`, `_forecast.py`: which horizon to try next, and how long it will take.
 - `_task.py`, `_rating_exchange.py`: part of a tree in another process.
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from jsbound.bnb.search._dive import MAX_SPLITS, SIZE, Diver, copy_lanes, enter, new_diver
     from jsbound.bnb.search._horizons import Climb, Fixed
     from jsbound.bnb.search._restarts import Search, Targets
+    from jsbound.bnb.search._space import Space
     from jsbound.bnb.search._subshop import NO_DECISIONS, fit, tighten
     from jsbound.bnb.search._task import Outcome, run_task
     from jsbound.bnb.search._tree import Subtree

@@ -1,8 +1,10 @@
 """Failure-directed branching (Vilim, Laborie and Shaw 2015; Heinz, Vilim and Hanzalek 2025).
 
-A *choice* splits an operation's start at a threshold. Each of its two branches has a rating that
-is low if the branch has lately failed or shrunk the windows (`_learning.py`). The search takes the
-open choice with the lowest sum of ratings.
+A *choice* splits a variable at a threshold: an operation's start, or whether an option is taken.
+Each node costs a propagation, so the search wants the choice whose branches fail soonest. It cannot
+know that in advance, but a choice that failed lately tends to fail again. So each branch has a
+rating that is low if it has lately failed or shrunk the windows (`_ratings.py`), and the open
+choice with the lowest sum is next. Thresholds are fixed, so a rating means the same at any node.
 """
 
 from typing import Any, NamedTuple
@@ -26,20 +28,24 @@ from jsbound.bnb.propagation import (
     store,
     unsigned,
 )
-from jsbound.core import NONE, Ints, Shop
+from jsbound.core import NONE, GeneralShop, Ints, Shop
 from jsbound.runtime import inline
 
-STEP = 0.7  # between thresholds, in mean durations
-MAX_LEVELS = 48  # thresholds per operation
-MAX_CHOICES = 1 << 21
+# The numbers were tuned on the classic instances.
+STEP = 0.7  # between thresholds, in mean durations: finer ones take longer to rate than they save
+MAX_LEVELS = 48  # thresholds per operation, since each node scans them
+MAX_CHOICES = 1 << 21  # keeps the ratings of a huge shop within some 50 MB
 FIRST_USUAL = 1.1
-# To try every choice would take long. Every third level is tried, and the rest wait for their news.
+# To try every choice would take long. Every third level begins with a good rating and is tried
+# early. The others take after their neighbours, in `fade`.
 _FIRST_RATINGS = np.array([0.95, 0.7, 0.95], np.float32)
+_FIRST_OPTION_RATING = 0.7
 FAST = 2  # the first column of the fast ratings
 SIZE_CLASSES = 256  # of nodes, by the volume of their windows
 CUSHION = 0.8  # in mean durations; narrowing a window that is small already is little progress
 _BITS_PER_CLASS = 1 / 32  # of volume, per operation
-_FAST_SHARE = 0.4
+_FAST_SHARE = 0.4  # the fast mean follows the present subtree, and the slow one resists noise
+# A merit is a sum of ratings as an integer, so that a vector compares 16 at once.
 _WORST_SUM, _MERIT_SCALE, _MOST_MERIT = 4.4, 6000, 32_000  # the last fits the narrowest lane
 
 
@@ -52,7 +58,7 @@ class Choices(NamedTuple):
     """
 
     levels: int
-    step: int  # between thresholds
+    steps: Ints  # forward slot -> the distance between its thresholds
     thresholds: Lanes
     merits: Lanes  # positive, and falling with the sum of the ratings
     ratings: NDArray[np.float32]  # choice -> the slow rating of each side, then the FAST ones
@@ -69,27 +75,31 @@ class Scan(NamedTuple):
     best: Lanes  # forward slot -> the merit of its best open choice, or 0
 
 
-def new_choices(shop: Shop, layout: Layout, horizon: int, seed: int) -> Choices:
-    """Lay thresholds over the windows that job order leaves within `horizon`."""
+def new_choices(shop: Shop | GeneralShop, layout: Layout, horizon: int, seed: int) -> Choices:
+    """Lay thresholds over the windows that the root has within `horizon`."""
     lane = layout.duration.dtype
     half, lanes = layout.duration.size // 2, lanes_of(lane)
-    slack = max(1, horizon - int((shop.tail + shop.duration)[shop.job_offsets[:-1]].min()))
     most = max(1, min(MAX_LEVELS, MAX_CHOICES // half))
-    step = max(1, round(STEP * shop.duration.mean()), -(-slack // most))
-    levels = -(-slack // step)
-    heads = layout.job_heads[:half].reshape(-1, 1, lanes)
-    steps = step * np.arange(levels).reshape(1, -1, 1) + (step + 1) // 2
-    real = layout.duration[:half].reshape(-1, 1, lanes) > 0
+    lowest, slack, highest = _ranges(shop, layout, horizon)
+    steps = np.maximum(max(1, round(STEP * shop.duration.mean())), -(-slack // most))
+    levels = int((-(-slack // steps)).max())
+    lowest, step, highest = (each.reshape(-1, 1, lanes) for each in (lowest, steps, highest))
+    wanted = lowest + step * np.arange(levels).reshape(1, -1, 1) + (step + 1) // 2
     thresholds = aligned(half * levels, lane)
-    thresholds[:] = (np.minimum(heads + steps, horizon) * real).ravel()
+    first = np.tile(np.resize(_FIRST_RATINGS, levels).repeat(lanes), half // lanes)
+    if isinstance(shop, GeneralShop):
+        is_option = (layout.variable_of[:half] >= shop.job.size).reshape(-1, 1, lanes)
+        is_lowest = is_option & (np.arange(levels) == 0).reshape(1, -1, 1)
+        wanted = np.where(is_option, is_lowest, wanted)
+        first[is_lowest.ravel()] = _FIRST_OPTION_RATING
+    thresholds[:] = np.minimum(wanted, highest).ravel()
     merits = aligned(thresholds.size, lane)
     # A little noise orders the untried choices, and is all that the seed changes.
     noise = np.random.default_rng(seed).integers(0, 64, merits.size)
-    first = np.tile(np.resize(_FIRST_RATINGS, levels).repeat(lanes), half // lanes)
     merits[:] = merit_of(2 * first, 2 * first) + noise
     return Choices(
         levels=levels,
-        step=step,
+        steps=steps,
         thresholds=thresholds,
         merits=merits,
         ratings=first.repeat(2 * FAST).reshape(-1, 2 * FAST),
@@ -98,6 +108,19 @@ def new_choices(shop: Shop, layout: Layout, horizon: int, seed: int) -> Choices:
         classes_per_bit=1 / (_BITS_PER_CLASS * shop.duration.size),
         cushion=round(CUSHION * shop.duration.mean()),
     )
+
+
+def _ranges(shop: Shop | GeneralShop, layout: Layout, horizon: int) -> tuple[Ints, Ints, Ints]:
+    """By forward slot: where thresholds begin, the time to cover, and a limit (0 in padding)."""
+    half = layout.duration.size // 2
+    is_used = layout.variable_of[:half] != NONE
+    if isinstance(shop, Shop):
+        slack = max(1, horizon - int((shop.tail + shop.duration)[shop.job_offsets[:-1]].min()))
+        return layout.root[:half].astype(np.int64), np.full(half, slack), horizon * is_used
+    latest = np.minimum(shop.latest, horizon - shop.tail) - shop.duration
+    lowest, slack = np.zeros(half, np.int64), np.ones(half, np.int64)
+    lowest[: latest.size], slack[: latest.size] = shop.head, np.maximum(1, latest - shop.head)
+    return lowest, slack, layout.links.frame * is_used
 
 
 def new_scan(layout: Layout) -> Scan:
@@ -116,7 +139,7 @@ def merit_of(slow: Any, fast: Any) -> Any:
 def focus(layout: Layout, state: State, choices: Choices, scan: Scan, horizon: int) -> None:
     """Leave the levels that are all decided by now out of later scans."""
     heads = state.heads
-    half, lanes = heads.size // 2, lane_count(heads)
+    half, lanes = layout.duration.size // 2, lane_count(heads)
     for block in range(half // lanes):
         slot = block * lanes
         head = load(heads, slot)
@@ -135,7 +158,7 @@ def best_choice(
 ) -> tuple[int, int]:
     """The best open choice and its forward slot, or NONE if all are decided."""
     heads = state.heads
-    half, lanes = heads.size // 2, lane_count(heads)
+    half, lanes = layout.duration.size // 2, lane_count(heads)
     overall = splat(heads, 0)
     for block in range(half // lanes):
         slot = block * lanes

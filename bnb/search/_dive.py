@@ -1,4 +1,8 @@
-"""Depth-first search below one node: the compiled heart of the default search."""
+"""Depth-first search below one node: the compiled heart of the default search.
+
+`_split` is the branching rule. A node is saved by copying its windows, which are a few cache lines:
+that is quicker than a trail, since a propagation changes many of them.
+"""
 
 from typing import NamedTuple
 
@@ -14,6 +18,7 @@ from jsbound.bnb.propagation import (
     abandon,
     aligned,
     earliest_overlap,
+    frame_of,
     lane_count,
     literal_of,
     load,
@@ -73,10 +78,10 @@ def new_diver(layout: Layout, choices: Choices) -> Diver:
 
 
 def _new_path(layout: Layout) -> Path:
-    size = layout.duration.size
+    size = layout.root.size
     # Pages that are never touched cost nothing, so these can be generous.
     depth = min(MAX_DEPTH, 64 * size)
-    states = min(depth, max(2, _SAVED_BYTES // layout.duration.nbytes))
+    states = min(depth, max(2, _SAVED_BYTES // layout.root.nbytes))
     return Path(
         steps=np.empty((depth, 4), np.int64),
         volumes=np.empty(depth),
@@ -94,6 +99,7 @@ def enter(diver: Diver, horizon: int, assumed: Ints, nogoods: Ints, stop: Ints) 
         path.cursor[position] = 0
     if not reset(layout, state, watches, horizon):
         return False
+    horizon = frame_of(layout, horizon)
     for row in range(len(assumed)):
         slot, head = literal_of(layout, horizon, assumed[row, 0], assumed[row, 1])
         if not raise_head(layout, state, horizon, slot, head):
@@ -120,11 +126,12 @@ def dive(diver: Diver, horizon: int, splits: int, stop: Ints, pause: Ints, bound
     layout, choices, state, watches, _, path = diver
     steps, heads, cursor = path.steps, state.heads, path.cursor
     cursor[SIZE] = cursor[SPLITS] = 0
+    sought, horizon = horizon, frame_of(layout, horizon)
     volume = log_volume(layout, state, choices, horizon)
     consistent, first_failed, retry = True, False, NONE
     while True:
         if consistent:
-            if peek(stop, 0) or peek(bounds, UPPER) <= horizon:
+            if peek(stop, 0) or peek(bounds, UPPER) <= sought:
                 return PAUSED
             if cursor[SPLITS] >= (1 if peek(pause, 0) else splits):
                 return PAUSED
@@ -135,7 +142,7 @@ def dive(diver: Diver, horizon: int, splits: int, stop: Ints, pause: Ints, bound
             path.volumes[cursor[DEPTH] - 1] = volume
             first_failed, retry = False, NONE
         else:
-            abandon(state)
+            abandon(layout, state)
             first_failed = steps[cursor[DEPTH] - 1, PENDING] == 1
             if not _backtrack(path, heads):
                 return REFUTED
@@ -164,13 +171,14 @@ def _split(diver: Diver, horizon: int, retry: int) -> bool:
     choice, slot = _choose(layout, state, choices, scan, horizon, retry)
     if choice != NONE:
         time = choices.thresholds[choice] + 0
+        # The branch that is likelier to fail goes first: if it does, the other is a deduction.
         side = int(choices.ratings[choice, 1] < choices.ratings[choice, 0])
-    else:
+    else:  # the thresholds are too coarse to finish a schedule
         slot, time = earliest_overlap(layout, state)
         side = 0
         if slot == NONE:
             return False
-    code = 2 * layout.operation_of[slot] + side
+    code = 2 * layout.variable_of[slot] + side
     top = unsigned(cursor[DEPTH])
     path.steps[top, CODE], path.steps[top, TIME] = code, time
     path.steps[top, CHOICE], path.steps[top, PENDING] = choice, 1
@@ -203,7 +211,10 @@ def _backtrack(path: Path, heads: Lanes) -> bool:
 def _choose(
     layout: Layout, state: State, choices: Choices, scan: Scan, horizon: int, retry: int
 ) -> tuple[int, int]:
-    """The choice whose branches just failed both, if it is open here, or else the best one."""
+    """The choice whose branches just failed both, if it is open here, or else the best one.
+
+    What failed both ways at one node often does so at the next, which then costs two leaves only.
+    """
     if retry != NONE:
         heads, lanes = state.heads, lane_count(state.heads)
         slot = retry // (choices.levels * lanes) * lanes + retry % lanes

@@ -1,4 +1,8 @@
-"""Which horizon the search tries next."""
+"""Which horizon the search tries next.
+
+Going straight for the best makespan proves nothing until the very end. Climbing from below leaves a
+bound whenever the run stops, and its cheap refutations train the ratings for the dear ones.
+"""
 
 import math
 
@@ -13,6 +17,7 @@ _GRACE = 10_000_000  # but not within this many splits times operations
 _PLANNED = 0.5  # the share of the remaining time that a refutation should take at most
 _PATIENCE = 0.6  # the share after which to settle for a lower horizon
 _FIRST_PATIENCE = 0.5  # seconds
+_FIRST_SEEKING = 20_000  # splits in the first turn at finding any schedule
 _USUAL_SPEED = 4e7  # splits times operations per second, until a resumed run knows its own
 
 
@@ -49,10 +54,13 @@ class Climb:
         past = saved.refuted or [(board.lower_bound - 1, 0)]  # horizons, and splits until then
         self._refuted = [(horizon, _FREE_SPLITS + splits) for horizon, splits in past]
         self._aim(saved.horizon, _OVERRUN)
+        self._seeking, self._turn = _FIRST_SEEKING, _FIRST_SEEKING  # splits left, and in all
 
     def next_horizon(self) -> int:
         board = self._board
         low, top = board.lower_bound, min(board.makespan, self._goal) - 1
+        if self._is_seeking():
+            return top
         if self._horizon < low:
             step = self._step()
             self._aim(top if low + 1.5 * step > top else low - 1 + step, _OVERRUN)
@@ -61,18 +69,29 @@ class Climb:
         return min(self._horizon, top)
 
     def record(self, horizon: int, splits: int, refuted: bool) -> None:
-        self._splits += splits
+        self._splits += 0 if self._is_seeking() else splits
+        self._seeking -= splits
+        if self._seeking < -self._turn // 3:
+            self._seeking = self._turn = 2 * self._turn
         if refuted:
             self._refuted.append((horizon, self._splits))
 
     def is_impatient(self) -> bool:
         board = self._board
-        return board.stop.elapsed > self._time_limit and self._horizon > board.lower_bound
+        is_late = board.stop.elapsed > self._time_limit and not self._is_seeking()
+        return is_late and self._horizon > board.lower_bound
+
+    def _is_seeking(self) -> bool:
+        """Deadlines may leave no schedule at all, which only the highest horizon can settle.
+
+        Until one is known, that horizon gets three quarters of the work, in turns that double.
+        """
+        return self._board.starts is None and self._seeking > 0
 
     def _aim(self, horizon: int, growth: float) -> None:
         stop = self._board.stop
         self._horizon = horizon
-        self._split_limit = growth * self._splits + _GRACE // self._board.shop.duration.size
+        self._split_limit = growth * self._splits + _GRACE // self._board.size
         patience = _PATIENCE * stop.remaining
         if len(self._refuted) == 1:  # on a large shop, even the first step may be far too long
             patience = min(patience, _FIRST_PATIENCE)
@@ -99,6 +118,6 @@ class Climb:
     def _seconds_spent(self) -> float:
         """With the saved splits counted at this run's speed."""
         seconds = max(self._board.stop.elapsed - self._start, 1e-6)
-        usual = 0.1 * _USUAL_SPEED / self._board.shop.duration.size
+        usual = 0.1 * _USUAL_SPEED / self._board.size
         speed = (self._splits - self._saved_splits + usual) / (seconds + 0.1)
         return seconds + self._saved_splits / speed

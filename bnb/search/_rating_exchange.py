@@ -1,4 +1,4 @@
-"""Ratings on the move: as a table for checkpoints, and as experience for tasks."""
+"""Copying ratings out and in: as a table for checkpoints, and as experience for other processes."""
 
 from typing import Any, NamedTuple, TypeAlias
 
@@ -43,7 +43,7 @@ def ratings_of(layout: Layout, choices: Choices) -> Ratings:
     lanes = lanes_of(layout.duration.dtype)
     table = np.empty(chosen.size, RATING)
     slots = chosen // (choices.levels * lanes) * lanes + chosen % lanes
-    table["operation"], table["threshold"] = layout.operation_of[slots], choices.thresholds[chosen]
+    table["operation"], table["threshold"] = layout.variable_of[slots], choices.thresholds[chosen]
     table["ratings"], table["uses"] = choices.ratings[chosen, :FAST], choices.uses[chosen]
     return table
 
@@ -52,9 +52,10 @@ def adopt(layout: Layout, choices: Choices, table: Ratings) -> None:
     """Give each row's ratings to its operation's nearest threshold. Any ratings are sound."""
     table = table[table["operation"] < layout.slot_of.size]
     lanes = lanes_of(layout.duration.dtype)
-    block, lane = np.divmod(layout.slot_of[table["operation"]], lanes)
+    slots = layout.slot_of[table["operation"]]
+    (block, lane), step = np.divmod(slots, lanes), choices.steps[slots]
     lowest = block * lanes * choices.levels + lane
-    level = (table["threshold"] - choices.thresholds[lowest] + choices.step // 2) // choices.step
+    level = (table["threshold"] - choices.thresholds[lowest] + step // 2) // step
     near = (level >= 0) & (level < choices.levels)
     chosen, table = (lowest + level * lanes)[near], table[near]
     ratings = np.nan_to_num(table["ratings"].astype(np.float32)).clip(-2, 4)

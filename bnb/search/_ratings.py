@@ -5,13 +5,16 @@ leaves. Anything fails more readily where the windows are small, so a score coun
 usual one at nodes of that size. Each branch keeps a slow and a fast running mean of the difference.
 """
 
+from typing import Any
+
 import numpy as np
 
 from jsbound.bnb.propagation import Layout, State, lane_count, unsigned
 from jsbound.bnb.search._branching import FAST, SIZE_CLASSES, Choices, merit_of
 from jsbound.core import NONE
-from jsbound.runtime import inline, kernel
+from jsbound.runtime import by_shop, inline, kernel
 
+# The numbers were tuned on the classic instances, for the fewest splits.
 MEMORY, FAST_MEMORY = 60, 8  # a rating is a running mean over about this many uses
 _USUAL_MEMORY = 100
 _PAR = 0.85  # the rating of a branch that scores as usual
@@ -20,20 +23,39 @@ _DAMPING = 0.08  # the power of the share of the space that a branch leaves
 _BOTH_FAILED = 0.85  # scales both slow ratings
 _NEIGHBOUR_FAILED = 0.99  # scales the ratings of a branch that is one threshold weaker
 _UNTRIED = 0.06  # an untried branch is rated this much worse than its better neighbour
+_OPTION_WEIGHT = 1
 _USES_KEPT = 3  # over a restart
 _FADING, _FADED = 0.04, 0.8  # a restart moves each rating this share of the way to that one
 
 
 @inline
 def log_volume(layout: Layout, state: State, choices: Choices, horizon: int) -> float:
-    """About log2 of the product of the window sizes. A float's bits are about its logarithm."""
-    heads, half = state.heads, state.heads.size // 2
+    """About log2 of the product of the window sizes, and of the numbers of options left."""
+    heads, half = state.heads, layout.duration.size // 2
     room, total = horizon + 1 + choices.cushion, np.int32(0)
-    for slot in range(half):
+    for slot in range(_timed_slots(layout)):
         size = room - heads[slot] - layout.duration[slot] - heads[unsigned(half + slot)]
-        exponent = np.float32(heads.dtype.type(size)).view(np.int32) >> 17
-        total = np.int32(total + exponent)
-    return total / 64.0
+        total = np.int32(total + _log(heads.dtype.type(size)))
+    return (total + _log_options(layout, state)) / 64.0
+
+
+@inline
+def _log(number: Any) -> Any:
+    """About 64 log2, plus a constant: a float's bits are about its logarithm."""
+    return np.float32(number).view(np.int32) >> 17
+
+
+def _sum_log_options(layout: Layout, state: State) -> int:
+    total = 0
+    for cell in range(layout.links.count_cells, layout.links.option_cells):
+        total += _log(state.heads[unsigned(cell)])
+    return _OPTION_WEIGHT * total
+
+
+_timed_slots = by_shop(
+    lambda layout: layout.duration.size // 2, lambda layout: layout.links.head.size
+)
+_log_options = by_shop(lambda layout, state: 0, _sum_log_options)
 
 
 @inline
@@ -44,7 +66,10 @@ def rate_survival(choices: Choices, choice: int, side: int, before: float, after
 
 @inline
 def rate_failure(choices: Choices, choice: int, side: int, before: float) -> None:
-    """The branch failed at once, at a node of that `log_volume`."""
+    """The branch failed at once, at a node of that `log_volume`.
+
+    The same decision one threshold weaker may well fail too, and would rule out more.
+    """
     _rate(choices, choice, side, before, 0.0)
     lanes = lane_count(choices.thresholds)
     towards = 2 * side - 1
@@ -57,7 +82,7 @@ def rate_failure(choices: Choices, choice: int, side: int, before: float) -> Non
 
 @inline
 def reward(choices: Choices, choice: int) -> None:
-    """Both branches failed at once."""
+    """Both branches failed at once. That ends a subtree, which is what the search is for."""
     at = unsigned(choice)
     choices.ratings[at, 0] *= _BOTH_FAILED
     choices.ratings[at, 1] *= _BOTH_FAILED

@@ -1,4 +1,12 @@
-"""The default search: restarts, nogoods, and workers that share each tree by stealing branches."""
+"""The default search: restarts, nogoods, and workers that share each tree by stealing branches.
+
+The splits at the top of a tree matter most, and are made when the ratings know least. So a tree is
+given up after a budget of splits, and the next begins with better ones. Nothing is done twice: the
+closed parts of the old tree are kept as nogoods.
+
+Threads build one tree together, so that its nogoods and ratings serve them all. An idle one gets
+the shallowest branch that a busy one has not begun, and the pieces join into an ordinary tree.
+"""
 
 import logging
 import threading
@@ -7,8 +15,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from jsbound.bnb.propagation import aligned, lane_type, new_layout
-from jsbound.bnb.search._branching import Choices, new_choices
+from jsbound.bnb.propagation import aligned, frame_of
+from jsbound.bnb.search._branching import Choices
 from jsbound.bnb.search._dive import FOUND, PAUSED, REFUTED
 from jsbound.bnb.search._forecast import Forecast
 from jsbound.bnb.search._rating_exchange import (
@@ -20,6 +28,7 @@ from jsbound.bnb.search._rating_exchange import (
     ratings_of,
 )
 from jsbound.bnb.search._ratings import fade
+from jsbound.bnb.search._space import Space
 from jsbound.bnb.search._task import Outcome, Task
 from jsbound.bnb.search._tree import Subtree
 from jsbound.bnb.search._worker import Worker
@@ -28,7 +37,9 @@ from jsbound.runtime import Board
 
 NAME = "search"
 FIRST_RESTART = 1000  # splits
-RESTART_GROWTH = 0.12  # a tree adds this share to the splits already spent on its horizon
+# A tree adds this share to the splits already spent on its horizon. Growing trees keep the nogoods,
+# which every node pays for, logarithmic in the work.
+RESTART_GROWTH = 0.12
 # A tree is held in memory, and is lost in a crash.
 SPLITS_PER_WORKER, MOST_SECONDS = 1 << 20, 30.0
 MOST_LENT = 64  # subtrees in a task
@@ -46,20 +57,17 @@ class Targets(Protocol):
 
 
 class Search:
-    """Refutes horizons below `ceiling`, or finds schedules within them, and posts both.
+    """Refutes horizons below the space's ceiling, or finds schedules within them, and posts both.
 
     Any number of threads may call `advance`, each with a worker of its own, and it can `lend`
     subtrees to other processes. It carries on from what `proof` has saved.
     """
 
-    def __init__(
-        self, board: Board, proof: Proof, targets: Targets, ceiling: int, seed: int
-    ) -> None:
+    def __init__(self, board: Board, proof: Proof, targets: Targets, space: Space) -> None:
         self.splits = 0
         self._board, self._proof, self._targets = board, proof, targets
-        self._ceiling, self._seed = ceiling, seed
-        self._layout = new_layout(board.shop, lane_type(board.shop, ceiling))
-        self._choices = new_choices(board.shop, self._layout, ceiling, seed)
+        self._space, self._layout = space, space.layout(board.any_shop)
+        self._choices = space.choices(board.any_shop, self._layout)
         if proof.saved.ratings:
             adopt(self._layout, self._choices, np.frombuffer(proof.saved.ratings, RATING))
         self._past_nogoods = proof.saved.past_nogoods  # the horizon and nogoods of each past tree
@@ -89,7 +97,7 @@ class Search:
                 return False
             splits = max(1, (self._budget - self._spent) // self._busy)
         status, made = worker.explore(self._horizon, self._nogoods, splits, self._pause)
-        found = status == FOUND and self._board.offer(worker.starts(), NAME)
+        found = status == FOUND and self._board.offer(worker.schedule(), NAME)
         with self._changed:
             self.splits += made
             self._spent += made
@@ -135,8 +143,7 @@ class Search:
             seconds /= 1 if len(self._waiting) >= workers - 1 else 10
             return subtrees, Task(
                 instance=self._board.instance,
-                ceiling=self._ceiling,
-                seed=self._seed,
+                space=self._space,
                 horizon=self._horizon,
                 nogoods=self._nogoods,
                 experience=experience_of(self._choices, self._fresh_choices),
@@ -146,7 +153,7 @@ class Search:
             )
 
     def take_back(self, subtrees: list[Subtree], outcome: Outcome | None) -> None:
-        """End a loan. Without an outcome, its subtrees are as they were."""
+        """Take back what `lend` gave out. Without an outcome, the subtrees are as they were."""
         with self._changed:
             if outcome:
                 absorb(self._choices, outcome.experience)
@@ -156,8 +163,8 @@ class Search:
                     subtree = subtrees.pop()
                     subtree.nodes, subtree.given = explored.nodes, explored.given
                     subtrees += explored.given
-                if outcome.starts is not None:
-                    self._board.offer(outcome.starts, NAME)
+                if outcome.schedule is not None:
+                    self._board.offer(outcome.schedule, NAME)
             self._waiting += subtrees
             self._release(None)
         self._proof.flush_if_large()
@@ -174,7 +181,7 @@ class Search:
     @cached_property
     def _fresh_choices(self) -> Choices:
         """What a task knows before it is told anything."""
-        return new_choices(self._board.shop, self._layout, self._ceiling, self._seed)
+        return self._space.choices(self._board.any_shop, self._layout)
 
     def _has_tree(self) -> bool:
         if self._is_over():
@@ -232,7 +239,7 @@ class Search:
         self._waiting = [self._root]
         self._spent, self._ending = 0, False
         grown = FIRST_RESTART + int(RESTART_GROWTH * self._spent_on_horizon)
-        most = most_splits(self._board.shop.duration.size, horizon)
+        most = most_splits(self._layout.slot_of.size, frame_of(self._layout, horizon))
         self._budget = min(grown, SPLITS_PER_WORKER * self._workers, most)
         self._began = self._board.stop.elapsed
         self._deadline = self._began + MOST_SECONDS

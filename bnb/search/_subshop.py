@@ -1,26 +1,27 @@
-"""Propagation and short searches that prove nothing, in a shop with given heads and tails."""
+"""Propagation and short searches that prove nothing, for heuristics that solve part of a shop."""
 
 from collections.abc import Generator
+from typing import Any
 
 import numpy as np
 
-from jsbound.bnb.propagation import lane_type, new_layout
-from jsbound.bnb.search._branching import new_choices
 from jsbound.bnb.search._dive import (
     FOUND,
     MAX_SPLITS,
     PAUSED,
     REFUTED,
     SPLITS,
+    Diver,
     dive,
     enter,
     new_diver,
 )
 from jsbound.bnb.search._ratings import fade
-from jsbound.core import Ints, Shop
+from jsbound.bnb.search._space import Space, schedule_at
+from jsbound.core import GeneralShop, Ints, Shop
 
 NO_DECISIONS = np.empty((0, 2), np.int64)
-_FIRST_RESTART, _RESTART_GROWTH = 150, 1.3
+_FIRST_RESTART, _RESTART_GROWTH = 150, 1.3  # these searches are short, so they restart soon
 
 
 def tighten(shop: Shop, horizon: int) -> tuple[Ints, Ints] | None:
@@ -28,29 +29,31 @@ def tighten(shop: Shop, horizon: int) -> tuple[Ints, Ints] | None:
 
     The shop's heads and tails may be larger than job order makes them.
     """
-    if (shop.head + shop.duration + shop.tail).max() > horizon:
+    if _is_too_long(shop, horizon):
         return None
-    plain, decisions = _as_decisions(shop, horizon)
-    layout = new_layout(plain, lane_type(plain, horizon))
-    diver = new_diver(layout, new_choices(plain, layout, 0, 0))
+    diver, decisions = _set_up(shop, Space(horizon, 0, 0))
     if not enter(diver, horizon, decisions, NO_DECISIONS, np.zeros(1, np.int64)):
         return None
     heads, tails = diver.state.heads.astype(np.int64).reshape(2, -1)
-    return heads[layout.slot_of], tails[layout.slot_of]
+    return heads[diver.layout.slot_of], tails[diver.layout.slot_of]
 
 
 def fit(
-    shop: Shop, horizon: int, splits: int, seed: int, stop: Ints
-) -> Generator[None, None, tuple[Ints | None, bool]]:
+    shop: Shop | GeneralShop,
+    horizon: int,
+    splits: int,
+    seed: int,
+    stop: Ints,
+    weights: tuple[Ints, ...] = (),
+) -> Generator[None, None, tuple[Any, bool]]:
     """Look for a schedule within `horizon` by the default search, and yield at each restart.
 
-    Return its starts or None, and whether `splits` sufficed. Heads and tails are as for `tighten`.
+    Return its starts (its Plan, in a general shop) or None, and whether `splits` sufficed. Heads
+    and tails are as for `tighten`, and `weights` as for `Space`.
     """
-    if (shop.head + shop.duration + shop.tail).max() > horizon:
+    if _is_too_long(shop, horizon):
         return None, True
-    plain, decisions = _as_decisions(shop, horizon)
-    layout = new_layout(plain, lane_type(plain, horizon))
-    diver = new_diver(layout, new_choices(plain, layout, horizon, seed))
+    diver, decisions = _set_up(shop, Space(horizon, horizon, seed, weights))
     no_pause, no_bounds = np.zeros(1, np.int64), np.array([0, horizon + 1])
     restart, status = _FIRST_RESTART + shop.duration.size, PAUSED
     while status == PAUSED and splits > 0 and not stop[0]:
@@ -61,8 +64,20 @@ def fit(
         fade(diver.choices)
         yield
     if status == FOUND:
-        return diver.state.heads[layout.slot_of].astype(np.int64), True
+        return schedule_at(shop, diver.layout, diver.state), True
     return None, status == REFUTED
+
+
+def _is_too_long(shop: Shop | GeneralShop, horizon: int) -> bool:
+    return bool((shop.head + shop.duration + shop.tail).max() > horizon)
+
+
+def _set_up(shop: Shop | GeneralShop, space: Space) -> tuple[Diver, Ints]:
+    decisions = NO_DECISIONS
+    if isinstance(shop, Shop):
+        shop, decisions = _as_decisions(shop, space.ceiling)
+    layout = space.layout(shop)
+    return new_diver(layout, space.choices(shop, layout)), decisions
 
 
 def _as_decisions(shop: Shop, horizon: int) -> tuple[Shop, Ints]:

@@ -1,16 +1,15 @@
-"""A spell of search in another process. It carries all that it needs, so any process can do it."""
+"""A time slice of search for another process. It carries all that it needs, so any can do it."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from jsbound.bnb.propagation import lane_type, new_layout
-from jsbound.bnb.search._branching import new_choices
 from jsbound.bnb.search._dive import FOUND, PAUSED, REFUTED
 from jsbound.bnb.search._rating_exchange import Experience, absorb, experience_of
+from jsbound.bnb.search._space import Space
 from jsbound.bnb.search._tree import Subtree
 from jsbound.bnb.search._worker import Worker
-from jsbound.core import Instance, Ints
+from jsbound.core import Instance, Ints, Plan
 from jsbound.runtime import Board, Stop
 
 
@@ -18,8 +17,7 @@ class Task(NamedTuple):
     """Explore the subproblems, last first, until `splits` or `seconds` are used up."""
 
     instance: Instance
-    ceiling: int
-    seed: int
+    space: Space
     horizon: int
     nogoods: Ints
     experience: Experience
@@ -32,13 +30,13 @@ class Outcome(NamedTuple):
     explored: list[Subtree]  # in the order of the work; only the last can have branches left
     splits: int
     experience: Experience  # of the choices whose ratings changed
-    starts: Ints | None  # a schedule within the horizon
+    schedule: Ints | Plan | None  # a schedule within the horizon
 
 
 def run_task(task: Task) -> Outcome:
     board = Board(task.instance, Stop(task.seconds))
-    layout = new_layout(board.shop, lane_type(board.shop, task.ceiling))
-    choices = new_choices(board.shop, layout, task.ceiling, task.seed)
+    layout = task.space.layout(board.any_shop)
+    choices = task.space.choices(board.any_shop, layout)
     absorb(choices, task.experience)
     before = choices._replace(ratings=choices.ratings.copy())
     worker, no_pause = Worker(board, layout, choices), np.zeros(1, np.int64)
@@ -56,5 +54,5 @@ def run_task(task: Task) -> Outcome:
         spent += made
     if status != REFUTED:
         worker.give_all()
-    starts = worker.starts() if status == FOUND else None
-    return Outcome(explored, spent, experience_of(choices, before), starts)
+    schedule = worker.schedule() if status == FOUND else None
+    return Outcome(explored, spent, experience_of(choices, before), schedule)

@@ -18,8 +18,9 @@ from jsbound.bnb.search._dive import (
     enter,
     new_diver,
 )
+from jsbound.bnb.search._space import schedule_at
 from jsbound.bnb.search._tree import Subtree
-from jsbound.core import Ints
+from jsbound.core import Ints, Plan
 from jsbound.proof import CLOSED, OPEN
 from jsbound.runtime import Board
 
@@ -33,7 +34,7 @@ class Worker:
         self.subtree: Subtree | None = None
         self._board = board
         self._diver = new_diver(layout, choices)
-        self._slice = min(MAX_SPLITS, max(1, _SLICE // board.shop.duration.size))  # splits
+        self._slice = min(MAX_SPLITS, max(1, _SLICE // board.size))  # splits
 
     def explore(self, horizon: int, nogoods: Ints, splits: int, pause: Ints) -> tuple[int, int]:
         """Carry on with the subtree for a slice. Return the dive's status, and its splits."""
@@ -53,8 +54,8 @@ class Worker:
             self.subtree.nodes.append(path.nodes[: path.cursor[SIZE]].tobytes())
         return status, int(path.cursor[SPLITS])
 
-    def starts(self) -> Ints:
-        return self._diver.state.heads[self._diver.layout.slot_of].astype(np.int64)
+    def schedule(self) -> Ints | Plan:
+        return schedule_at(self._board.any_shop, self._diver.layout, self._diver.state)
 
     @property
     def spare(self) -> int:

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     )
     from jsbound.core._result import Progress, Result
     from jsbound.core._schedule import Schedule, is_feasible
-    from jsbound.core._shop import NONE, Shop, jobs_of, operations_on, part_of, shop_of
+    from jsbound.core._shop import NONE, Shop, jobs_of, operations_on, part_of, shop_from, shop_of
     from jsbound.core._times import (
         MAX_DECIMALS,
         MAX_TOTAL_TICKS,

@@ -33,15 +33,16 @@ def shop_of(instance: Instance) -> Shop:
     """The shop is empty if every duration is 0. A real shop has none: see `_general.py`."""
     instance._require_job_shop("this method")
     kept = instance._ticks > 0
-    return _shop(instance._ticks[kept], jobs_of(instance)[kept], instance._machines[kept])
+    return shop_from(instance._ticks[kept], jobs_of(instance)[kept], instance._machines[kept])
 
 
 def part_of(shop: Shop, operations: Ints) -> Shop:
     """The shop of these operations alone, which must be in rising order."""
-    return _shop(shop.duration[operations], shop.job[operations], shop.machine[operations])
+    return shop_from(shop.duration[operations], shop.job[operations], shop.machine[operations])
 
 
-def _shop(duration: Ints, job: Ints, machine: Ints) -> Shop:
+def shop_from(duration: Ints, job: Ints, machine: Ints) -> Shop:
+    """The operations must come job by job."""
     job, job_offsets = _renumber(job)
     machine, machine_offsets = _renumber(machine)
     operation = np.arange(duration.size)

@@ -1,6 +1,5 @@
 """`lower_bound`: a time that no schedule can beat."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -10,6 +9,7 @@ from jsbound.bnb.bounds import one_machine_bound, post_shaving_bound
 from jsbound.core import InputError, Instance, Progress, Result, exact_time
 from jsbound.heuristics import generator
 from jsbound.runtime import Board, PathLike
+from jsbound.solver._arguments import require_instance
 from jsbound.solver._certify import claim_and_certify
 from jsbound.solver._run import Run
 
@@ -34,13 +34,18 @@ def lower_bound(
     `method` is "search", "shaving", "one-machine", "preemptive", "cuts1", "cuts2", "cuts3",
     "windows", or a mix of cut families. With `target`, the search proves that no schedule is
     shorter than that, or returns one that is. Otherwise the result has a schedule only if the
-    search reached the optimum. `proof`, `resume` and `cluster` are as for `solve`.
+    search reached the optimum. Where the objective is lateness, so are the bound and the target.
+    A real shop takes the methods "search" and "preemptive". `proof`, `resume` and `cluster` are as for `solve`.
     """
     if target is not None and method != "search":
         raise InputError("a target goes with the method search")
     if (resume or cluster is not None) and method != "search":
         raise InputError("resume and cluster go with the method search")
+    require_instance(instance)
+    if method not in ("search", "preemptive"):
+        instance._require_job_shop(f"the method {method}" if method in _METHODS else "a cut pool")
     if method not in _METHODS:
+        from jsbound.cuts import pool_of
         from jsbound.solver._linear import linear_bound
 
         by_cuts = linear_bound(method, _METHODS)
@@ -59,6 +64,7 @@ def lower_bound(
             return claim_and_certify(run, _one_machine)
         else:
             run.alone(partial(by_cuts, board, run.proof))
+            return replace(run.result(), rests_on=pool_of(method).own_cuts)
         return run.result()
 
 
@@ -66,8 +72,10 @@ def _search(run: Run, target: Any) -> Result:
     board = run.board
     goal = None
     if target is not None:
-        goal = math.ceil(exact_time(target, "the target") * board.instance._ticks_per_unit)
+        is_signed = board.instance.objective == "lateness"
+        goal = board.instance._horizon(exact_time(target, "the target", signed=is_signed))
     run.alone(run.first_bound, run.first_schedule)
+    goal = None if goal is None else min(goal, board.makespan + (board.starts is not None))
     run.search([generator("auto")], board.makespan if goal is None else goal, climb=goal is None)
     result = run.result()
     answers = result.status == "optimal" if goal is None else board.makespan < goal

@@ -8,16 +8,22 @@ from functools import partial
 from types import TracebackType
 from typing import Any
 
-from jsbound.bnb.bounds import post_preemptive_bound
-from jsbound.bnb.search import Climb, Fixed, Search, Targets
-from jsbound.core import InputError, Instance, Progress, Result
+from jsbound.bnb.bounds import post_preemptive_bound, post_root_bound
+from jsbound.bnb.search import Climb, Fixed, Search, Space, Targets
+from jsbound.core import InputError, Instance, Ints, Progress, Result
 from jsbound.formats import try_outputs
-from jsbound.heuristics.dispatching import dispatch
+from jsbound.heuristics.dispatching import first_schedule
 from jsbound.parallel import Checkpoints, Cluster, Coordinator, Prover, Standby, Team, connected
 from jsbound.proof import Proof
 from jsbound.runtime import Board, Generator, PathLike, Stop
 from jsbound.solver._arguments import require_instance, whole_seed, worker_count
 from jsbound.solver._check import replay_saved
+from jsbound.solver._clash import clashing_deadlines
+from jsbound.solver._identity import fingerprint_of
+
+# Without a schedule, the thresholds cover this many times the lower bound. The only sure limit is
+# the sum of all durations, and thresholds spread over that would be too coarse.
+_BLIND_REACH = 1.5
 
 
 class Run:
@@ -44,9 +50,12 @@ class Run:
             raise InputError("a run resumes from its certificate; name that with --proof")
         self.nodes: int | None = None
         self._cluster: Cluster | None = None
+        self._weights: tuple[Ints, ...] = ()
         with contextlib.ExitStack() as held:
             replay = partial(replay_saved, instance, self.workers, cluster, self.board.stop)
-            self.proof = Proof(proof, self.board.shop, resume, replay)
+            known_as = fingerprint_of(instance) if proof is not None and instance.features else ""
+            shop, fingerprint = self.board.any_shop, bytes.fromhex(known_as)
+            self.proof = Proof(proof, shop, resume, replay, fingerprint=fingerprint)
             held.callback(self.proof.close)
             self._checkpoints = Checkpoints(self.board, self.proof)
             if (saved := self.proof.saved).starts is not None:
@@ -68,7 +77,7 @@ class Run:
     @property
     def is_trivial(self) -> bool:
         """Every duration is 0."""
-        return not self.board.shop.duration.size
+        return not self.board.size
 
     def alone(self, *steps: Callable[[], object]) -> None:
         """Take the steps in order on one thread, under the clock."""
@@ -76,9 +85,11 @@ class Run:
             self.board.stop.run([lambda: [step() for step in steps]])
 
     def first_bound(self) -> None:
-        if self.proof.bound is not None:
+        if self.board.general:  # also when resuming, for the weights
+            self._weights = post_root_bound(self.board, self.proof)
+        elif self.proof.bound is not None:
             return
-        if self.is_trivial:
+        elif self.is_trivial:
             self.proof.add_bound(0)
             self.board.raise_bound(0, "preemptive")
         else:
@@ -86,10 +97,7 @@ class Run:
         self.proof.flush()
 
     def first_schedule(self) -> None:
-        shop = self.board.shop
-        self.board.offer(
-            shop.duration if self.is_trivial else dispatch(shop, -shop.tail), "dispatch"
-        )
+        first_schedule(self.board)
 
     def search(self, generators: Sequence[Generator], goal: int, *, climb: bool) -> None:
         """Run the default search until it proves the bound `goal`, or something ends the run.
@@ -105,8 +113,7 @@ class Run:
             with lock:  # the first to ask sets it up, while the generators start
                 if search is None:
                     targets: Targets = Climb(board, goal, saved) if climb else Fixed(goal - 1)
-                    ceiling = min(goal, board.makespan)
-                    search = Search(board, self.proof, targets, ceiling, self.seed)
+                    search = Search(board, self.proof, targets, self._space(goal))
             return search
 
         def done() -> bool:
@@ -136,16 +143,25 @@ class Run:
             search.close()
             self._checkpoints.add_ratings(search)
 
+    def _space(self, goal: int) -> Space:
+        board = self.board
+        reach = ceiling = min(goal, board.makespan)
+        if board.starts is None:
+            reach = min(ceiling, int(_BLIND_REACH * board.lower_bound) + 1)
+        return Space(ceiling, reach, self.seed, self._weights)
+
     def result(self) -> Result:
         """Finish the certificate. It is only called certified if it proves the reported bound."""
         board = self.board
-        result = board.result()
+        result, bound = board.result(), board.lower_bound
         self._checkpoints.add_schedule()
         proved = self.proof.bound
         written = proved is not None and self.proof.commit()
+        clash = clashing_deadlines(board) if result.infeasible else ()
         return replace(
             result,
-            certified=written and board.instance._time(proved or 0) == result.lower_bound,
+            certified=written and proved == bound,
+            clashing_deadlines=clash,
             write_error=self.proof.error,
             nodes=self.nodes,
             seconds=board.stop.elapsed,

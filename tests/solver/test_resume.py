@@ -14,7 +14,7 @@ from forgery import pack, unpack
 
 import jsbound
 from jsbound import InputError
-from jsbound.bnb.propagation._state import new_layout
+from jsbound.bnb.propagation import new_layout
 from jsbound.bnb.search import _restarts
 from jsbound.bnb.search._branching import new_choices
 from jsbound.bnb.search._rating_exchange import RATING, adopt, ratings_of

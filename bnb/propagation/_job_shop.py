@@ -1,0 +1,87 @@
+"""The job shop's layout, and job order."""
+
+from typing import Any
+
+import numpy as np
+
+from jsbound.bnb.propagation._state import (
+    COUNT,
+    END,
+    FIRST_SLOT,
+    GROUP,
+    GROUPS,
+    JOB_NEXT,
+    MIRROR,
+    MIRROR_SLOT,
+    Layout,
+    State,
+    aligned,
+    mark_stale,
+    set_head,
+)
+from jsbound.bnb.propagation._vector import lane_for, lanes_of, unsigned
+from jsbound.core import NONE, Shop
+
+
+def lane_type(shop: Shop, horizon: int) -> type[np.signedinteger[Any]]:
+    loads = np.add.reduceat(shop.duration[shop.machine_operations], shop.machine_offsets[:-1])
+    return lane_for(max(horizon, int(loads.max()), int((shop.tail + shop.duration).max())))
+
+
+def new_layout(shop: Shop, lane: type[np.signedinteger[Any]]) -> Layout:
+    lanes = lanes_of(lane)
+    counts = np.diff(shop.machine_offsets)
+    widths = -(-counts // lanes) * lanes
+    firsts = np.cumsum(widths) - widths
+    half = int(widths.sum())
+    slot_of = np.empty_like(shop.machine)
+    shift = np.repeat(firsts - shop.machine_offsets[:-1], counts)
+    slot_of[shop.machine_operations] = np.arange(slot_of.size) + shift
+
+    variable_of = np.full(2 * half, NONE)
+    duration, root = aligned(2 * half, lane), aligned(2 * half, lane)
+    slots = np.zeros((2 * half, 3), np.uint32)
+    rows = np.zeros((2 * counts.size, 3), np.uint32)
+    directions = ((shop.head, shop.job_next), (shop.tail, shop.job_previous))
+    for side, (head, following) in enumerate(directions):
+        offset, mirror_offset = side * half, (1 - side) * half
+        here = slot_of + offset
+        variable_of[here] = np.arange(slot_of.size)
+        duration[here] = shop.duration
+        root[here] = head
+        slots[here, MIRROR] = slot_of + mirror_offset
+        slots[here, JOB_NEXT] = np.where(following == NONE, END, here[following])
+        slots[here, GROUP] = shop.machine % GROUPS
+        rows[side::2, FIRST_SLOT] = firsts + offset
+        rows[side::2, MIRROR_SLOT] = firsts + mirror_offset
+        rows[side::2, COUNT] = counts
+    positions = np.arange(widths.max()).astype(lane)
+    return Layout(slot_of, variable_of, duration, root, slots, rows, positions)
+
+
+def reset_jobs(layout: Layout, state: State, horizon: int) -> bool:
+    """Go back to job order alone. Return False if a job is too long."""
+    longest = 0
+    for slot in range(state.heads.size):
+        state.heads[slot] = layout.root[slot]
+        longest = max(longest, layout.root[slot] + layout.duration[slot])
+    return longest <= horizon
+
+
+def raise_along_job(layout: Layout, state: State, horizon: int, slot: int, head: int) -> bool:
+    """Raise a head, and push it along the rest of the job. Return False if the window empties.
+
+    Tails obey job order too, so no later window of the job can empty unless this one does.
+    """
+    heads = state.heads
+    at = unsigned(slot)
+    if head + layout.duration[at] + heads[layout.slots[at, MIRROR]] > horizon:
+        return False
+    touched = 0
+    while at != END and head > heads[at]:
+        set_head(state, at, head)
+        touched |= 1 << layout.slots[at, GROUP]
+        head += layout.duration[at]
+        at = unsigned(layout.slots[at, JOB_NEXT])
+    mark_stale(state, touched)
+    return True

@@ -1,0 +1,109 @@
+"""The workload rule, for machines that can stand in for each other.
+
+While the options are open no machine has work of its own, so the one-machine rules see nothing. But
+give each machine a weight: every operation costs at least its cheapest weighted option, and the sum
+must fit into the weighted time that the machines have. What is left over is the slack, and an
+option that costs more than that above the cheapest cannot be chosen. Any weights are sound.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from jsbound.bnb.propagation._real_shop import raise_cell
+from jsbound.bnb.propagation._state import HEAD, TAIL, Layout, State, Workloads
+from jsbound.bnb.propagation._vector import unsigned
+from jsbound.core import NONE, GeneralShop, Ints, offsets_of, owners_of
+from jsbound.runtime import inline
+
+# Columns of Workloads.options, after the cells of its HEAD and TAIL: the slot that denies it (or
+# NONE), its row of `machines`, its weighted duration, and the row after its operation's last.
+_DENIAL, _MACHINE, _COST, _NEXT = 2, 3, 4, 5
+_WEIGHT, _FIRST_SPAN, _END_SPAN = range(3)  # columns of Workloads.machines
+_DEAR = 2**62
+
+
+def new_workloads(
+    shop: GeneralShop, weights: Sequence[Ints], cells: Ints, flags: Ints, half: int
+) -> Workloads:
+    """`cells` has each option's head and tail cells, and `flags` its variable or NONE."""
+    owner = owners_of(shop.option_offsets)
+    spare = sum(np.count_nonzero(weight) for weight in weights)  # a row for what counts nowhere
+    options, machines = [np.zeros((0, 6), np.int64)], [np.zeros((0, 3), np.int64)]
+    for weight in weights:
+        cost = weight[shop.option_machine] * shop.option_duration
+        counted = np.flatnonzero(np.isin(owner, owner[cost > 0]))
+        number = sum(map(len, machines)) + np.cumsum(weight > 0) - 1
+        machine = np.where(cost > 0, number[shop.option_machine], spare)
+        denial = np.where(flags == NONE, NONE, half + flags)
+        following = np.searchsorted(owner[counted], owner, "right") + sum(map(len, options))
+        options.append(np.column_stack((cells, denial, machine, cost, following))[counted])
+        spans = shop.downtime_offsets
+        machines.append(np.column_stack((weight, spans[:-1], spans[1:]))[weight > 0])
+    return Workloads(
+        offsets=offsets_of([len(part) for part in options[1:]]),
+        options=np.ascontiguousarray(np.concatenate(options)),
+        machine_offsets=offsets_of([len(part) for part in machines[1:]]),
+        machines=np.ascontiguousarray(np.concatenate(machines)),
+        downtime=shop.downtime,
+    )
+
+
+def filter_workloads(layout: Layout, state: State, horizon: int) -> bool:
+    """Return False if the work does not fit."""
+    loads, heads, spans = layout.links.workloads, state.heads, state.scratch.spans
+    options = loads.options
+    for index in range(loads.offsets.size - 1):
+        for machine in range(loads.machine_offsets[index], loads.machine_offsets[index + 1]):
+            spans[machine, HEAD] = spans[machine, TAIL] = horizon
+        slack = regret = 0
+        row = loads.offsets[index]
+        while row < loads.offsets[index + 1]:
+            least, most, following = _DEAR, 0, options[unsigned(row), _NEXT]
+            for option in range(row, following):
+                entry = options[unsigned(option)]
+                if _is_left(state, horizon, entry):
+                    least, most = min(least, entry[_COST]), max(most, entry[_COST])
+                    span = spans[unsigned(entry[_MACHINE])]
+                    span[HEAD] = min(span[HEAD], heads[unsigned(entry[HEAD])])
+                    span[TAIL] = min(span[TAIL], heads[unsigned(entry[TAIL])])
+            if least == _DEAR:  # an earlier set of weights denied them all
+                return False
+            slack, regret, row = slack - least, max(regret, most - least), following
+        for machine in range(loads.machine_offsets[index], loads.machine_offsets[index + 1]):
+            start, end = spans[machine, HEAD], horizon - spans[machine, TAIL]
+            slack += loads.machines[machine, _WEIGHT] * _uptime(loads, machine, start, end)
+        if slack < 0 or (regret > slack and not _deny_dear(layout, state, horizon, index, slack)):
+            return False
+    return True
+
+
+@inline
+def _deny_dear(layout: Layout, state: State, horizon: int, index: int, slack: int) -> bool:
+    loads = layout.links.workloads
+    options, row = loads.options, loads.offsets[index]
+    while row < loads.offsets[index + 1]:
+        least, following = _DEAR, options[row, _NEXT]
+        for option in range(row, following):
+            if _is_left(state, horizon, options[option]):
+                least = min(least, options[option, _COST])
+        for option in range(row, following):
+            if options[option, _COST] - least > slack and not raise_cell(
+                layout, state, horizon, options[option, _DENIAL], horizon
+            ):
+                return False
+        row = following
+    return True
+
+
+@inline
+def _is_left(state: State, horizon: int, entry: Ints) -> bool:
+    return entry[_DENIAL] == NONE or state.heads[unsigned(entry[_DENIAL])] < horizon
+
+
+@inline
+def _uptime(loads: Workloads, machine: int, start: int, end: int) -> int:
+    time = max(0, end - start)
+    for span in range(loads.machines[machine, _FIRST_SPAN], loads.machines[machine, _END_SPAN]):
+        time -= max(0, min(end, loads.downtime[span, 1]) - max(start, loads.downtime[span, 0]))
+    return time

@@ -1,0 +1,77 @@
+"""Naming a few deadlines that clash, once a shop is proved infeasible."""
+
+from copy import copy
+from typing import NamedTuple
+
+import numpy as np
+
+from jsbound.bnb.bounds import root_bound
+from jsbound.bnb.search import fit
+from jsbound.core import NO_DATE, Instance, Ints, general_shop_of, jobs_of
+from jsbound.runtime import Board, Stop
+
+# A set that these cannot refute counts as feasible, so the answer is right but may not be least.
+_SPLITS = 20_000
+_LEAST_SECONDS = 2.0  # beyond that, it may take as long again as the proof did
+
+
+class _Deadlines(NamedTuple):
+    """Indices into the jobs' deadlines, followed by the operations'."""
+
+    instance: Instance
+    dates: Ints
+
+    def clash(self, kept: list[int], stop: Stop) -> bool:
+        """Whether the search proves the shop infeasible with these deadlines alone."""
+        relaxed, extras = copy(self.instance), self.instance._extras
+        assert extras
+        dates = np.full_like(self.dates, NO_DATE)
+        dates[kept] = self.dates[kept]
+        of_jobs, of_operations = np.split(dates, [relaxed.num_jobs])
+        relaxed._extras = extras._replace(job_deadline=of_jobs, deadline=of_operations)
+        shop = general_shop_of(relaxed)
+        bound, weights = root_bound(shop)
+        if bound > shop.last_end:
+            return True
+        search = fit(shop, shop.last_end, _SPLITS, 0, stop.flag, weights)
+        try:
+            while not stop.requested:
+                next(search)
+        except StopIteration as end:
+            return end.value == (None, True)
+        return False
+
+    def text(self, index: int) -> str:
+        instance, operation = self.instance, index - self.instance.num_jobs
+        assert instance._extras
+        if operation < 0:
+            return f"job {instance.job_names[index]} by {instance._time(self.dates[index])}"
+        job = jobs_of(instance)[operation]
+        name = instance._extras.operation_names[operation] or operation - instance._offsets[job]
+        date = instance._time(self.dates[index])
+        return f"job {instance.job_names[job]}, operation {name} by {date}"
+
+
+def clashing_deadlines(board: Board) -> tuple[str, ...]:
+    """Drop deadlines while the rest still clash: by halves, then quarters, down to single ones."""
+    extras = board.instance._extras
+    assert extras
+    deadlines = _Deadlines(board.instance, np.concatenate((extras.job_deadline, extras.deadline)))
+    given = np.flatnonzero(deadlines.dates < NO_DATE)
+    kept = given[np.argsort(-deadlines.dates[given], kind="stable")].tolist()  # the loosest first
+    stop = Stop(min(board.stop.remaining, max(_LEAST_SECONDS, board.stop.elapsed)))
+
+    def shrink() -> None:
+        size = len(kept)
+        while size > 1:
+            size, first = (size + 1) // 2, 0
+            while first < len(kept) and not stop.requested:
+                rest = kept[:first] + kept[first + size :]
+                if rest and deadlines.clash(rest, stop):
+                    kept[:] = rest
+                else:
+                    first += size
+
+    if not board.stop.interrupted:
+        stop.run([shrink])
+    return tuple(map(deadlines.text, sorted(kept)))
