@@ -67,6 +67,7 @@ def real_layout(shop: GeneralShop, ceiling: int, weights: Sequence[Ints] = ()) -
     root[of_downtime] = np.column_stack((down[:, 0], frame - down[:, 1], lengths[2]))
     owners = np.full(root.size, END, np.uint32)
     owners[of_operation] = operation[:, None]
+    owners[half + operation] = operation
     owners[of_option] = owner[:, None]
     owners[flag_of[chosen]] = owners[half + flag_of[chosen]] = owner[chosen]
 

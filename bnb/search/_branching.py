@@ -115,8 +115,8 @@ def _ranges(shop: Shop | GeneralShop, layout: Layout, horizon: int) -> tuple[Int
     half = layout.duration.size // 2
     is_used = layout.variable_of[:half] != NONE
     if isinstance(shop, Shop):
-        slack = max(1, horizon - int((shop.tail + shop.duration)[shop.job_offsets[:-1]].min()))
-        return layout.root[:half].astype(np.int64), np.full(half, slack), horizon * is_used
+        most = max(1, horizon - int((shop.tail + shop.duration)[shop.job_offsets[:-1]].min()))
+        return layout.root[:half].astype(np.int64), np.full(half, most), horizon * is_used
     latest = np.minimum(shop.latest, horizon - shop.tail) - shop.duration
     lowest, slack = np.zeros(half, np.int64), np.ones(half, np.int64)
     lowest[: latest.size], slack[: latest.size] = shop.head, np.maximum(1, latest - shop.head)

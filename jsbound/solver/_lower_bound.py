@@ -34,8 +34,9 @@ def lower_bound(
     `method` is "search", "shaving", "one-machine", "preemptive", "cuts1", "cuts2", "cuts3",
     "windows", or a mix of cut families. With `target`, the search proves that no schedule is
     shorter than that, or returns one that is. Otherwise the result has a schedule only if the
-    search reached the optimum. Where the objective is lateness, so are the bound and the target.
-    A real shop takes the methods "search" and "preemptive". `proof`, `resume` and `cluster` are as for `solve`.
+    search reached the optimum. `proof`, `resume` and `cluster` are as for `solve`.
+
+    A real shop takes "search" and "preemptive". Its bound and its target are of its objective.
     """
     if target is not None and method != "search":
         raise InputError("a target goes with the method search")
