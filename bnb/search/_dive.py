@@ -92,6 +92,24 @@ def _new_path(layout: Layout) -> Path:
 
 
 @kernel
+def explore(
+    diver: Diver,
+    horizon: int,
+    start: tuple[bool, Ints, Ints],
+    splits: int,
+    stop: Ints,
+    pause: Ints,
+    bounds: Ints,
+) -> int:
+    """`dive`, after `enter` if `start` says so. As one kernel, they compile the rules only once."""
+    is_new, assumed, nogoods = start
+    if is_new and not enter(diver, horizon, assumed, nogoods, stop):
+        diver.path.nodes[0], diver.path.cursor[SIZE] = CLOSED, 1
+        return REFUTED
+    return dive(diver, horizon, splits, stop, pause, bounds)
+
+
+@kernel
 def enter(diver: Diver, horizon: int, assumed: Ints, nogoods: Ints, stop: Ints) -> bool:
     """Go to the node that the decisions `assumed` lead to. Return False if it fails."""
     layout, choices, state, watches, scan, path = diver

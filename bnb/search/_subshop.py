@@ -12,8 +12,8 @@ from jsbound.bnb.search._dive import (
     REFUTED,
     SPLITS,
     Diver,
-    dive,
     enter,
+    explore,
     new_diver,
 )
 from jsbound.bnb.search._ratings import fade
@@ -55,11 +55,10 @@ def fit(
         return None, True
     diver, decisions = _set_up(shop, Space(horizon, horizon, seed, weights))
     no_pause, no_bounds = np.zeros(1, np.int64), np.array([0, horizon + 1])
+    start = True, decisions, NO_DECISIONS
     restart, status = _FIRST_RESTART + shop.duration.size, PAUSED
     while status == PAUSED and splits > 0 and not stop[0]:
-        if not enter(diver, horizon, decisions, NO_DECISIONS, stop):
-            return None, True
-        status = dive(diver, horizon, min(restart, MAX_SPLITS), stop, no_pause, no_bounds)
+        status = explore(diver, horizon, start, min(restart, MAX_SPLITS), stop, no_pause, no_bounds)
         splits, restart = splits - int(diver.path.cursor[SPLITS]), int(restart * _RESTART_GROWTH)
         fade(diver.choices)
         yield

@@ -10,18 +10,16 @@ from jsbound.bnb.search._dive import (
     GIVEN,
     MAX_SPLITS,
     PENDING,
-    REFUTED,
     SAVED,
     SIZE,
     SPLITS,
-    dive,
-    enter,
+    explore,
     new_diver,
 )
 from jsbound.bnb.search._space import schedule_at
 from jsbound.bnb.search._tree import Subtree
 from jsbound.core import Ints, Plan
-from jsbound.proof import CLOSED, OPEN
+from jsbound.proof import OPEN
 from jsbound.runtime import Board
 
 _SLICE = 400_000  # operations times splits; about 20 ms
@@ -40,16 +38,12 @@ class Worker:
         """Carry on with the subtree for a slice. Return the dive's status, and its splits."""
         assert self.subtree
         stop, path = self._board.stop.flag, self._diver.path
-        if not self.subtree.nodes:
-            if len(self._diver.watches.following) <= 2 * len(nogoods):
-                watches = new_watches(self._diver.layout, 4 * len(nogoods))
-                self._diver = self._diver._replace(watches=watches)
-            if not enter(self._diver, horizon, self.subtree.decisions, nogoods, stop):
-                self.subtree.nodes.append(bytes([CLOSED]))
-                return REFUTED, 0
-        status = dive(
-            self._diver, horizon, min(splits, self._slice), stop, pause, self._board.bounds
-        )
+        is_new = not self.subtree.nodes
+        if is_new and len(self._diver.watches.following) <= 2 * len(nogoods):
+            watches = new_watches(self._diver.layout, 4 * len(nogoods))
+            self._diver = self._diver._replace(watches=watches)
+        start, splits = (is_new, self.subtree.decisions, nogoods), min(splits, self._slice)
+        status = explore(self._diver, horizon, start, splits, stop, pause, self._board.bounds)
         if path.cursor[SIZE]:
             self.subtree.nodes.append(path.nodes[: path.cursor[SIZE]].tobytes())
         return status, int(path.cursor[SPLITS])

@@ -8,18 +8,16 @@ from functools import partial
 from types import TracebackType
 from typing import Any
 
-from jsbound.bnb.bounds import post_preemptive_bound, post_root_bound
+from jsbound import parallel
+from jsbound.bnb.bounds import post_preemptive_bound
 from jsbound.bnb.search import Climb, Fixed, Search, Space, Targets
 from jsbound.core import InputError, Instance, Ints, Progress, Result
 from jsbound.formats import try_outputs
 from jsbound.heuristics.dispatching import first_schedule
-from jsbound.parallel import Checkpoints, Cluster, Coordinator, Prover, Standby, Team, connected
+from jsbound.parallel import Checkpoints, Prover, Standby, Team
 from jsbound.proof import Proof
 from jsbound.runtime import Board, Generator, PathLike, Stop
 from jsbound.solver._arguments import require_instance, whole_seed, worker_count
-from jsbound.solver._check import replay_saved
-from jsbound.solver._clash import clashing_deadlines
-from jsbound.solver._identity import fingerprint_of
 
 # Without a schedule, the thresholds cover this many times the lower bound. The only sure limit is
 # the sum of all durations, and thresholds spread over that would be too coarse.
@@ -49,13 +47,12 @@ class Run:
         if resume and proof is None:
             raise InputError("a run resumes from its certificate; name that with --proof")
         self.nodes: int | None = None
-        self._cluster: Cluster | None = None
+        self._cluster: parallel.Cluster | None = None
         self._weights: tuple[Ints, ...] = ()
         with contextlib.ExitStack() as held:
-            replay = partial(replay_saved, instance, self.workers, cluster, self.board.stop)
-            known_as = fingerprint_of(instance) if proof is not None and instance.features else ""
-            shop, fingerprint = self.board.any_shop, bytes.fromhex(known_as)
-            self.proof = Proof(proof, shop, resume, replay, fingerprint=fingerprint)
+            replay = partial(_replay_saved, instance, self.workers, cluster, self.board.stop)
+            fingerprint = _fingerprint(instance) if proof is not None and instance.features else b""
+            self.proof = Proof(proof, self.board.any_shop, resume, replay, fingerprint=fingerprint)
             held.callback(self.proof.close)
             self._checkpoints = Checkpoints(self.board, self.proof)
             if (saved := self.proof.saved).starts is not None:
@@ -63,7 +60,7 @@ class Run:
             if saved.bound is not None:
                 self.board.raise_bound(saved.bound, "resume")
             if cluster is not None:
-                self._cluster = held.enter_context(connected(cluster, self.workers))
+                self._cluster = held.enter_context(parallel.connected(cluster, self.workers))
             self._held = held.pop_all()
 
     def __enter__(self) -> "Run":
@@ -86,6 +83,8 @@ class Run:
 
     def first_bound(self) -> None:
         if self.board.general:  # also when resuming, for the weights
+            from jsbound.bnb.bounds import post_root_bound
+
             self._weights = post_root_bound(self.board, self.proof)
         elif self.proof.bound is not None:
             return
@@ -135,7 +134,7 @@ class Run:
                 done=done,
             )
             if cluster := self._cluster:
-                team.run(lambda: Coordinator(board, the_search(), cluster).run(done))
+                team.run(lambda: parallel.Coordinator(board, the_search(), cluster).run(done))
             else:
                 team.run()
         self.nodes = search.splits if search else 0
@@ -157,7 +156,11 @@ class Run:
         self._checkpoints.add_schedule()
         proved = self.proof.bound
         written = proved is not None and self.proof.commit()
-        clash = clashing_deadlines(board) if result.infeasible else ()
+        clash: tuple[str, ...] = ()
+        if result.infeasible:
+            from jsbound.solver._clash import clashing_deadlines
+
+            clash = clashing_deadlines(board)
         return replace(
             result,
             certified=written and proved == bound,
@@ -166,3 +169,18 @@ class Run:
             nodes=self.nodes,
             seconds=board.stop.elapsed,
         )
+
+
+# These two load the checker, which most runs do not need.
+
+
+def _replay_saved(*arguments: Any) -> Any:
+    from jsbound.solver._check import replay_saved
+
+    return replay_saved(*arguments)
+
+
+def _fingerprint(instance: Instance) -> bytes:
+    from jsbound.solver._identity import fingerprint_of
+
+    return bytes.fromhex(fingerprint_of(instance))
