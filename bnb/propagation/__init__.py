@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from jsbound.bnb.propagation._real_layout import plan_of, real_layout
     from jsbound.bnb.propagation._rows import earliest_overlap
     from jsbound.bnb.propagation._state import (
+        END,
+        JOB_NEXT,
         MIRROR,
         Lanes,
         Layout,

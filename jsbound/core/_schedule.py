@@ -75,6 +75,8 @@ class Schedule:
 def _with_zeros(instance: Instance, positive: Ints) -> Ints:
     """An operation of duration 0 starts as soon as its job allows."""
     instance._require_job_shop("a schedule without its options")
+    if positive.size == instance._ticks.size:
+        return positive.copy()
     kept = instance._ticks > 0
     starts = np.zeros(kept.size, np.int64)
     starts[kept] = positive
