@@ -51,7 +51,7 @@ def command(
     say(summary(problem), error=json or piped)
     source = sys.stdin.buffer if certificate == "-" else certificate
     try:
-        with showing_progress() as progress:
+        with showing_progress(problem.objective) as progress:
             done = expand(
                 problem, source, sys.stdout.buffer if piped else output, progress=progress
             )
@@ -62,14 +62,16 @@ def command(
             raise InputError(f"cannot expand {certificate}: {error.strerror or error}") from error
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the exit flushes again
         raise InputError(f"cannot write to standard output: {error.strerror or error}") from error
-    finish(partial(_say_json, problem, output, done) if json else partial(_say_text, output, done))
+    finish(partial(_say_json if json else _say_text, problem, output, done))
 
 
 def _say_json(problem: "Instance", output: str, done: "Expansion") -> None:
-    say_json({"instance": problem.name, "file": output, **vars(done), "read": how_read(problem)})
+    proved = {"objective": problem.objective, **vars(done), "infeasible": done.infeasible}
+    say_json({"instance": problem.name, "file": output, **proved, "read": how_read(problem)})
 
 
-def _say_text(output: str, done: "Expansion") -> None:
+def _say_text(problem: "Instance", output: str, done: "Expansion") -> None:
     where = "standard output" if output == "-" else output
-    bounds = bounds_text(done.lower_bound, done.makespan)
-    say(f"wrote {done.lines:,} lines to {where}: {bounds}", error=output == "-")
+    claim = bounds_text(done.lower_bound, done.value, problem.objective)
+    claim = "no schedule meets the deadlines" if done.infeasible else claim
+    say(f"wrote {done.lines:,} lines to {where}: {claim}", error=output == "-")

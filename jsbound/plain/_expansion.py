@@ -1,49 +1,80 @@
-"""A certificate's evidence as the text of a plain proof."""
+"""A certificate's claims and evidence as the text of a plain proof."""
 
 import struct
 from collections.abc import Iterator
 
 import numpy as np
 
-from jsbound.checker import OVERLOAD, TREES, Allowance, Claims
-from jsbound.core import Instance, Ints
+from jsbound.checker import OVERLOAD, SCHEDULE, TREES, WEIGHTS, Allowance, Claims, RealProblem
+from jsbound.core import Instance, Ints, general_shop_of, shop_of
+from jsbound.plain._model import Model, job_shop_model, real_shop_model
+from jsbound.plain._verify import tick_of
 
 
 def plain_text(
-    instance: Instance, starts: Ints | None, horizon: int, claims: Claims
+    instance: Instance, claims: Claims, evidence: Claims
 ) -> Iterator[tuple[bytes, float]]:
     """The text in pieces, each with the share of the work that is done by then.
 
-    `claims` must refute the horizon by trees, by a verified overload, or by a job's length.
+    `evidence` must prove at least the bound of `claims`: by trees, by a verified overload, or by
+    the length of a job.
     """
-    schedule = "" if starts is None else f"schedule {' '.join(map(str, starts.tolist()))}\n"
-    opening = f"{schedule}horizon {horizon}".encode()
-    if leaf := _single_leaf(instance, horizon, claims):
+    horizon, tick = (claims.bound or 0) - 1, tick_of(instance)
+    value = horizon // tick - instance._earliest_due
+    opening = f"{_schedule(claims, tick)}horizon {value}".encode()
+    if leaf := _single_leaf(instance, horizon, tick, evidence):
         yield opening + f"\nlemma 1\n{leaf}\n".encode(), 1.0
         return
 
-    # Imported here, so that other certificates do not wait for numba.
-    from jsbound.plain._model import job_shop_model
     from jsbound.plain._replay import Replay
 
-    allowance = Allowance(claims.records.size)
-    total = sum(len(allowance.unpack(record)) for record in claims.evidence(TREES))
-    allowance = Allowance(claims.records.size)
-    replay = Replay(*job_shop_model(instance, horizon))
-    for piece in replay.text(allowance.unpack(record) for record in claims.evidence(TREES)):
+    if isinstance(evidence.problem, RealProblem):
+        start: tuple[Model, Ints] = real_shop_model(
+            general_shop_of(instance), horizon, _weights(evidence, evidence.problem)
+        )
+    else:
+        start = job_shop_model(instance, horizon, tick)
+    replay, total = Replay(*start), sum(map(len, _trees(evidence)))
+    for piece in replay.text(_trees(evidence)):
         if piece:
             piece, opening = opening + piece, b""
         yield piece, replay.bytes_done / total
     yield b"\n", 1.0
 
 
-def _single_leaf(instance: Instance, horizon: int, claims: Claims) -> str | None:
-    problem = claims.problem
-    too_long = np.flatnonzero(problem.head + problem.duration + problem.tail > horizon)
-    if too_long.size:
-        return f"empty {too_long[0]}"
-    if record := next(claims.evidence(OVERLOAD), None):
+def _schedule(claims: Claims, tick: int) -> str:
+    if claims.starts is None:
+        return ""
+    lines = {"schedule": claims.starts // tick}
+    if isinstance(problem := claims.problem, RealProblem) and problem.choices.size:
+        best = next(r for r in claims.records if (r.kind, r.value) == (SCHEDULE, claims.horizon))
+        body = best.body(problem.schedule_bytes, "the schedule is too long")
+        lines = {"options": np.frombuffer(body, "<i8")[claims.starts.size :], **lines}
+    return "".join(f"{word} {' '.join(map(str, row.tolist()))}\n" for word, row in lines.items())
+
+
+def _single_leaf(instance: Instance, horizon: int, tick: int, evidence: Claims) -> str | None:
+    if instance.features:
+        general = general_shop_of(instance)
+        late = general.head + general.duration > np.minimum(general.latest, horizon - general.tail)
+        return f"empty {late.argmax()}" if late.any() else None
+    shop = shop_of(instance)
+    if (late := shop.head + shop.duration + shop.tail > horizon).any():
+        return f"empty {late.argmax()}"
+    if record := next(evidence.evidence(OVERLOAD), None):
         operation, head, tail = struct.unpack("<3q", record.body(24, "an overload is too long"))
         machine = instance._machines[instance._ticks > 0][operation]
-        return f"overload {machine} {head} {horizon - tail}"
+        return f"overload {machine} {-(-head // tick)} {(horizon - tail) // tick}"
     return None
+
+
+def _weights(evidence: Claims, problem: RealProblem) -> list[Ints]:
+    allowance = Allowance(evidence.records.size)
+    bodies = dict.fromkeys(allowance.unpack(r) for r in evidence.records if r.kind == WEIGHTS)
+    for body in bodies:
+        problem.weights_in(body)  # rejects what is out of range
+    return [np.frombuffer(body, "<i8").reshape(-1, 2) for body in bodies]
+
+
+def _trees(evidence: Claims) -> Iterator[bytes]:
+    return map(Allowance(evidence.records.size).unpack, evidence.evidence(TREES))

@@ -19,6 +19,7 @@ class Model(NamedTuple):
     After the operations and their options, each span of downtime is one more of both.
     """
 
+    tick: int  # in the ticks of the certificate
     operations: int  # without the downtime
     duration: Ints  # of each option
     machine: Ints
@@ -34,15 +35,16 @@ class Model(NamedTuple):
     weights: Ints  # for each workload bound, a weight per resource
 
 
-def job_shop_model(instance: Instance, horizon: int) -> tuple[Model, Ints]:
+def job_shop_model(instance: Instance, horizon: int, tick: int) -> tuple[Model, Ints]:
     """The model, and the bound that each side begins with."""
     shop = shop_of(instance)
     each, followed = np.arange(shop.job.size), np.flatnonzero(shop.job[:-1] == shop.job[1:])
     machine = instance._machines[instance._ticks > 0]
     arcs = np.column_stack((followed, followed + 1, np.zeros_like(followed)))
-    bounds = np.column_stack((shop.head, shop.tail - horizon)).ravel()
+    bounds = np.column_stack((shop.head // tick, shop.tail // tick - horizon // tick)).ravel()
     holds = np.column_stack((each, machine))
-    return _model(each.size, shop.duration, machine, each, arcs, holds, bounds, []), bounds
+    model = _model(each.size, shop.duration // tick, machine, each, arcs, holds, bounds, [])
+    return model._replace(tick=tick), bounds
 
 
 def real_shop_model(shop: GeneralShop, horizon: int, weights: Sequence[Ints]) -> tuple[Model, Ints]:
@@ -102,6 +104,7 @@ def _model(
     for row, pairs in zip(by_resource, weights, strict=True):
         row[machine[pairs[:, 0]]] = pairs[:, 1]
     return Model(
+        1,
         operations,
         np.array(duration),
         machine,

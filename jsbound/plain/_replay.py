@@ -123,6 +123,7 @@ class Replay:
         code, time, at = node_at(nodes, at)
         if code < 0:
             return self._backtrack(nodes, at, None)
+        time = -(-time // self._model.tick)
         self._splits.append(_Split(code, time, self._state.at[SIZE], self._active))
         self._assume(code, time, (DECIDED, len(self._splits) - 1, 0))
         return at, None

@@ -77,6 +77,7 @@ def prove_subtree(
             if depth == len(levels):
                 raise NoRoom("levels")
             time, at = get_number(nodes, at)
+            time = -(-time // model.tick)
             split = levels[depth]
             split[_CODE], split[_TIME], split[_SECOND] = node - FIRST_SPLIT, time, NONE
             split[_TRAIL], split[_ACTIVE] = state.at[SIZE], active

@@ -1,28 +1,33 @@
-"""The stand-alone checker, run from within jsbound."""
+"""The stand-alone checkers, run from within jsbound."""
 
 import contextlib
 import gzip
 import io
+import math
 import re
 import zlib
 from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
 from importlib import resources
 from typing import Any, BinaryIO
 
+import numpy as np
+
 from jsbound.core import Instance, Verdict, jobs_of
-from jsbound.plain import plain_check
+from jsbound.plain import plain_check, plain_check_real
 
 HEAD_BYTES = 1 << 16  # enough to see past the comments that a file begins with
 _GZIP = b"\x1f\x8b"
 _SKIPPED = rb"(?:\s|#[^\n]*+)*+"
+_SCHEDULE = rb"(?:(?:options|schedule)[ \t][-\d \t]*+" + _SKIPPED + rb")"
 # Other programs' schedules may begin with the word `schedule` too, but have no horizon after it.
-_OPENING = re.compile(_SKIPPED + rb"(?:schedule[-\d \t]*+" + _SKIPPED + rb")?horizon[ \t]+-?\d")
-_ONLY_SCHEDULE = re.compile(_SKIPPED + rb"schedule[ \t][-\d \t]*+" + _SKIPPED)
+_OPENING = re.compile(_SKIPPED + _SCHEDULE + rb"{0,2}horizon[ \t]+-?\d")
+_ONLY_SCHEDULE = re.compile(_SKIPPED + _SCHEDULE + rb"{1,2}[a-z]{0,8}[ \t-]*")  # a head cut short
 _LINES_PER_POLL = 1024
 
 
-def checker_source() -> bytes:
-    return resources.files("jsbound.plain").joinpath("plain_check.py").read_bytes()
+def checker_source(name: str) -> bytes:
+    return resources.files("jsbound.plain").joinpath(name).read_bytes()
 
 
 def is_plain_proof(head: bytes) -> bool:
@@ -39,20 +44,73 @@ def verify_plain(
     instance: Instance, head: bytes, rest: BinaryIO, out_of_time: Callable[[], bool]
 ) -> Verdict:
     """Check the proof that begins with `head` and goes on in `rest`, which may be a pipe."""
-    columns = jobs_of(instance).tolist(), instance._machines.tolist(), instance._ticks.tolist()
-    shop = [(job, machine, ticks) for job, machine, ticks in zip(*columns, strict=True) if ticks]
+    check = _check_real_shop if instance.features else _check_job_shop
     file = io.BufferedReader(_Rejoined(head, rest))
     try:
         with gzip.open(file) if head.startswith(_GZIP) else contextlib.nullcontext(file) as text:
-            bound, makespan = plain_check.check(shop, _in_time(text, out_of_time))
-    except (ValueError, EOFError, gzip.BadGzipFile, zlib.error) as error:
+            return check(instance, _in_time(text, out_of_time))
+    except (ValueError, OverflowError, EOFError, gzip.BadGzipFile, zlib.error) as error:
         return Verdict(verified=False, reason=str(error), seconds=0)
+
+
+def tick_of(instance: Instance) -> int:
+    """A job shop's plain proof may count in longer ticks than jsbound, which also has due dates."""
+    if instance.features:
+        return 1
+    return math.gcd(instance._ticks_per_unit, int(np.gcd.reduce(instance._ticks)))
+
+
+def _check_job_shop(instance: Instance, lines: Iterable[bytes]) -> Verdict:
+    tick = tick_of(instance)
+    table = np.column_stack((jobs_of(instance), instance._machines, instance._ticks // tick))
+    bound, makespan = plain_check.check([*map(tuple, table[table[:, 2] > 0].tolist())], lines)
     return Verdict(
         verified=True,
-        lower_bound=instance._time(max(bound, 0)),
-        makespan=None if makespan is None else instance._time(makespan),
+        lower_bound=instance._time(max(bound, 0) * tick),
+        makespan=None if makespan is None else instance._time(makespan * tick),
         seconds=0,
     )
+
+
+def _check_real_shop(instance: Instance, lines: Iterable[bytes]) -> Verdict:
+    shop = plain_check_real.Shop(_document(instance), instance._ticks_per_unit)
+    bound, measured = plain_check_real.check(shop, lines)
+    return Verdict(
+        verified=True,
+        lower_bound=None if bound == math.inf else instance._time(bound),
+        makespan=instance._time(measured[0]) if measured else None,
+        objective=instance.objective,
+        value=instance._time(measured[1]) if measured else None,
+        infeasible=bound == math.inf,
+        seconds=0,
+    )
+
+
+def _document(instance: Instance) -> dict[str, Any]:
+    """The shop as the stand-alone checker has it from JSON."""
+
+    def times(of: object, *names: str) -> dict[str, Fraction]:
+        given = {name: getattr(of, name) for name in names}
+        return {name: Fraction(time) for name, time in given.items() if time is not None}
+
+    def step(operation: Any) -> dict[str, Any]:
+        options = operation.options or [(operation.machine, operation.duration)]
+        return times(operation, "release", "deadline", "wait") | {
+            "options": [{"machine": name, "duration": Fraction(time)} for name, time in options],
+            "with": list(operation.with_),
+            "after": operation.after,
+        }
+
+    jobs = [
+        times(job, "release", "deadline", "due")
+        | {"order": job.order, "operations": [*map(step, job.operations)]}
+        for job in instance.details
+    ]
+    downtime = {
+        name: [[*map(Fraction, span)] for span in spans]
+        for name, spans in instance.downtime.items()
+    }
+    return {"objective": instance.objective, "downtime": downtime, "jobs": jobs}
 
 
 def _in_time(lines: Iterable[bytes], out_of_time: Callable[[], bool]) -> Iterator[bytes]:

@@ -8,10 +8,10 @@ import os
 import tempfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import BinaryIO, cast
 
-from jsbound.checker import LINEAR, OVERLOAD, Claims, Rejected, claims_of, verify
+from jsbound.checker import LINEAR, OVERLOAD, Claims, RealProblem, Rejected, claims_of, verify
 from jsbound.core import InputError, Instance, Progress, Time
 from jsbound.formats import try_outputs
 from jsbound.plain import plain_text
@@ -30,12 +30,18 @@ class Unproved(InputError):
 class Expansion:
     """What `expand` wrote."""
 
-    lower_bound: Time
+    lower_bound: Time | None
+    """None if the proof shows that no schedule meets the deadlines."""
+    value: Time | None
+    """The makespan or lateness of the proof's schedule, if it has one."""
     makespan: Time | None
-    """That of the proof's schedule, if it has one."""
     lines: int
     seconds: float
     """Wall time, without first-use compilation."""
+
+    @property
+    def infeasible(self) -> bool:
+        return self.lower_bound is None
 
 
 def expand(
@@ -57,24 +63,32 @@ def expand(
         try_outputs([output], [instance._path, named])
     with contextlib.ExitStack() as held:
         try:
-            claims = _claims(instance, held.enter_context(_opened(certificate)))
-            bound = claims.bound or 0
-            lower_bound = instance._time(bound)
-            makespan = None if claims.makespan is None else instance._time(claims.makespan)
-            evidence = claims
+            evidence = claims = _claims(instance, held.enter_context(_opened(certificate)))
+            claimed = _claimed(instance, claims)
             if (direct := next(claims.evidence(OVERLOAD, LINEAR), None)) and direct.kind == LINEAR:
-                evidence = held.enter_context(_proved_again(instance, lower_bound, progress))
+                evidence = held.enter_context(_proved_again(instance, claimed, progress))
             stream, lines = held.enter_context(_created(output)), 0
-            for text, share in plain_text(instance, claims.starts, bound - 1, evidence):
+            for text, share in plain_text(instance, claims, evidence):
                 stream.write(text)
                 lines += text.count(b"\n")
                 if progress and share and (now := clock.now()) > shown + _PROGRESS_SECONDS:
                     shown = now
-                    progress(_estimate(now - start, share, lower_bound, makespan))
+                    progress(_estimate(claimed, now - start, share))
         except Rejected as error:
             raise Unproved(str(error)) from error
-    seconds = clock.now() - start
-    return Expansion(lower_bound=lower_bound, makespan=makespan, lines=lines, seconds=seconds)
+    return replace(claimed, lines=lines, seconds=clock.now() - start)
+
+
+def _claimed(instance: Instance, claims: Claims) -> Expansion:
+    problem = claims.problem
+    infeasible = isinstance(problem, RealProblem) and claims.bound == problem.highest_bound
+    return Expansion(
+        lower_bound=None if infeasible else instance._value(claims.bound or 0),
+        value=None if claims.horizon is None else instance._value(claims.horizon),
+        makespan=None if claims.makespan is None else instance._time(claims.makespan),
+        lines=0,
+        seconds=0,
+    )
 
 
 def _claims(instance: Instance, file: BinaryIO) -> Claims:
@@ -85,14 +99,14 @@ def _claims(instance: Instance, file: BinaryIO) -> Claims:
     if not claims.bound or next(claims.evidence(OVERLOAD, LINEAR), None):
         with ThreadPoolExecutor(1) as pool:
             verify(instance, file, pool, 1)
-    if not claims.problem.duration.size:
+    if not (instance.features or instance._ticks.any()):
         raise InputError("every duration is 0, so there is no bound to prove")
     return claims
 
 
 @contextlib.contextmanager
 def _proved_again(
-    instance: Instance, bound: Time, progress: Callable[[Progress], object] | None
+    instance: Instance, claimed: Expansion, progress: Callable[[Progress], object] | None
 ) -> Iterator[Claims]:
     """A plain proof has no rule for the rows of an LP, so the search proves the bound instead."""
     from jsbound.solver._lower_bound import lower_bound
@@ -100,7 +114,7 @@ def _proved_again(
     with tempfile.TemporaryDirectory() as folder:
         path = os.path.join(folder, "search.proof")
         result = lower_bound(
-            instance, target=bound, time_limit=math.inf, proof=path, progress=progress
+            instance, target=claimed.lower_bound, time_limit=math.inf, proof=path, progress=progress
         )
         if result.interrupted:
             raise KeyboardInterrupt
@@ -138,13 +152,14 @@ def _created(output: PathLike | BinaryIO) -> Iterator[BinaryIO]:
             yield file
 
 
-def _estimate(seconds: float, share: float, bound: Time, makespan: Time | None) -> Progress:
+def _estimate(claimed: Expansion, seconds: float, share: float) -> Progress:
     return Progress(
         seconds=seconds,
-        lower_bound=bound,
-        makespan=makespan,
+        lower_bound=claimed.lower_bound,
+        makespan=claimed.makespan,
+        value=claimed.value,
         source="estimate",
-        target=bound,
+        target=claimed.lower_bound,
         share_done=share,
         seconds_left=seconds * (1 - share) / share,
     )

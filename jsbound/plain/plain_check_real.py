@@ -1,0 +1,329 @@
+"""Check a plain proof of a real shop's lower bound:  python plain_check_real.py SHOP PROOF
+
+SHOP is JSON. PROOF may be gzipped, or - for standard input. The exit status is 0 if the proof
+holds, 1 if it does not, and 2 if a file cannot be read. The line `horizon U` claims that no
+schedule has a makespan, or a largest lateness, of at most U. Each `lemma` says that, in such a
+schedule, its conditions cannot all hold, and a tree of cases shows it. The last has no conditions.
+"""
+
+import graphlib
+import gzip
+import json
+import math
+import re
+import sys
+import zlib
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import pairwise, product
+from math import inf
+from typing import Any, NamedTuple
+
+Windows = list[tuple[Any, Any]]  # each option's earliest and latest start, if it is chosen
+# An operation uses one of these options, and starts between these two times, of which one is inf.
+Condition = tuple[int, Sequence[int], Any, Any]
+WHOLE = re.compile(rb"-?[0-9]+")
+
+
+class Option(NamedTuple):
+    operation: int
+    p: int  # the duration
+    holds: set[int]  # resources
+
+
+class Operation(NamedTuple):
+    options: range
+    release: int
+    deadline: Any  # or inf
+    due: Any  # or inf; 0 if the objective is the makespan
+    wait: int
+
+
+def require(holds: object, otherwise: str) -> None:
+    if not holds:
+        raise ValueError(otherwise)
+
+
+def only(entry: dict[str, Any], keys: str) -> dict[str, Any]:
+    require(entry.keys() <= set(keys.split()), f"expected only {keys}, not {' '.join(entry)}")
+    return {key: value for key, value in entry.items() if value is not None}
+
+
+class Shop:
+    """Operations, options and resources are numbered as the file names them. Times are ticks."""
+
+    def __init__(self, document: dict[str, Any], ticks_per_unit: int) -> None:
+        self.unit = ticks_per_unit
+        document = only(document, "name machines machine_names objective downtime jobs")
+        jobs = [only(job, "name release deadline due order operations") for job in document["jobs"]]
+        objectives = ["makespan"] + ["lateness"] * any("due" in job for job in jobs)
+        self.objective = document.get("objective", objectives[-1])
+        require(self.objective in objectives, "expected makespan, or lateness with a due date")
+        self.numbers: dict[object, int] = {}
+        self.options: list[Option] = []
+        self.operations: list[Operation] = []
+        self.arcs: list[tuple[int, int]] = []
+        places: dict[tuple[object, object], list[int]] = {}  # by index or name, of job and step
+        after = []
+        for j, job in enumerate(jobs):
+            require(job.setdefault("order", "chain") in ("chain", "any", "none"), "unknown order")
+            for k, step in enumerate(job["operations"]):
+                step = only(step, "name machine duration options with release deadline wait after")
+                i = len(self.operations)
+                self.add_operation(job, step, [j] * (job["order"] == "any"))
+                self.arcs += [(i - 1, i)] * (k > 0 and job["order"] == "chain")
+                after += [(tuple(place), i) for place in step.get("after", [])]
+                steps = [k, str(step["name"])] if "name" in step else [k]
+                for place in product([j, str(job.get("name", j))], steps):
+                    places.setdefault(place, []).append(i)
+        for place, i in after:
+            require(len(places.get(place, [])) == 1, f"{place} is not one operation")
+            self.arcs.append((places[place][0], i))
+        self.earlier: list[list[int]] = [[] for _ in self.operations]
+        self.later: list[list[int]] = [[] for _ in self.operations]
+        for i, j in self.arcs:
+            self.later[i].append(j)
+            self.earlier[j].append(i)
+        self.order = [*graphlib.TopologicalSorter(dict(enumerate(self.earlier))).static_order()]
+        self.downtime: dict[int, list[list[int]]] = {}  # spans that overlap are merged
+        for name, spans in document.get("downtime", {}).items():
+            merged = self.downtime[self.resource(name)] = []
+            for since, until in sorted([*map(self.time, span)] for span in spans):
+                require(since <= until, "a downtime ends before it begins")
+                if merged and since <= merged[-1][1]:
+                    merged[-1][1] = max(merged[-1][1], until)
+                elif since < until:
+                    merged.append([since, until])
+        # Shifting a schedule to the left keeps it feasible and no worse, and then it ends by this.
+        dates = [until for spans in self.downtime.values() for _, until in spans]
+        self.last_end = max(dates + [each.release for each in self.operations]) + sum(
+            max(self.options[o].p for o in each.options) + each.wait for each in self.operations
+        )
+
+    def time(self, value: Any, signed: bool = False) -> Any:
+        require(value is inf or type(value) in (int, Fraction), f"expected a time, not {value!r}")
+        require(signed or value >= 0, "a time is negative")
+        return inf if value is inf else int(value * self.unit)
+
+    def resource(self, name: object) -> int:
+        return self.numbers.setdefault(name, len(self.numbers))
+
+    def add_operation(self, job: dict[str, Any], step: dict[str, Any], own: list[int]) -> None:
+        """`own` has the job's index if the job is a resource, as one in any order is."""
+        single = {key: step[key] for key in ("machine", "duration") if key in step}
+        require(bool(single) != bool(step.get("options")), "expected a machine, or else options")
+        require(type(step.setdefault("with", [])) is list, "expected a list after `with`")
+        options = [only(option, "machine duration") for option in step.get("options") or [single]]
+        machines = [self.resource(str(option["machine"])) for option in options]
+        held, first = [*map(self.resource, [*map(str, step["with"]), *own])], len(self.options)
+        for option, machine in zip(options, machines, strict=True):
+            p = self.time(option["duration"])
+            self.options.append(Option(len(self.operations), p, {machine, *held} if p else set()))
+        release = max(self.time(each.get("release", 0)) for each in (job, step))
+        deadline = min(self.time(each.get("deadline", inf)) for each in (job, step))
+        due = self.time(job.get("due", inf), True) if self.objective == "lateness" else 0
+        wait, numbers = self.time(step.get("wait", 0)), range(first, len(self.options))
+        self.operations.append(Operation(numbers, release, deadline, due, wait))
+
+
+def read_shop(text: bytes) -> Shop:
+    """A tick is the unit divided by the least number that makes every time whole."""
+    fractions: list[Fraction] = []
+
+    def exactly(number: str) -> Fraction:
+        fractions.append(Fraction(number))
+        return fractions[-1]
+
+    document = json.loads(text, parse_float=exactly)
+    return Shop(document, math.lcm(*(fraction.denominator for fraction in fractions)))
+
+
+def measure(shop: Shop, chosen: list[int], starts: list[int]) -> tuple[int, int]:
+    """A schedule's makespan, and the value of the objective."""
+    size = len(shop.operations)
+    require([*map(type, chosen)] == [*map(type, starts)] == [int] * size, "bad schedule")
+    busy, ends = {r: spans.copy() for r, spans in shop.downtime.items()}, []
+    for each, o, start in zip(shop.operations, chosen, starts, strict=True):
+        require(o in each.options, "the schedule gives an operation the option of another")
+        ends.append(start + shop.options[o].p)
+        require(each.release <= start and ends[-1] <= each.deadline, "the schedule breaks a date")
+        for resource in shop.options[o].holds:
+            busy.setdefault(resource, []).append([start, ends[-1]])
+    for i, j in shop.arcs:
+        require(ends[i] + shop.operations[i].wait <= starts[j], "the schedule breaks an order")
+    for spans in busy.values():
+        require(all(a[1] <= b[0] for a, b in pairwise(sorted(spans))), "the schedule overlaps")
+    return max(ends), max(end - each.due for end, each in zip(ends, shop.operations, strict=True))
+
+
+class Rules:
+    """What follows from a condition, and when a leaf holds. An empty window rules an option out."""
+
+    def __init__(self, shop: Shop, horizon: int) -> None:
+        self.shop, self.options_of = shop, [each.options for each in shop.operations]
+        self.users: dict[int, set[int]] = {}  # the operations that may hold each resource
+        self.root: Windows = []
+        for i, p, holds in shop.options:
+            each = shop.operations[i]
+            end = min(each.deadline, horizon + each.due, shop.last_end)
+            self.root.append((each.release, end - p))
+            for resource in holds:
+                self.users.setdefault(resource, set()).add(i)
+        self.push(self.root, shop.order + shop.order[::-1])
+
+    def left(self, windows: Windows, i: int) -> list[int]:
+        return [o for o in self.options_of[i] if windows[o][0] <= windows[o][1]]
+
+    def push(self, windows: Windows, changed: list[int]) -> None:
+        """Along the arcs, from the options that are left, until nothing changes."""
+        options, operations = self.shop.options, self.shop.operations
+        for i in changed:
+            left = self.left(windows, i)
+            ready = min((windows[o][0] + options[o].p for o in left), default=inf)
+            latest = max((windows[o][1] for o in left), default=-inf)
+            for j in self.shop.later[i]:
+                for o in self.left(windows, j):
+                    if windows[o][0] < ready + operations[i].wait:
+                        windows[o] = ready + operations[i].wait, windows[o][1]
+                        changed += [j] * (changed[-1] != j)
+            for j in self.shop.earlier[i]:
+                for o in self.left(windows, j):
+                    if windows[o][1] > latest - operations[j].wait - options[o].p:
+                        windows[o] = windows[o][0], latest - operations[j].wait - options[o].p
+                        changed += [j] * (changed[-1] != j)
+
+    def condition(self, words: list[Any]) -> Condition:
+        match words:
+            case "from" | "before" as kind, int(i), int(t) if 0 <= i < len(self.options_of):
+                return i, self.options_of[i], *((t, inf) if kind == "from" else (-inf, t - 1))
+            case "late" | "early" as kind, int(o), int(t) if 0 <= o < len(self.root):
+                i = self.shop.options[o].operation
+                return i, [o], *((t, inf) if kind == "late" else (-inf, t - 1))
+            case "on" | "off" as kind, int(o) if 0 <= o < len(self.root):
+                i = self.shop.options[o].operation
+                return i, [x for x in self.options_of[i] if (x == o) == (kind == "on")], -inf, inf
+        raise ValueError("it is malformed, out of range or out of place")
+
+    def narrowed(self, windows: Windows, condition: Condition, true: bool) -> Windows:
+        """The windows of the condition's operation, if the condition is true, or if it is false."""
+        i, named, since, until = condition
+        new = []
+        for o in self.options_of[i]:
+            e, l = windows[o]  # noqa: E741
+            if true:
+                new.append((max(e, since), min(l, until)) if o in named else (inf, -inf))
+            elif o in named:
+                new.append((max(e, until + 1), l) if since == -inf else (e, min(l, since - 1)))
+            else:
+                new.append((e, l))
+        return new
+
+    def assume(self, windows: Windows, condition: Condition, true: bool) -> Windows:
+        new, options = windows.copy(), self.options_of[condition[0]]
+        new[options.start : options.stop] = self.narrowed(windows, condition, true)
+        self.push(new, [condition[0]])
+        return new
+
+    def holds(self, windows: Windows, condition: Condition) -> bool:
+        return all(early > late for early, late in self.narrowed(windows, condition, False))
+
+    def overloaded(self, windows: Windows, terms: list[list[int]]) -> bool:
+        """Each term is a resource, its weight, and a span. The operations need more than it has."""
+        spans, room = {r: (weight, a, b) for r, weight, a, b in terms}, 0
+        for r, (weight, a, b) in spans.items():
+            require(weight > 0 and a <= b and len(spans) == len(terms), "a term is not allowed")
+            down = sum(max(0, min(b, y) - max(a, x)) for x, y in self.shop.downtime.get(r, []))
+            room += weight * (b - a - down)
+
+        def need(o: int) -> int:
+            (early, late), (_, p, holds) = windows[o], self.shop.options[o]
+            held = (spans[r] for r in holds if r in spans)
+            return sum(w * max(0, min(p, b - a, early + p - a, b - late)) for w, a, b in held)
+
+        users = set().union(*(self.users.get(r, ()) for r in spans))
+        return sum(min(map(need, self.left(windows, i)), default=inf) for i in users) > room
+
+
+def check_line(rules: Rules, windows: Windows, words: list[Any], lemmas: Any) -> list[Windows]:
+    """Check a node of a tree. Return the cases that it leaves to refute, the next one last."""
+    match words:
+        case "overload", int(r), int(a), int(b):
+            require(rules.overloaded(windows, [[r, 1, a, b]]), "the resource is not overloaded")
+        case "workload", *rest if len(rest) % 4 == 0 and {*map(type, rest)} == {int}:
+            terms = [rest[k : k + 4] for k in range(0, len(rest), 4)]
+            require(rules.overloaded(windows, terms), "the resources are not overloaded")
+        case "empty", int(i) if 0 <= i < len(rules.options_of):
+            require(not rules.left(windows, i), "the operation has an option left")
+        case "use", int(name) if name in lemmas:
+            require(all(rules.holds(windows, c) for c in lemmas[name]), "a condition does not hold")
+        case _:
+            return [rules.assume(windows, rules.condition(words), true) for true in (False, True)]
+    return []
+
+
+def check(shop: Shop, file: Iterable[bytes]) -> tuple[Any, tuple[int, int] | None]:
+    """The lower bound, or inf if no schedule exists; and the `measure` of the proof's schedule."""
+    chosen = measured = rules = name = conditions = None
+    lemmas: dict[int | None, Any] = {}  # the conditions of each lemma that is proved
+    cases: list[Windows] = []
+    for number, line in enumerate(file, 1):
+        words: Any = [int(w) if WHOLE.fullmatch(w) else w.decode("latin-1") for w in line.split()]
+        if not words or str(words[0]).startswith("#"):
+            continue
+        try:
+            match words:
+                case _ if rules and cases:
+                    cases += check_line(rules, cases.pop(), words, lemmas)
+                    lemmas |= {} if cases else {name: conditions}
+                case "options", *rest if not (chosen or measured or rules):
+                    chosen = rest
+                case "schedule", *starts if not (measured or rules):
+                    first = [each.options[0] for each in shop.operations]
+                    measured = measure(shop, chosen or first, starts)
+                case "horizon", int(horizon) if not rules:
+                    rules = Rules(shop, horizon)
+                case "lemma", int(name), *rest if rules and name not in lemmas:
+                    cuts = [k for k, word in enumerate(rest) if k == 0 or type(word) is str]
+                    conditions = [rules.condition(rest[a:b]) for a, b in pairwise([*cuts, None])]
+                    cases = [rules.root]
+                    for condition in conditions:
+                        cases = [rules.assume(cases[0], condition, True)]
+                case _:
+                    raise ValueError("it is malformed or out of place, or repeats a lemma's number")
+        except ValueError as error:
+            raise ValueError(f"line {number}: {error}") from None
+    require(conditions == [] and not cases, "the proof ends before a lemma with no conditions")
+    binds = any(horizon + each.due < shop.last_end for each in shop.operations)
+    return horizon + 1 if binds else inf, measured
+
+
+def main(arguments: list[str]) -> int:
+    try:
+        require(len(arguments) == 2, "usage: python plain_check_real.py SHOP PROOF")
+        with open(arguments[0], "rb") as document:
+            shop = read_shop(document.read())
+        file = open(0 if arguments[1] == "-" else arguments[1], "rb")  # noqa: SIM115
+    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+        missing = "the shop lacks the key " * isinstance(error, KeyError)
+        print(f"error: {missing}{error}", file=sys.stderr)
+        return 2
+    try:
+        with file, gzip.open(file) if file.peek(1)[:1] == b"\x1f" else file as text:
+            bound, measured = check(shop, text)
+    except (ValueError, OverflowError, OSError, EOFError, zlib.error) as error:
+        print(f"rejected: {error}")
+        return 1
+    if bound == inf:
+        print("verified: no schedule meets the deadlines")
+        return 0
+    below = "is shorter than" if shop.objective == "makespan" else "has a lateness below"
+    claim = f"verified: no schedule {below} {Fraction(bound, shop.unit)}"
+    if measured:
+        other = f"a schedule of {shop.objective} {Fraction(measured[1], shop.unit)}"
+        claim += f", and here is {'one' if measured[1] == bound else other}"
+    print(claim)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,90 @@
+"""Running every checker of plain proofs, and damaging a proof."""
+
+import contextlib
+import io
+import json
+import os
+import re
+import subprocess
+from fractions import Fraction
+from math import inf
+
+from jsbound import check
+from jsbound.plain import plain_check, plain_check_real
+
+LEAN = os.environ.get("JSBOUND_LEAN_CHECKER")
+
+
+def standard_text(jobs):
+    machines = 1 + max(machine for job in jobs for machine, _ in job)
+    rows = [" ".join(f"{machine} {time}" for machine, time in job) for job in jobs]
+    return "\n".join([f"{len(jobs)} {machines}", *rows, ""])
+
+
+def json_text(shop):
+    """Of a shop from real_shops.py."""
+    jobs = [
+        {key: getattr(job, key) for key in ("release", "deadline", "due", "order")}
+        | {
+            "operations": [
+                {key: getattr(each, key) for key in ("release", "deadline", "wait", "after")}
+                | {"options": [{"machine": m, "duration": p} for m, p in each.options]}
+                | {"with": each.with_}
+                for each in job.operations
+            ]
+        }
+        for job in shop["jobs"]
+    ]
+    return json.dumps({"jobs": jobs, "downtime": shop["downtime"]})
+
+
+def run_alone(module, instance_file, proof_file):
+    """The exit status of a stand-alone checker, and all that it prints."""
+    with contextlib.redirect_stdout(io.StringIO()) as out, contextlib.redirect_stderr(out):
+        return module.main([str(instance_file), str(proof_file)]), out.getvalue()
+
+
+def proved_bound(instance, instance_file, proof_file):
+    """What all the checkers find: a bound, inf if no schedule exists, or None if they reject it."""
+    module = plain_check_real if instance.features else plain_check
+    status, said = run_alone(module, instance_file, proof_file)
+    assert status in (0, 1) and said.startswith("rejected" if status else "verified"), said
+    if LEAN and not instance.features and instance._ticks_per_unit == 1:
+        lean = subprocess.run([LEAN, instance_file, proof_file], capture_output=True, text=True)
+        assert lean.returncode == status and (status or lean.stdout == said)
+    if status:
+        with contextlib.suppress(ValueError):  # so damaged that it is not taken for a plain proof
+            assert not check(instance, proof_file).lower_bound
+        return None
+    found = re.search(r"(?:than|below) ([-\d/]+)", said)
+    bound, verdict = Fraction(found[1]) if found else inf, check(instance, proof_file)
+    assert verdict.verified and verdict.infeasible == (bound == inf)
+    assert verdict.lower_bound in (bound, None if bound == inf else max(bound, 0))
+    return bound
+
+
+def mutated(text, rng):
+    """The proof with one change, and often with a higher horizon and no schedule as well."""
+    lines = [line.split() for line in text.splitlines()]
+    if rng.random() < 0.5:
+        lines = [words for words in lines if words[0] not in ("options", "schedule")]
+        lines[0][1] = str(int(lines[0][1]) + rng.choice([1, 1, 2, 50]))
+    at, other = rng.randrange(len(lines)), rng.choice(lines)
+    words = lines[at]
+    place = rng.choice([k for k, word in enumerate(words) if not word.isalpha()])
+    match rng.randrange(8):
+        case 0 | 1:
+            words[place] = str(int(words[place]) + rng.choice([-9, -1, 1, 2, 10**30]))
+        case 2:
+            words[place] = str(-1 - rng.randrange(3))
+        case 3:
+            del lines[at]
+        case 4:
+            lines[at] = other
+        case 5:
+            lines[at] = ["use", str(rng.randint(1, 9))]
+        case 6:
+            rng.choice([each for each in lines if each[0] == "lemma"])[1] = str(rng.randint(1, 4))
+        case 7:
+            del words[rng.choice([2, place]) :]
+    return "".join(" ".join(words) + "\n" for words in lines)
