@@ -96,6 +96,7 @@ def test_the_wheel_lists_every_package():
     assert sorted(SETUP["packages"]) == sorted(PACKAGES)
 
 
+@pytest.mark.slow
 def test_a_solve_and_its_check_load_no_other_solver(tmp_path):
     script = """
 import sys, jsbound

@@ -7,6 +7,7 @@ import jsbound
 from jsbound import InputError, Instance
 
 
+@pytest.mark.slow
 def test_decimal_durations_come_back_exactly():
     instance = Instance.from_jobs([[("saw", 0.1), ("drill", 0.2)], [("saw", Decimal("1.25"))]])
     result = jsbound.solve(instance)
@@ -16,11 +17,13 @@ def test_decimal_durations_come_back_exactly():
     assert jsbound.lower_bound(instance, target=1.351).makespan == Decimal("1.35")
 
 
+@pytest.mark.slow
 def test_a_zero_duration_takes_no_machine_time():
     result = jsbound.solve(Instance.from_jobs([[(0, 9)], [(1, 4), (0, 0), (1, 5)], []]))
     assert result.starts == [[0], [0, 4, 4], []]
 
 
+@pytest.mark.slow
 def test_the_largest_total_is_solved_and_one_more_is_refused():
     jobs = [[(0, 2**58), (1, 2**58)], [(0, 2**58), (1, np.int64(2**58))]]
     assert jsbound.solve(Instance.from_jobs(jobs)).lower_bound == 3 * 2**58
