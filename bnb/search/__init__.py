@@ -7,7 +7,8 @@ Read in this order:
 - `_space.py`: setting both up for a job shop or a real shop.
 - `_restarts.py`: one tree after another, shared among threads (`_worker.py`, `_tree.py`).
 - `_horizons.py`, `_forecast.py`: which horizon to try next, and how long it will take.
-- `_task.py`, `_rating_exchange.py`: part of a tree in another process.
+- `_lending.py`, `_task.py`, `_rating_exchange.py`: part of a tree in another process.
+- `_small.py`: many small shops in one kernel, for batches.
 - `_subshop.py`: the same search on part of a shop, for the heuristics.
 
 Any branching rule is sound, since the checker replays whichever splits were made.
@@ -21,7 +22,9 @@ if TYPE_CHECKING:
     from jsbound.bnb.search._branching import new_choices
     from jsbound.bnb.search._dive import MAX_SPLITS, SIZE, Diver, copy_lanes, enter, new_diver
     from jsbound.bnb.search._horizons import Climb, Fixed
+    from jsbound.bnb.search._lending import LendingSearch
     from jsbound.bnb.search._restarts import Search, Targets
+    from jsbound.bnb.search._small import Answers, SmallSolver
     from jsbound.bnb.search._space import Space
     from jsbound.bnb.search._subshop import NO_DECISIONS, fit, tighten
     from jsbound.bnb.search._task import Outcome, run_task

@@ -7,8 +7,9 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
 from functools import partial
 
-from jsbound.bnb.search import Outcome, Search, Subtree, run_task
+from jsbound.bnb.search import LendingSearch, Outcome, Subtree, run_task
 from jsbound.parallel._cluster import Cluster
+from jsbound.parallel._team import Prover, Standby
 from jsbound.runtime import Board
 
 _SHORTEST_TASK, _LONGEST_TASK = 0.5, 10.0  # seconds
@@ -37,11 +38,19 @@ class Coordinator:
     they are searched here.
     """
 
-    def __init__(self, board: Board, search: Search, cluster: Cluster) -> None:
-        self._board, self._search, self._cluster = board, search, cluster
+    def __init__(self, board: Board, search: Callable[[], LendingSearch], cluster: Cluster) -> None:
+        self._board, self._cluster = board, cluster
+        self._the_search = search if callable(search) else lambda: search
         self._away: dict[Future[Outcome], _Away] = {}
         self._lapses: Counter[str] = Counter()
         self._resting: dict[str, float] = {}  # until when
+
+    @property
+    def _search(self) -> LendingSearch:
+        return self._the_search()
+
+    def new_prover(self) -> Prover:
+        return Standby()
 
     def run(self, done: Callable[[], bool]) -> None:
         """Work until the board's stop, or until `done()`. Tasks still away are given up."""

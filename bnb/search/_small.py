@@ -1,0 +1,241 @@
+"""Small job shops, each solved outright inside one kernel.
+
+A 6 x 6 shop needs a few dozen splits. Laying out its arrays with numpy would take several times as
+long, and under the GIL. So shops of one shape share a `Diver`, which a routine here fills anew for
+each. There are no heuristics, restarts or nogoods: a shop that needs them exceeds its splits, and
+is left to the full search.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jsbound.bnb.propagation import END, JOB_NEXT, MIRROR, lane_count, lane_type, new_layout
+from jsbound.bnb.search._branching import Choices, new_choices
+from jsbound.bnb.search._dive import (
+    FOUND,
+    REFUTED,
+    SIZE,
+    SPLITS,
+    Diver,
+    copy_lanes,
+    dive,
+    enter,
+    new_diver,
+)
+from jsbound.core import NONE, Ints, Shop
+from jsbound.proof import CLOSED, Bytes
+from jsbound.runtime import inline, kernel
+
+# A schedule takes about as many splits to find as the shop has operations, and a refutation well
+# below the optimum far fewer. So the horizon climbs from below, by 1% at a time.
+_STEP = 100
+_SLACK = 1.2  # thresholds cover this many times the longest job or machine
+
+
+class Answers(NamedTuple):
+    """A row for each shop."""
+
+    makespan: Ints  # NONE unless it is proved optimal
+    starts: Ints
+    splits: Ints
+    tree: Bytes  # the refutation of the last shop's makespan less one
+    tree_size: Ints
+
+
+class _Scratch(NamedTuple):
+    untried: Choices  # as they are before any search
+    first_slot: Ints  # by machine
+    next_slot: Ints
+    free_at: Ints
+    order: Ints  # of the operations, by start
+    no_decisions: Ints
+    no_flag: Ints
+    no_bounds: Ints
+
+
+class SmallSolver:
+    """For one thread, and for shops with the shape of `model`.
+
+    Each of their jobs and machines has as many operations as there. Their durations add up to at
+    most `ceiling`, and are on average about as long as there.
+    """
+
+    def __init__(self, model: Shop, ceiling: int, seed: int) -> None:
+        self._model, self._ceiling = model, ceiling
+        layout = new_layout(model, lane_type(model, ceiling))
+        longest = max(np.diff(model.job_offsets).max(), np.diff(model.machine_offsets).max())
+        shortest_job = (model.tail + model.duration)[model.job_offsets[:-1]].min()
+        reach = min(ceiling, int(shortest_job + _SLACK * longest * model.duration.mean()))
+        self._diver = new_diver(layout, new_choices(model, layout, reach, seed))
+        first_slot = layout.slot_of[model.machine_operations[model.machine_offsets[:-1]]]
+        self._scratch = _Scratch(
+            untried=new_choices(model, layout, reach, seed),
+            first_slot=first_slot,
+            next_slot=first_slot.copy(),
+            free_at=first_slot.copy(),
+            order=np.empty_like(model.job),
+            no_decisions=np.empty((0, 2), np.int64),
+            no_flag=np.zeros(1, np.int64),
+            no_bounds=np.array([0, ceiling + 1]),
+        )
+        self._tree = np.empty_like(self._diver.path.nodes)
+
+    def solve(self, durations: Ints, machines: Ints, splits: int) -> Answers:
+        """Each row is a shop, and gets at most `splits`, which one dive must have room for."""
+        makespan, spent = np.zeros((2, len(durations)), np.int64)
+        size = np.zeros(1, np.int64)
+        answers = Answers(makespan, np.empty_like(durations), spent, self._tree, size)
+        _solve_each(self._diver, self._scratch, self._model, durations, machines, splits, answers)
+        return answers
+
+
+@kernel
+def _solve_each(
+    diver: Diver,
+    scratch: _Scratch,
+    model: Shop,
+    durations: Ints,
+    machines: Ints,
+    splits: int,
+    answers: Answers,
+) -> None:
+    for row in range(len(durations)):
+        total = _lay_out(diver, scratch, model, durations[row], machines[row])
+        _forget(diver, scratch.untried, total)
+        makespan = _minimise(diver, scratch, model, machines[row], total, splits, answers, row)
+        if makespan != NONE and not _is_schedule(
+            model, durations[row], machines[row], answers.starts[row]
+        ):
+            makespan = NONE  # the full search will raise the alarm, if the fault is its own too
+        answers.makespan[row] = makespan
+
+
+@inline
+def _lay_out(diver: Diver, scratch: _Scratch, model: Shop, duration: Ints, machine: Ints) -> int:
+    """Change what `new_layout` would make otherwise for this shop. Return its total duration."""
+    layout, next_slot = diver.layout, scratch.next_slot
+    for each in range(next_slot.size):
+        next_slot[each] = scratch.first_slot[each]
+    for operation in range(duration.size):
+        layout.slot_of[operation] = next_slot[machine[operation]]
+        next_slot[machine[operation]] += 1
+    total = 0
+    for side in range(2):
+        head = 0
+        for step in range(duration.size):
+            operation = duration.size - 1 - step if side else step
+            following = model.job_previous[operation] if side else model.job_next[operation]
+            slot = _slot(diver, operation, side)
+            layout.variable_of[slot], layout.duration[slot] = operation, duration[operation]
+            layout.root[slot] = head
+            is_last = following == NONE
+            layout.slots[slot, JOB_NEXT] = END if is_last else _slot(diver, following, side)
+            head = 0 if is_last else head + duration[operation]
+            total += side * duration[operation]
+    return total
+
+
+@inline
+def _slot(diver: Diver, operation: int, side: int) -> int:
+    slot = diver.layout.slot_of[operation]
+    return np.int64(diver.layout.slots[slot, MIRROR]) if side else slot  # type: ignore[return-value]
+
+
+@inline
+def _forget(diver: Diver, untried: Choices, total: int) -> None:
+    """Drop the last shop's ratings, and lay the thresholds from this one's heads."""
+    layout, choices = diver.layout, diver.choices
+    copy_lanes(untried.merits, 0, choices.merits, 0, choices.merits.size)
+    for choice in range(len(choices.ratings)):
+        for column in range(4):
+            choices.ratings[choice, column] = untried.ratings[choice, column]
+        choices.uses[choice, 0] = choices.uses[choice, 1] = 0
+    for size in range(choices.usual.size):
+        choices.usual[size] = untried.usual[size]
+    lanes = lane_count(choices.merits)
+    for slot in layout.slot_of:
+        lowest = slot // lanes * lanes * choices.levels + slot % lanes
+        step = choices.steps[slot]
+        first = layout.root[slot] + (step + 1) // 2
+        for level in range(choices.levels):
+            choices.thresholds[lowest + level * lanes] = min(first + level * step, total)
+
+
+@inline
+def _minimise(
+    diver: Diver,
+    scratch: _Scratch,
+    model: Shop,
+    machine: Ints,
+    total: int,
+    splits: int,
+    answers: Answers,
+    row: int,
+) -> int:
+    """The optimum, or NONE. It bisects by propagation alone, climbs to a schedule, and descends."""
+    layout, path, none, flag = diver.layout, diver.path, scratch.no_decisions, scratch.no_flag
+    low, fits, best = 1, total, total + 1  # `low` - 1 is refuted, and `fits` propagates
+    for slot in layout.slot_of:
+        low = max(low, layout.root[slot] + layout.duration[slot])
+    answers.tree[0], answers.tree_size[0] = CLOSED, 1
+    status = NONE
+    while low < best:
+        if low < fits:
+            horizon = min((low + fits) // 2, low + low // 4)
+        elif best <= total:
+            horizon = best - 1
+        else:
+            horizon = min(total, low + (status == REFUTED) * low // _STEP)
+        if not enter(diver, horizon, none, none, flag):
+            low, answers.tree[0], answers.tree_size[0] = horizon + 1, CLOSED, 1
+            continue
+        if low < fits:
+            fits = horizon
+            continue
+        status = dive(diver, horizon, splits - answers.splits[row], flag, flag, scratch.no_bounds)
+        answers.splits[row] += path.cursor[SPLITS]
+        if status == REFUTED:
+            low, answers.tree_size[0] = horizon + 1, path.cursor[SIZE]
+            for position in range(path.cursor[SIZE]):
+                answers.tree[position] = path.nodes[position]
+        elif status == FOUND:
+            best = _shift_left(diver, scratch, model, machine, answers.starts[row])
+        else:
+            return NONE
+    return best if best == low <= total else NONE
+
+
+@inline
+def _shift_left(diver: Diver, scratch: _Scratch, model: Shop, machine: Ints, starts: Ints) -> int:
+    """Start each operation as early as the found orders allow. Return the makespan."""
+    layout, order, free_at = diver.layout, scratch.order, scratch.free_at
+    for operation in range(starts.size):
+        starts[operation], place = diver.state.heads[layout.slot_of[operation]], operation
+        while place and starts[order[place - 1]] > starts[operation]:
+            order[place], place = order[place - 1], place - 1
+        order[place] = operation
+    for each in range(free_at.size):
+        free_at[each] = 0
+    makespan = 0
+    for operation in order:
+        start, before = free_at[machine[operation]], model.job_previous[operation]
+        if before != NONE:
+            start = max(start, starts[before] + layout.duration[layout.slot_of[before]])
+        starts[operation] = start
+        free_at[machine[operation]] = start + layout.duration[layout.slot_of[operation]]
+        makespan = max(makespan, free_at[machine[operation]])
+    return makespan
+
+
+@inline
+def _is_schedule(model: Shop, duration: Ints, machine: Ints, starts: Ints) -> bool:
+    """By the definition, pair by pair, as the board tests what the full search finds."""
+    faults = 0
+    for one in range(starts.size):
+        start, end, following = starts[one], starts[one] + duration[one], model.job_next[one]
+        faults += start < 0 or (following != NONE and end > starts[following])
+        for other in range(one):
+            overlap = (starts[other] < end) & (start < starts[other] + duration[other])
+            faults += overlap & (machine[other] == machine[one])
+    return faults == 0

@@ -1,0 +1,91 @@
+"""`solve_many`: a batch of instances, one to a core."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from jsbound.core import InputError, Instance, Result
+from jsbound.runtime import PathLike, Stop, cannot_write
+from jsbound.solver._arguments import require_instance, require_method, whole_seed, worker_count
+from jsbound.solver._batch import Batch
+from jsbound.solver._batch_tasks import Entry, Settings
+from jsbound.solver._solve import METHODS
+
+_LONGEST_NAME = 50  # characters of up to 4 bytes, and a file's name may have 255 bytes
+
+
+def solve_many(
+    instances: Iterable[Instance],
+    *,
+    method: str = "auto",
+    time_limit: float = 60,
+    workers: int | None = None,
+    seed: int = 0,
+    proofs: PathLike | None = None,
+    resume: bool = False,
+    cluster: Any = None,
+    ordered: bool = True,
+) -> Iterator[Result]:
+    """Solve `workers` instances at a time, each on one thread, and yield their results.
+
+    They come in the order of `instances`, or as they finish if not `ordered`. `instances` is read
+    only as needed, so it may be endless. `time_limit` is for each instance. The folder `proofs`
+    gets a certificate NAME.proof for each, from which `resume` carries on. `method` and `cluster`
+    are as for `solve`. On Ctrl-C it yields what it has, and then raises KeyboardInterrupt.
+    """
+    if isinstance(instances, str | os.PathLike) or not isinstance(instances, Iterable):
+        raise InputError("solve_many takes a list or other iterable of Instances")
+    if resume and proofs is None:
+        raise InputError("a batch resumes from its certificates; name their folder with proofs")
+    batch = new_batch(method, time_limit, workers, seed, resume, cluster)
+    paths = ProofPaths(proofs)
+
+    def entries() -> Iterator[Entry]:
+        for instance in instances:
+            require_instance(instance)
+            yield Entry(instance, paths.next_for(instance))
+
+    def results() -> Iterator[Result]:
+        for _, outcome in batch.run(entries(), ordered=ordered):
+            if isinstance(outcome, InputError):
+                raise outcome
+            yield outcome
+
+    return results()
+
+
+def new_batch(
+    method: str, time_limit: float, workers: int | None, seed: int, resume: bool, cluster: Any
+) -> Batch:
+    """A bad argument is refused here, and not once for each instance."""
+    require_method(method, METHODS)
+    if resume and method != "auto":
+        raise InputError("certificates are resumed by the method auto")
+    settings = Settings(method, Stop(time_limit).time_limit, whole_seed(seed), resume)
+    return Batch(settings, worker_count(workers), cluster)
+
+
+class ProofPaths:
+    """NAME.proof in one folder, and NAME-2.proof for the second instance of that name."""
+
+    def __init__(self, folder: PathLike | None) -> None:
+        self._folder = None if folder is None else Path(folder)
+        self._uses: Counter[str] = Counter()  # without case, as some file systems have none
+        try:
+            if self._folder:
+                self._folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(cannot_write(folder or "", error)) from error
+
+    def next_for(self, instance: Instance) -> Path | None:
+        if self._folder is None:
+            return None
+        stem = first = re.sub(r"[^\w.-]", "_", instance.name).lstrip(".")[-_LONGEST_NAME:] or "_"
+        while self._uses[stem.casefold()]:
+            self._uses[first.casefold()] += 1
+            stem = f"{first}-{self._uses[first.casefold()]}"
+        self._uses[stem.casefold()] = 1
+        return self._folder / f"{stem}.proof"

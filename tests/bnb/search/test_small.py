@@ -1,0 +1,20 @@
+import numpy as np
+import pytest
+
+from jsbound.bnb.propagation import new_layout
+from jsbound.core import shop_of
+from jsbound.instances import taillard
+from jsbound.solver._small import _described, _new_solver
+
+pytestmark = pytest.mark.slow
+
+
+def test_a_reused_layout_is_what_new_layout_makes():
+    shops = [taillard(7, 4, time_seed=seed, machine_seed=seed) for seed in (10**5, 10**7)]
+    solver = _new_solver(_described(shops[0])[0]._replace(scale=24), seed=0)
+    for shop in map(shop_of, shops):
+        solver.solve(shop.duration[None], shop.machine[None], 100)
+        reused = solver._diver.layout
+        fresh = new_layout(shop, reused.duration.dtype.type)
+        for name in fresh._fields:
+            np.testing.assert_equal(getattr(reused, name), getattr(fresh, name), name)
