@@ -5,13 +5,15 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import as_completed
+from dataclasses import replace
 from functools import partial
+from math import inf
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from jsbound.bench._rows import Outcome, Row
-from jsbound.checker import fingerprint, problem_of
-from jsbound.core import InputError, Instance, Result
+from jsbound.bench._peer_rows import Outcome, Row
+from jsbound.checker import any_problem_of
+from jsbound.core import InputError, Instance, Operation, Result
 from jsbound.instances import taillard
 from jsbound.parallel import connected
 from jsbound.runtime import Board, Stop
@@ -27,7 +29,7 @@ class Settings(NamedTuple):
 
 def identity(instance: Instance) -> tuple[str, str]:
     """A row's `instance` and `fingerprint`."""
-    return instance.name, fingerprint(problem_of(instance)).hex()
+    return instance.name, any_problem_of(instance).fingerprint().hex()
 
 
 def compare(instances: Sequence[Instance], settings: Settings) -> Iterator[Row]:
@@ -45,14 +47,28 @@ def compare_on(
 
 
 def _row(instance: Instance, settings: Settings) -> Row:
-    _warm_up(settings._replace(time_limit=1))
+    if settings.peer:
+        from jsbound.models import require_cp_sat
+
+        require_cp_sat()  # before the first run, not after it
+    _warm_up(settings._replace(time_limit=1), bool(instance.features))
     return _measured_row(instance, settings)
 
 
 @functools.cache
-def _warm_up(settings: Settings) -> None:
+def _warm_up(settings: Settings, real: bool) -> None:
     """Load the compiled code and the libraries outside the measured times."""
-    _measured_row(taillard(10, 10, time_seed=1, machine_seed=1), settings)
+    instance = taillard(10, 10, time_seed=1, machine_seed=1)
+    if real:  # those have kernels of their own
+        jobs = [
+            [
+                Operation(options=[(machine, length), ((machine + 1) % 10, 99)])
+                for machine, length in job
+            ]
+            for job in instance.jobs
+        ]
+        instance = Instance.from_jobs(jobs, downtime={0: [(100, 110)]})
+    _measured_row(instance, settings)
 
 
 def _measured_row(instance: Instance, settings: Settings) -> Row:
@@ -63,16 +79,35 @@ def _measured_row(instance: Instance, settings: Settings) -> Row:
         verdict = check(instance, proof, workers=settings.workers)
         checking = time.process_time() - start
         size = proof.stat().st_size
-    proved = verdict.verified, verdict.lower_bound, verdict.makespan
+    proved = verdict.lower_bound, verdict.value, verdict.infeasible
+    claimed = outcome.lower_bound, outcome.value, outcome.infeasible
     return Row(
         *identity(instance),
         jsbound=outcome,
-        verified=proved == (True, outcome.lower_bound, outcome.makespan),
+        verified=verdict.verified and proved == claimed,
         check_seconds=verdict.seconds,
         check_cpu_seconds=checking,
         certificate_bytes=size,
-        cp_sat=_measure(_cp_sat, instance, settings) if settings.peer else None,
+        cp_sat=_peer(instance, settings) if settings.peer else None,
+        objective=instance.objective,
     )
+
+
+def _peer(instance: Instance, settings: Settings) -> Outcome:
+    """With a choice of machines CP-SAT's default setting sometimes wins by far, so it runs too.
+
+    The outcome is that of the first to finish, or else has each bound from the better run.
+    """
+    tuned = _measure(_cp_sat, instance, settings)
+    if "a choice of machines" not in instance.features:
+        return tuned
+    to_beat = settings._replace(time_limit=min(tuned.seconds, settings.time_limit))
+    default = _measure(partial(_cp_sat, tuned=False), instance, to_beat)
+    if finished := [each for each in (tuned, default) if each.finished]:
+        return min(finished, key=lambda each: each.seconds)
+    bounds = [each.lower_bound for each in (tuned, default) if each.lower_bound is not None]
+    best = min(tuned, default, key=lambda each: inf if each.value is None else each.value)
+    return replace(best, lower_bound=max(bounds, default=None))
 
 
 def _measure(solver: Callable[..., Result], instance: Instance, settings: Settings) -> Outcome:
@@ -83,16 +118,25 @@ def _measure(solver: Callable[..., Result], instance: Instance, settings: Settin
         raise KeyboardInterrupt
     if result.write_error:
         raise InputError(result.write_error)
-    optimal = result.status == "optimal"
-    seconds = result.seconds if optimal or not time_limit else time_limit
-    cpu_seconds = time.process_time() - start
-    return Outcome(optimal, result.lower_bound, result.makespan, seconds, cpu_seconds, result.nodes)
+    optimal, infeasible = result.status == "optimal", result.status == "infeasible"
+    return Outcome(
+        optimal=optimal,
+        lower_bound=result.lower_bound,
+        makespan=result.makespan,
+        seconds=result.seconds if optimal or infeasible or not time_limit else time_limit,
+        cpu_seconds=time.process_time() - start,
+        nodes=result.nodes,
+        value=result.value,
+        infeasible=infeasible,
+    )
 
 
-def _cp_sat(instance: Instance, *, time_limit: float, workers: int, seed: int) -> Result:
+def _cp_sat(
+    instance: Instance, *, time_limit: float, workers: int, seed: int, **setting: bool
+) -> Result:
     """Unlike `solve`, this gives CP-SAT no first bounds, so its results are its own."""
     from jsbound.models import solve_cp_sat
 
     board = Board(instance, Stop(time_limit))
-    board.stop.run([partial(solve_cp_sat, board, workers, seed)])
+    board.stop.run([partial(solve_cp_sat, board, workers, seed, **setting)])
     return board.result()

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any, get_type_hints
 
 from jsbound.bench._peer import Settings
-from jsbound.bench._rows import Outcome, Row
+from jsbound.bench._peer_rows import Outcome, Row
 from jsbound.core import InputError
 from jsbound.formats import json_text
 from jsbound.runtime import write_atomically
 
-VERSION = 1
+VERSION = 2
 
 
 def write_results(path: Path, settings: Settings, rows: Sequence[Row]) -> None:
@@ -27,9 +27,10 @@ def read_results(path: Path, settings: Settings) -> list[Row]:
     """Rows that were measured with other settings would not compare, and are refused."""
     try:
         content = json.loads(path.read_bytes(), parse_float=Decimal)
-        if content["version"] != VERSION:
+        if content["version"] not in (1, VERSION):
             raise ValueError(f"its version is {content['version']}")
-        rows = [_read(Row, row) for row in content["rows"]]
+        upgrade = _from_version_1 if content["version"] == 1 else dict
+        rows = [_read(Row, upgrade(row)) for row in content["rows"]]
         stored = {name: content["settings"][name] for name in Settings._fields}
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror or error}") from error
@@ -40,6 +41,16 @@ def read_results(path: Path, settings: Settings) -> list[Row]:
         if was != value:
             raise InputError(f"cannot resume {path}: its {name} is {was}, and now it is {value}")
     return rows
+
+
+def _from_version_1(row: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 knew only the makespan, and no shop was infeasible."""
+    outcomes = {
+        solver: row[solver] | {"value": row[solver]["makespan"], "infeasible": False}
+        for solver in ("jsbound", "cp_sat")
+        if row[solver] is not None
+    }
+    return row | outcomes | {"objective": "makespan"}
 
 
 def _plain(settings: Settings) -> dict[str, Any]:

@@ -1,48 +1,106 @@
-"""`jsbound bench`."""
+"""`jsbound bench`: the solver beside CP-SAT, several heuristics, or the papers' searches."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass, fields, replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn, TypeVar
 
 import typer
 
 from jsbound.cli import _options as shared
+from jsbound.cli._ending import finish
 from jsbound.cli._inputs import expand_set, input_file, resolve_instance
-from jsbound.cli._progress import bounds_text, showing_progress
-from jsbound.cli._terminal import (
-    BAD_INPUT,
-    DONE,
-    INTERRUPTED,
-    REJECTED,
-    complain,
-    say,
-    say_json,
-    say_lines,
-)
+from jsbound.cli._option_groups import RunOptions, time_option
+from jsbound.cli._parameters import Assignments, parameters_of
+from jsbound.cli._progress import showing_progress
+from jsbound.cli._terminal import say, say_json, say_lines
 from jsbound.core import InputError
 
 if TYPE_CHECKING:
-    from jsbound.core import Instance, Result
+    from jsbound.bench import Reference, Run, Table
+    from jsbound.core import Instance
+
+Row = TypeVar("Row")
 
 
 @dataclass(frozen=True)
-class _Files:
-    results: Path | None
-    resume: bool
-    report: Path | None
+class _PeerOptions:
+    no_peer: Annotated[bool, typer.Option("--no-peer", help="Do not run CP-SAT.")] = False
+    results: Annotated[
+        Path | None,
+        typer.Option("--results", metavar="FILE", help="Keep each result here as it comes."),
+    ] = None
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Run only what is not yet in the results.")
+    ] = False
+    cluster: shared.Cluster = None
 
-    def try_them(self, inputs: Iterable[str | Path | None]) -> None:
-        from jsbound.bench import require_ending
-        from jsbound.formats import try_outputs
 
-        if self.report:
-            require_ending(self.report)
-        try_outputs([self.results, self.report], map(input_file, inputs))
-        if self.resume and not self.results:
-            raise InputError("a benchmark resumes from its results; name those with --results")
-        if self.results and self.results.exists() and not self.resume:
-            raise InputError(f"{self.results} exists; add --resume to carry on, or remove it")
+@dataclass(frozen=True)
+class _HeuristicOptions:
+    heuristics: Annotated[
+        str | None,
+        typer.Option(
+            "--heuristics", metavar="NAME,...", help="Compare these heuristics, and prove nothing."
+        ),
+    ] = None
+    seeds: Annotated[
+        int | None,
+        typer.Option("--seeds", metavar="N", help="Runs of each heuristic.  [default: 1]"),
+    ] = None
+    iterations: Annotated[
+        int | None,
+        typer.Option("--iterations", metavar="N", help="Stop a heuristic after N iterations."),
+    ] = None
+    stop_at: Annotated[
+        str | None,
+        typer.Option(
+            "--stop-at",
+            metavar="T",
+            help="Time each heuristic to the value T, or with T% to so far above the reference.",
+        ),
+    ] = None
+    assignments: Assignments = None
+
+
+@dataclass(frozen=True)
+class _SearchOptions:
+    searches: Annotated[
+        str | None,
+        typer.Option(
+            "--searches", metavar="NAME,...", help="Count the nodes of edge-finder or simple-bnb."
+        ),
+    ] = None
+    initial_bounds: Annotated[
+        str | None,
+        typer.Option(
+            "--initial-bounds",
+            metavar="T,...",
+            help="Search for schedules no longer than each T.  [default: shuffle]",
+        ),
+    ] = None
+
+
+@dataclass(frozen=True)
+class _Output:
+    json: shared.Json = False
+    report: Annotated[
+        Path | None,
+        typer.Option(
+            "--report", metavar="FILE", help="Write the table (.md) or a plot (.png, .svg, .pdf)."
+        ),
+    ] = None
+
+    def finish(self, content: dict[str, Any], table: "Table", **ending: Any) -> NoReturn:
+        outputs: list[Callable[[], object]] = []
+        if self.json:
+            outputs.append(partial(say_json, content))
+        elif content["rows"]:
+            outputs.append(partial(say_lines, table.text()))
+        if self.report and content["rows"]:
+            outputs.append(partial(table.write, self.report))
+        finish(*outputs, interrupted=content["interrupted"], **ending)
 
 
 def command(
@@ -50,157 +108,170 @@ def command(
         str,
         typer.Argument(
             metavar="SET",
-            help="paper, medium, hard, classic, a family such as la, a folder, or instances; "
+            help="paper, medium, hard, near, classic, a family such as la, a folder, or instances; "
             "separate several by commas.",
             show_default=False,
         ),
     ],
     *,
-    heuristics: Annotated[
-        str | None,
-        typer.Option(
-            "--heuristics", metavar="NAME,...", help="Compare these heuristics, and prove nothing."
-        ),
-    ] = None,
-    seeds: Annotated[
-        int | None,
-        typer.Option("--seeds", metavar="N", help="Runs of each heuristic.  [default: 1]"),
-    ] = None,
-    iterations: Annotated[
-        int | None,
-        typer.Option("--iterations", metavar="N", help="Stop a heuristic after N iterations."),
-    ] = None,
-    no_peer: Annotated[bool, typer.Option("--no-peer", help="Do not run CP-SAT.")] = False,
+    among: _HeuristicOptions,
+    trees: _SearchOptions,
     reference: Annotated[
         Path | None,
         typer.Option(
             "--reference", metavar="FILE", help="Best-known bounds, as in JSPLib's bks.json."
         ),
     ] = None,
-    results: Annotated[
-        Path | None,
-        typer.Option("--results", metavar="FILE", help="Keep each result here as it comes."),
-    ] = None,
-    resume: Annotated[
-        bool, typer.Option("--resume", help="Run only what is not yet in the results.")
-    ] = False,
-    report: Annotated[
-        Path | None,
-        typer.Option(
-            "--report", metavar="FILE", help="Write the table (.md) or a plot (.png, .svg, .pdf)."
-        ),
-    ] = None,
-    cluster: shared.Cluster = None,
-    time_limit: Annotated[
-        float,
-        typer.Option(
-            "--time-limit", metavar="SECONDS", help="Wall time for each run; inf for no limit."
-        ),
-    ] = 60,
-    workers: shared.Workers = None,
-    seed: shared.Seed = 0,
-    json: shared.Json = False,
+    against: _PeerOptions,
+    running: RunOptions,
+    output: _Output,
     reading: shared.ReadingOptions,
 ) -> None:
-    """Time the solver against CP-SAT on a set, or compare heuristics."""
-    from jsbound.bench import read_reference
+    """Time the solver against CP-SAT on a set, or compare heuristics or searches."""
+    _require_one_kind(among, trees, against, reference)
 
-    if heuristics is None and (seeds, iterations) != (None, None):
-        raise InputError("--seeds and --iterations go with --heuristics")
-    if heuristics is not None and (results or resume or report or cluster):
-        raise InputError("--results, --resume, --report and --cluster do not go with --heuristics")
-    files, names = _Files(results, resume, report), expand_set(members)
-    files.try_them([reference, *names])
-    bounds = None if reference is None else read_reference(reference)
+    from jsbound.bench import read_reference, require_ending
+    from jsbound.formats import try_outputs
+
+    names = expand_set(members)
+    if output.report:
+        require_ending(output.report, plots=trees.searches is None)
+    try_outputs([against.results, output.report], map(input_file, [reference, *names]))
+    if against.resume and not against.results:
+        raise InputError("a benchmark resumes from its results; name those with --results")
+    if against.results and against.results.exists() and not against.resume:
+        raise InputError(f"{against.results} exists; add --resume to carry on, or remove it")
+    known = {} if reference is None else read_reference(reference)
     instances = [resolve_instance(member, reading) for member in names]
-    options: dict[str, Any] = {
-        "time_limit": time_limit,
-        "workers": workers,
-        "seed": seed,
-        "reference": bounds,
-    }
-    if heuristics is None:
-        status = _against_peer(instances, json, files, peer=not no_peer, cluster=cluster, **options)
+    if among.heuristics is not None:
+        _heuristics(instances, known, among, running, output)
+    elif trees.searches is not None:
+        _searches(instances, trees, running, output)
     else:
-        methods = [name.strip() for name in heuristics.split(",") if name.strip()]
-        runs = 1 if seeds is None else seeds
-        status = _among(instances, methods, json, seeds=runs, iterations=iterations, **options)
-    raise typer.Exit(status)
+        _against_peer(instances, known, against, running, output)
+
+
+def _require_one_kind(
+    among: _HeuristicOptions, trees: _SearchOptions, against: _PeerOptions, reference: Path | None
+) -> None:
+    def given(group: Any) -> bool:
+        return any(getattr(group, field.name) not in (None, []) for field in fields(group))
+
+    if among.heuristics is None and given(among):
+        raise InputError("--seeds, --iterations, --stop-at and --set go with --heuristics")
+    if trees.searches is None and given(trees):
+        raise InputError("--initial-bounds goes with --searches")
+    if given(trees) and (given(among) or reference):
+        raise InputError("--heuristics and --reference do not go with --searches")
+    if (given(among) or given(trees)) and (against.results or against.resume or against.cluster):
+        kind = "--heuristics" if given(among) else "--searches"
+        raise InputError(f"--results, --resume and --cluster do not go with {kind}")
 
 
 def _against_peer(
     instances: list["Instance"],
-    json: bool,
-    files: _Files,
-    *,
-    time_limit: float,
-    workers: int | None,
-    seed: int,
-    reference: Mapping[str, tuple[int, int]] | None,
-    peer: bool,
-    cluster: str | None,
-) -> int:
-    from jsbound.bench import (
-        Settings,
-        as_text,
-        compare,
-        compare_on,
-        identity,
-        read_results,
-        to_json,
-        write_report,
-        write_results,
-    )
+    known: "Reference",
+    options: _PeerOptions,
+    running: RunOptions,
+    output: _Output,
+) -> NoReturn:
+    from jsbound import bench
     from jsbound.solver import worker_count
 
-    count = worker_count(workers)
-    settings = Settings(time_limit, 1 if cluster else count, seed, peer)
-    stored = (
-        read_results(files.results, settings) if files.results and files.results.exists() else []
-    )
+    count, cluster, results = worker_count(running.workers), options.cluster, options.results
+    threads = 1 if cluster else count
+    settings = bench.Settings(running.time_limit, threads, running.seed, not options.no_peer)
+    stored = bench.read_results(results, settings) if results and results.exists() else []
     measured = {(row.instance, row.fingerprint): row for row in stored}
-    wanted = {identity(instance): instance for instance in instances}
+    wanted = {bench.identity(instance): instance for instance in instances}
     left = [instance for key, instance in wanted.items() if key not in measured]
-    status = DONE
-    try:
-        with showing_progress():  # for the notice of compilation
-            for row in (
-                compare_on(cluster, count, left, settings) if cluster else compare(left, settings)
-            ):
-                measured[row.instance, row.fingerprint] = row
-                found = bounds_text(row.jsbound.lower_bound, row.jsbound.makespan)
-                say(f"{row.instance}: {found}, {row.jsbound.seconds:.2f} s", error=True)
-                if files.results:
-                    write_results(files.results, settings, list(measured.values()))
-    except KeyboardInterrupt:
-        status = INTERRUPTED
-    except InputError as error:  # the finished rows are still printed
-        complain(str(error))
-        status = BAD_INPUT
+
+    def keep(row: "bench.Row") -> None:
+        measured[row.instance, row.fingerprint] = row
+        if results:
+            bench.write_results(results, settings, list(measured.values()))
+        say(f"{row.instance}: {row.jsbound.bounds}, {row.jsbound.seconds:.2f} s", error=True)
+
+    interrupted, error = _collect(
+        bench.compare_on(cluster, count, left, settings)
+        if cluster
+        else bench.compare(left, settings),
+        keep,
+    )
     rows = []
     for key in filter(measured.__contains__, wanted):
-        lower, upper = (reference or {}).get(key[0], (None, None))
+        lower, upper = known.get(key[0], (None, None))
         rows.append(replace(measured[key], known_lower_bound=lower, known_makespan=upper))
-    if json:
-        say_json(to_json(rows) | {"interrupted": status == INTERRUPTED})
-    elif rows:
-        say_lines(as_text(rows))
-    if files.report and rows:
-        write_report(rows, files.report)
-    return REJECTED if any(row.alarm for row in rows) else status
+    content = bench.to_json(rows) | {"interrupted": interrupted}
+    alarm = any(row.alarm for row in rows)
+    output.finish(content, bench.peer_table(rows), errors=[error], rejected=alarm)
 
 
-def _among(instances: list["Instance"], methods: list[str], json: bool, **options: Any) -> int:
-    from jsbound.bench import compare_heuristics, heuristics_json, heuristics_text
+def _heuristics(
+    instances: list["Instance"],
+    known: "Reference",
+    options: _HeuristicOptions,
+    running: RunOptions,
+    output: _Output,
+) -> NoReturn:
+    from jsbound.bench import StopAt, compare_heuristics, heuristics_table
+    from jsbound.formats import number_text
 
-    def report(method: str, seed: int, result: "Result") -> None:
-        found = bounds_text(None, result.makespan)
-        say(f"{result.instance.name}, {method}, seed {seed}: {found}", error=True)
+    def report(instance: "Instance", method: str, seed: int, run: "Run") -> None:
+        found = "no schedule"
+        if run.value is not None:
+            found = f"{instance.objective} {number_text(run.value)}"
+        say(f"{instance.name}, {method}, seed {seed}: {found}", error=True)
 
+    goal = options.stop_at
+    amount = time_option(goal and goal.removesuffix("%"), "--stop-at")
     with showing_progress():  # for the notice of compilation
-        comparison = compare_heuristics(instances, methods, progress=report, **options)
-    if json:
-        say_json(heuristics_json(comparison))
-    else:
-        say_lines(heuristics_text(comparison))
-    return INTERRUPTED if comparison.interrupted else DONE
+        comparison = compare_heuristics(
+            instances,
+            _listed(options.heuristics),
+            seeds=1 if options.seeds is None else options.seeds,
+            iterations=options.iterations,
+            parameters=parameters_of(options.assignments),
+            stop_at=None if amount is None else StopAt(amount, str(goal).endswith("%")),
+            reference=known,
+            progress=report,
+            **vars(running),
+        )
+    output.finish(asdict(comparison), heuristics_table(comparison))
+
+
+def _searches(
+    instances: list["Instance"], options: _SearchOptions, running: RunOptions, output: _Output
+) -> NoReturn:
+    from jsbound.bench import SearchRow, compare_searches, searches_table
+
+    def keep(row: SearchRow) -> None:
+        rows.append(row)
+        say(f"{row.instance}, {row.method}: {row.seconds:.2f} s", error=True)
+
+    bounds = [
+        None if text == "shuffle" else time_option(text, "an initial bound")
+        for text in _listed(options.initial_bounds) or ["shuffle"]
+    ]
+    rows: list[SearchRow] = []
+    searches = compare_searches(instances, _listed(options.searches), bounds, running.time_limit)
+    interrupted, error = _collect(searches, keep)
+    content = {"rows": list(map(asdict, rows)), "interrupted": interrupted}
+    output.finish(content, searches_table(rows), errors=[error])
+
+
+def _collect(rows: Iterator[Row], keep: Callable[[Row], None]) -> tuple[bool, str | None]:
+    """Say whether Ctrl-C or an error ended the rows early. Neither loses the finished ones."""
+    try:
+        with showing_progress():  # for the notice of compilation
+            for row in rows:
+                keep(row)
+    except KeyboardInterrupt:
+        return True, None
+    except InputError as error:
+        return False, str(error)
+    return False, None
+
+
+def _listed(text: str | None) -> list[str]:
+    return [name.strip() for name in (text or "").split(",") if name.strip()]

@@ -1,22 +1,32 @@
 """Turning the `incumbents` argument into generators."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
-from jsbound.core import InputError, Instance, Schedule
-from jsbound.heuristics import generator
+from jsbound.core import InputError, Instance
+from jsbound.heuristics import generator, parameters_by_method
 from jsbound.runtime import Board, Generator
 
-OwnGenerator: TypeAlias = Callable[[Instance, Callable[[], Schedule]], Iterable[Any]]
+OwnGenerator: TypeAlias = Callable[[Instance, Callable[[], Any]], Iterable[Any]]
+"""`f(instance, best)`. `best()` is the best Schedule, or None while none meets the deadlines."""
 Incumbents: TypeAlias = str | OwnGenerator | Iterable[str | OwnGenerator]
 
 
-def generators_for(incumbents: Incumbents) -> list[Generator]:
+def generators_for(
+    incumbents: Incumbents,
+    parameters: Mapping[str, object] | None = None,
+    instance: Instance | None = None,
+) -> list[Generator]:
     if isinstance(incumbents, str):
         incumbents = [name.strip() for name in incumbents.split(",") if name.strip()]
     elif callable(incumbents) or not isinstance(incumbents, Iterable):
         incumbents = [incumbents]
-    return [_adapt(entry) if callable(entry) else generator(entry) for entry in incumbents]
+    entries = list(incumbents)
+    shares = parameters_by_method([entry for entry in entries if not callable(entry)], parameters)
+    return [
+        _adapt(entry) if callable(entry) else generator(entry, None, shares[entry], instance)
+        for entry in entries
+    ]
 
 
 def _adapt(own: OwnGenerator) -> Generator:
@@ -27,15 +37,11 @@ def _adapt(own: OwnGenerator) -> Generator:
     def generate(board: Board, seed: int) -> Iterator[None]:
         from jsbound.formats import schedule_from
 
-        def best() -> Schedule:
-            assert board.starts is not None
-            return Schedule(_instance=board.instance, _starts=board.starts)
-
         try:
             tickets.pop()
         except IndexError:
             return
-        schedules = own(board.instance, best)
+        schedules = own(board.instance, board.schedule)
         if not isinstance(schedules, Iterable):
             raise InputError(
                 f"the generator {name} must yield schedules; it returned {schedules!r}"
