@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         write_atomically,
     )
     from jsbound.runtime._heap import pop, push
+    from jsbound.runtime._helpers import rehearsed
     from jsbound.runtime._jit import before_compiling, inline, intrinsic, kernel, routine
     from jsbound.runtime._peek import peek
     from jsbound.runtime._random import Random, below, new_random, uniform

@@ -1,9 +1,11 @@
 """The clock of time limits, which stands still while jsbound's own code is compiled."""
 
+import contextlib
 import logging
 import sys
 import threading
 import time
+from collections.abc import Iterator
 from typing import Any
 
 
@@ -24,7 +26,15 @@ class _Clock:
                 self._listen()
             return (self._since if self._compilations else time.perf_counter()) - self._total
 
-    def pause(self, compilation: object) -> None:
+    @contextlib.contextmanager
+    def paused(self) -> Iterator[None]:
+        self._pause(compilation := object())
+        try:
+            yield
+        finally:
+            self._resume(compilation)
+
+    def _pause(self, compilation: object) -> None:
         with self._lock:
             if not self._compilations:
                 self._since = time.perf_counter()
@@ -33,7 +43,7 @@ class _Clock:
         if not announced:
             logging.getLogger("jsbound").info("Compiling for first use; later runs start at once.")
 
-    def resume(self, compilation: object) -> None:
+    def _resume(self, compilation: object) -> None:
         with self._lock:
             if self._compilations == {compilation}:
                 self._total += time.perf_counter() - self._since
@@ -49,10 +59,10 @@ class _Clock:
         class Listener(event.Listener):
             def on_start(self, happened: Any) -> None:
                 if is_ours(happened):
-                    clock.pause(id(happened.data))
+                    clock._pause(id(happened.data))
 
             def on_end(self, happened: Any) -> None:
-                clock.resume(id(happened.data))
+                clock._resume(id(happened.data))
 
         event.register("numba:compile", Listener())
 

@@ -11,8 +11,11 @@ import pickle
 import subprocess
 import sys
 import threading
+from collections.abc import Callable, Iterator, Sequence
 from importlib import import_module
 
+from jsbound.runtime._cache import CacheFile
+from jsbound.runtime._clock import clock
 from jsbound.runtime._cores import usable_cores
 from jsbound.runtime._jit import Kernel, kernels
 from jsbound.runtime._machine_code import MachineCode
@@ -60,44 +63,102 @@ class _Helper:
                 process.kill()
 
 
+class _Rehearsal(threading.Thread):
+    """A thread whose only purpose is to call kernels early, so that a helper compiles them."""
+
+    def __init__(self, task: Callable[[], object]) -> None:
+        super().__init__(daemon=True)
+        self._task = task
+
+    def run(self) -> None:
+        with contextlib.suppress(Exception):  # the real call will meet the same fault, and raise it
+            self._task()
+
+
 class _Pool:
-    """The compilers that are free: helpers, and None for this process."""
+    """Shares out the compilers: helpers, and None for this process."""
 
     def __init__(self) -> None:
         self.reset()
 
     def reset(self) -> None:
-        # In a program that embeds Python, the executable is that program.
-        is_python = os.path.basename(sys.executable or "").lower().startswith("python")
-        count = min(usable_cores() - 1, _MOST_HELPERS) if is_python else 0
-        self._free: list[_Helper | None] = [None, *(_Helper() for _ in range(count))]
+        self.rehearsals: list[Callable[[], object]] = []
+        self._helpers: list[_Helper] | None = None
+        self._busy: dict[_Helper | None, tuple[Kernel, Group]] = {}
+        self._done: dict[tuple[Kernel, Group], MachineCode] = {}
         self._changed = threading.Condition()
-        self._last = threading.local()
-        self._used = False
+        self._thread = threading.local()
 
-    def compile(self, kernel: Kernel, signature: Group) -> MachineCode:
-        with self._changed:
+    def compile(self, kernel: Kernel, signature: Group, file: CacheFile) -> MachineCode:
+        """Compile and save it, or wait for the thread that is doing so."""
+        job = kernel, signature
+        # Nobody waits for a rehearsal, and it may outlast its run. So it must not stop the clock,
+        # nor be inside LLVM when the interpreter shuts down.
+        rehearsing = isinstance(threading.current_thread(), _Rehearsal)
+        with contextlib.nullcontext() if rehearsing else clock.paused():
+            with self._changed:
+                helpers = self._start()
+                choices = [*helpers] if rehearsing else [None, *helpers]
+                self._changed.wait_for(lambda: job in self._done or self._take(job, choices))
+                if job in self._done:
+                    return self._done[job]
+            helper = self._thread.helper
+            try:
+                code = helper.compile(kernel, signature) if helper else None
+                if code is None and rehearsing:
+                    raise ChildProcessError("the helper failed")
+                code = self._done[job] = code or kernel.compile(signature)
+                file.write(code)
+                return code
+            finally:
+                with self._changed:
+                    del self._busy[helper]
+                    self._changed.notify_all()
+
+    def _start(self) -> list[_Helper]:
+        if self._helpers is None:
+            # In a program that embeds Python, the executable is that program.
+            is_python = os.path.basename(sys.executable or "").lower().startswith("python")
+            count = min(usable_cores() - 1, _MOST_HELPERS) if is_python else 0
+            self._helpers = [_Helper() for _ in range(count)]
             # A helper takes a second to load numba, so the first does that while we do the same.
-            if not self._used and len(self._free) > 1 and (first := self._free[1]):
+            for first in self._helpers[:1]:
                 with contextlib.suppress(OSError):
                     first.start()
-            self._used = True
-            self._changed.wait_for(lambda: self._free)
-            # A thread's kernels tend to share routines, which its last compiler still has.
-            last = getattr(self._last, "helper", None)
-            helper = self._last.helper = last if last in self._free else self._free[0]
-            self._free.remove(helper)
-        try:
-            return (helper and helper.compile(kernel, signature)) or kernel.compile(signature)
-        finally:
-            with self._changed:
-                self._free.insert(0, helper)
-                self._changed.notify()
+        with contextlib.suppress(IndexError):
+            if self._helpers:
+                _Rehearsal(self.rehearsals.pop()).start()
+        return self._helpers
+
+    def _take(self, job: tuple[Kernel, Group], choices: Sequence[_Helper | None]) -> bool:
+        free = [choice for choice in choices if choice not in self._busy]
+        if not free or job in self._busy.values():
+            return False
+        # A thread's kernels tend to share routines, which its last compiler still has.
+        last = getattr(self._thread, "helper", None)
+        self._thread.helper = last if last in free else free[0]
+        self._busy[self._thread.helper] = job
+        return True
 
 
 pool = _Pool()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=pool.reset)  # the pipes are the parent's
+
+
+@contextlib.contextmanager
+def rehearsed(task: Callable[[], object]) -> Iterator[None]:
+    """If the block has to wait for the compiler, run `task` meanwhile, and ignore its result.
+
+    A kernel's signature is known only when it is called. So a task that calls the kernels of a
+    later step lets another core begin on those now.
+    """
+    pool.rehearsals.append(task)
+    try:
+        yield
+    finally:
+        with contextlib.suppress(ValueError):
+            pool.rehearsals.remove(task)
 
 
 def serve() -> None:

@@ -17,7 +17,6 @@ from typing import Any, TypeVar, cast
 
 from jsbound._lazy import dependencies, source
 from jsbound.runtime._cache import CacheFile
-from jsbound.runtime._clock import clock
 from jsbound.runtime._machine_code import Entry, MachineCode, load
 from jsbound.runtime._signature import Group, Type, quick_key, type_of
 
@@ -97,25 +96,18 @@ class Kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
         self._entries: dict[Type, Entry] = {}
-        self._lock = threading.Lock()
         self.name = function.__module__, function.__qualname__
         self.stamp = _stamp(function.__module__)  # now, since the files may change while we run
 
     def entry(self, signature: Group) -> Entry:
-        with self._lock:
-            if signature not in self._entries:
-                file = CacheFile(self._function, signature, self.stamp)
-                if (code := file.read()) is None:
-                    clock.pause(self)
-                    try:
-                        from jsbound.runtime._helpers import pool
+        if signature not in self._entries:
+            file = CacheFile(self._function, signature, self.stamp)
+            if (code := file.read()) is None:
+                from jsbound.runtime._helpers import pool
 
-                        code = pool.compile(self, signature)
-                        file.write(code)
-                    finally:
-                        clock.resume(self)
-                self._entries[signature] = load(code)
-            return self._entries[signature]
+                code = pool.compile(self, signature, file)
+            self._entries[signature] = load(code)
+        return self._entries[signature]
 
     def compile(self, signature: Group) -> MachineCode:
         """Compile in this process."""

@@ -2,13 +2,14 @@ import os
 import subprocess
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 from typing import NamedTuple
 
 import numpy as np
 import pytest
 
-from jsbound.runtime import _helpers, _jit, clock, kernel
+from jsbound.runtime import _helpers, _jit, clock, kernel, rehearsed
 from jsbound.runtime._signature import quick_key, type_of
 
 CALLER = """
@@ -44,11 +45,14 @@ class Project:
         monkeypatch.setattr(sys, "dont_write_bytecode", True)
         monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
         monkeypatch.setenv("XDG_CACHE_HOME", str(folder / "home"))
-        monkeypatch.setattr(_helpers.pool, "compile", self._compile)
+        monkeypatch.setattr(_helpers.pool, "_helpers", [])
+        compile_here = _jit.Kernel.compile
 
-    def _compile(self, kernel, signature):
-        self.compiled += 1
-        return kernel.compile(signature)
+        def counted(kernel, signature):
+            self.compiled += 1
+            return compile_here(kernel, signature)
+
+        monkeypatch.setattr(_jit.Kernel, "compile", counted)
 
     def set_value(self, value):
         (self.folder / "jsbound_callee.py").write_text(CALLEE.format(value))
@@ -190,6 +194,30 @@ def test_a_helper_process_compiles_only_the_sources_that_we_loaded(project):
     assert _jit.load(helper.compile(ours, type_of((1,))))(None, (41,), None) == 42
     ours.stamp = b"other sources"
     assert helper.compile(ours, type_of((1,))) is None
+
+
+@pytest.mark.slow
+def test_a_rehearsal_has_a_later_kernel_compiled_elsewhere(project, monkeypatch):
+    monkeypatch.setattr(_helpers.pool, "_helpers", [_helpers._Helper()])
+    entry, finished = project.load(), threading.Event()
+    with rehearsed(lambda: entry(0.5) and finished.set()):
+        assert entry(1) == 2
+    assert clock.now() < clock.now()
+    assert finished.wait(120) and entry(2.5) == 3.5
+    assert (project.compiled, len(project.files)) == (1, 2)
+
+
+def test_threads_that_need_one_kernel_compile_it_once(project):
+    with ThreadPoolExecutor(3) as threads:
+        assert list(threads.map(project.load(), range(3))) == [1, 2, 3]
+    assert project.compiled == 1
+
+
+def test_without_a_working_helper_a_kernel_is_compiled_here(project, monkeypatch):
+    monkeypatch.setattr(sys, "executable", str(project.folder / "missing"))
+    monkeypatch.setattr(_helpers.pool, "_helpers", [_helpers._Helper()])
+    monkeypatch.setattr(_helpers.pool, "_busy", {None: "another thread's kernel"})
+    assert project.run() == (1, 1)
 
 
 @pytest.mark.slow
