@@ -10,7 +10,7 @@ from jsbound._lazy import load_on_use
 
 if TYPE_CHECKING:
     from jsbound.core._errors import InputError
-    from jsbound.core._extras import ANY, CHAIN, FREE, OBJECTIVES, ORDERS, Extras
+    from jsbound.core._extras import ANY, CHAIN, FREE, OBJECTIVES, ORDERS, Extras, no_extras
     from jsbound.core._general import GeneralShop, general_shop_of, owners_of
     from jsbound.core._instance import MAX_OPERATIONS, Instance, Reading
     from jsbound.core._jobs import Job, Operation
