@@ -24,7 +24,15 @@ if TYPE_CHECKING:
     from jsbound.formats import read, write, write_schedule
     from jsbound.instances import load
     from jsbound.report import write_report
-    from jsbound.solver import check, compare_cuts, expand, heuristic, lower_bound, solve
+    from jsbound.solver import (
+        check,
+        compare_cuts,
+        expand,
+        heuristic,
+        lower_bound,
+        solve,
+        solve_many,
+    )
 else:
     __getattr__ = load_on_use(__name__)
 
@@ -45,6 +53,7 @@ __all__ = [
     "lower_bound",
     "read",
     "solve",
+    "solve_many",
     "write",
     "write_report",
     "write_schedule",

@@ -10,26 +10,21 @@ the shallowest branch that a busy one has not begun, and the pieces join into an
 
 import logging
 import threading
-from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from jsbound.bnb.propagation import aligned, frame_of
-from jsbound.bnb.search._branching import Choices
 from jsbound.bnb.search._dive import FOUND, PAUSED, REFUTED
 from jsbound.bnb.search._forecast import Forecast
 from jsbound.bnb.search._rating_exchange import (
     RATING,
     Ratings,
-    absorb,
     adopt,
-    experience_of,
     ratings_of,
 )
 from jsbound.bnb.search._ratings import fade
 from jsbound.bnb.search._space import Space
-from jsbound.bnb.search._task import Outcome, Task
 from jsbound.bnb.search._tree import Subtree
 from jsbound.bnb.search._worker import Worker
 from jsbound.proof import MAX_NOGOOD_ROWS, Proof, most_splits, nogoods_of
@@ -42,7 +37,6 @@ FIRST_RESTART = 1000  # splits
 RESTART_GROWTH = 0.12
 # A tree is held in memory, and is lost in a crash.
 SPLITS_PER_WORKER, MOST_SECONDS = 1 << 20, 30.0
-MOST_LENT = 64  # subtrees in a task
 
 
 class Targets(Protocol):
@@ -59,8 +53,8 @@ class Targets(Protocol):
 class Search:
     """Refutes horizons below the space's ceiling, or finds schedules within them, and posts both.
 
-    Any number of threads may call `advance`, each with a worker of its own, and it can `lend`
-    subtrees to other processes. It carries on from what `proof` has saved.
+    Any number of threads may call `advance`, each with a worker of its own. It carries
+    on from what `proof` has saved.
     """
 
     def __init__(self, board: Board, proof: Proof, targets: Targets, space: Space) -> None:
@@ -125,50 +119,6 @@ class Search:
                     self._waiting.append(worker.subtree)
                 self._release(worker)
 
-    def lend(self, workers: int, idle: int, seconds: float) -> tuple[list[Subtree], Task] | None:
-        """Subtrees for one of the `idle` among `workers`, and its task, if there is work now.
-
-        The shallowest stay for whoever runs out next, and while there are too few of those, tasks
-        are brief, since each comes back split. The rest are dealt out in turn. The tree ends by the
-        clock, so that its last tasks come back together.
-        """
-        with self._changed:
-            if not self._has_tree() or self._is_over() or not self._waiting:
-                return None
-            dealt = slice(max(-MOST_LENT * idle, min(workers - len(self._waiting), -1)), None, idle)
-            subtrees = self._waiting[dealt]
-            del self._waiting[dealt]
-            self._busy += 1
-            self._deadline = min(self._deadline, self._began + self._budget * self._pace)
-            seconds /= 1 if len(self._waiting) >= workers - 1 else 10
-            return subtrees, Task(
-                instance=self._board.instance,
-                space=self._space,
-                horizon=self._horizon,
-                nogoods=self._nogoods,
-                experience=experience_of(self._choices, self._fresh_choices),
-                subproblems=[subtree.decisions for subtree in subtrees],
-                splits=self._budget,
-                seconds=max(0.0, min(seconds, self._deadline - self._board.stop.elapsed)),
-            )
-
-    def take_back(self, subtrees: list[Subtree], outcome: Outcome | None) -> None:
-        """Take back what `lend` gave out. Without an outcome, the subtrees are as they were."""
-        with self._changed:
-            if outcome:
-                absorb(self._choices, outcome.experience)
-                self.splits += outcome.splits
-                self._spent += outcome.splits
-                for explored in outcome.explored:
-                    subtree = subtrees.pop()
-                    subtree.nodes, subtree.given = explored.nodes, explored.given
-                    subtrees += explored.given
-                if outcome.schedule is not None:
-                    self._board.offer(outcome.schedule, NAME)
-            self._waiting += subtrees
-            self._release(None)
-        self._proof.flush_if_large()
-
     def ratings(self) -> Ratings:
         return ratings_of(self._layout, self._choices)
 
@@ -178,10 +128,10 @@ class Search:
             if self._root and not self._busy:
                 self._finish_tree()
 
-    @cached_property
-    def _fresh_choices(self) -> Choices:
-        """What a task knows before it is told anything."""
-        return self._space.choices(self._board.any_shop, self._layout)
+    def _most_splits(self) -> int:
+        """For one tree, which is held in memory and must fit in a record."""
+        most = most_splits(self._layout.slot_of.size, frame_of(self._layout, self._horizon))
+        return min(SPLITS_PER_WORKER * self._workers, most)
 
     def _has_tree(self) -> bool:
         if self._is_over():
@@ -239,8 +189,7 @@ class Search:
         self._waiting = [self._root]
         self._spent, self._ending = 0, False
         grown = FIRST_RESTART + int(RESTART_GROWTH * self._spent_on_horizon)
-        most = most_splits(self._layout.slot_of.size, frame_of(self._layout, horizon))
-        self._budget = min(grown, SPLITS_PER_WORKER * self._workers, most)
+        self._budget = min(grown, self._most_splits())
         self._began = self._board.stop.elapsed
         self._deadline = self._began + MOST_SECONDS
         self._pause[0] = self._idle > 0

@@ -11,6 +11,7 @@ from jsbound.heuristics import generator
 from jsbound.runtime import Board, PathLike
 from jsbound.solver._arguments import require_instance
 from jsbound.solver._certify import claim_and_certify
+from jsbound.solver._rehearsal import rehearsing_search
 from jsbound.solver._run import Run
 
 _METHODS = ("search", "shaving", "one-machine", "preemptive")  # any other is a pool of cuts
@@ -75,7 +76,8 @@ def _search(run: Run, target: Any) -> Result:
     if target is not None:
         is_signed = board.instance.objective == "lateness"
         goal = board.instance._horizon(exact_time(target, "the target", signed=is_signed))
-    run.alone(run.first_bound, run.first_schedule)
+    with rehearsing_search(board.instance):
+        run.alone(run.first_bound, run.first_schedule)
     goal = None if goal is None else min(goal, board.makespan + (board.starts is not None))
     run.search([generator("auto")], board.makespan if goal is None else goal, climb=goal is None)
     result = run.result()

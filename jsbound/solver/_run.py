@@ -14,7 +14,7 @@ from jsbound.bnb.search import Climb, Fixed, Search, Space, Targets
 from jsbound.core import InputError, Instance, Ints, Progress, Result
 from jsbound.formats import try_outputs
 from jsbound.heuristics.dispatching import first_schedule
-from jsbound.parallel import Checkpoints, Prover, Standby, Team
+from jsbound.parallel import Checkpoints, Team
 from jsbound.proof import Proof
 from jsbound.runtime import Board, Generator, PathLike, Stop
 from jsbound.solver._arguments import require_instance, whole_seed, worker_count
@@ -105,38 +105,38 @@ class Run:
         """
         board, saved = self.board, self.proof.saved
         lock = threading.Lock()
-        search: Search | None = None
+        kind = Search
+        if self._cluster:
+            from jsbound.bnb.search import LendingSearch
 
-        def the_search() -> Search:
+            kind = LendingSearch
+        search: Any = None
+
+        def the_search() -> Any:
             nonlocal search
             with lock:  # the first to ask sets it up, while the generators start
                 if search is None:
                     targets: Targets = Climb(board, goal, saved) if climb else Fixed(goal - 1)
-                    search = Search(board, self.proof, targets, self._space(goal))
+                    search = kind(board, self.proof, targets, self._space(goal))
             return search
 
         def done() -> bool:
             self._checkpoints.tend(search)
             return board.lower_bound >= goal or (not climb and board.makespan < goal)
 
-        def new_prover() -> Prover:
-            return Standby() if self._cluster else the_search().new_prover()
-
         if not (board.stop.requested or done()):
+            coordinator = self._cluster and parallel.Coordinator(board, the_search, self._cluster)
             team = Team(
                 board,
                 generators,
-                new_prover,
+                coordinator.new_prover if coordinator else lambda: the_search().new_prover(),
                 workers=self.workers,
                 seed=self.seed,
                 first_bound=saved.refuted[0][0] + 1 if saved.refuted else None,
                 aimed=not climb,
                 done=done,
             )
-            if cluster := self._cluster:
-                team.run(lambda: parallel.Coordinator(board, the_search(), cluster).run(done))
-            else:
-                team.run()
+            team.run(*[partial(coordinator.run, done)] if coordinator else [])
         self.nodes = search.splits if search else 0
         if search:
             search.close()
