@@ -49,7 +49,9 @@ def test_bad_arguments_are_named(cli, proved, line, cause):
     assert ran.status == 2 and cause in ran.err
 
 
-@pytest.mark.parametrize(("flag", "module"), [("", plain_check), ("--real-shops", plain_check_real)])
+@pytest.mark.parametrize(
+    ("flag", "module"), [("", plain_check), ("--real-shops", plain_check_real)]
+)
 def test_a_copy_of_a_checker_is_the_file_itself(cli, flag, module):
     source = Path(module.__file__)
     assert cli(f"plain-checker {flag}").status == 0
