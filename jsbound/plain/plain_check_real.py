@@ -22,6 +22,7 @@ from typing import Any, NamedTuple
 Windows = list[tuple[Any, Any]]  # each option's earliest and latest start, if it is chosen
 # An operation uses one of these options, and starts between these two times, of which one is inf.
 Condition = tuple[int, Sequence[int], Any, Any]
+IMPOSSIBLE: Windows = []  # an operation has no option left, so every leaf holds
 WHOLE = re.compile(rb"-?[0-9]+")
 
 
@@ -169,18 +170,19 @@ class Rules:
             self.root.append((each.release, end - p))
             for resource in holds:
                 self.users.setdefault(resource, set()).add(i)
-        self.push(self.root, shop.order + shop.order[::-1])
+        self.root = self.push(self.root, shop.order + shop.order[::-1])
 
     def left(self, windows: Windows, i: int) -> list[int]:
         return [o for o in self.options_of[i] if windows[o][0] <= windows[o][1]]
 
-    def push(self, windows: Windows, changed: list[int]) -> None:
+    def push(self, windows: Windows, changed: list[int]) -> Windows:
         """Along the arcs, from the options that are left, until nothing changes."""
         options, operations = self.shop.options, self.shop.operations
         for i in changed:
-            left = self.left(windows, i)
-            ready = min((windows[o][0] + options[o].p for o in left), default=inf)
-            latest = max((windows[o][1] for o in left), default=-inf)
+            if not (left := self.left(windows, i)):
+                return IMPOSSIBLE
+            ready = min(windows[o][0] + options[o].p for o in left)
+            latest = max(windows[o][1] for o in left)
             for j in self.shop.later[i]:
                 for o in self.left(windows, j):
                     if windows[o][0] < ready + operations[i].wait:
@@ -191,15 +193,16 @@ class Rules:
                     if windows[o][1] > latest - operations[j].wait - options[o].p:
                         windows[o] = windows[o][0], latest - operations[j].wait - options[o].p
                         changed += [j] * (changed[-1] != j)
+        return windows
 
     def condition(self, words: list[Any]) -> Condition:
         match words:
             case "from" | "before" as kind, int(i), int(t) if 0 <= i < len(self.options_of):
                 return i, self.options_of[i], *((t, inf) if kind == "from" else (-inf, t - 1))
-            case "late" | "early" as kind, int(o), int(t) if 0 <= o < len(self.root):
+            case "late" | "early" as kind, int(o), int(t) if 0 <= o < len(self.shop.options):
                 i = self.shop.options[o].operation
                 return i, [o], *((t, inf) if kind == "late" else (-inf, t - 1))
-            case "on" | "off" as kind, int(o) if 0 <= o < len(self.root):
+            case "on" | "off" as kind, int(o) if 0 <= o < len(self.shop.options):
                 i = self.shop.options[o].operation
                 return i, [x for x in self.options_of[i] if (x == o) == (kind == "on")], -inf, inf
         raise ValueError("it is malformed, out of range or out of place")
@@ -219,10 +222,11 @@ class Rules:
         return new
 
     def assume(self, windows: Windows, condition: Condition, true: bool) -> Windows:
+        if windows is IMPOSSIBLE:
+            return windows
         new, options = windows.copy(), self.options_of[condition[0]]
         new[options.start : options.stop] = self.narrowed(windows, condition, true)
-        self.push(new, [condition[0]])
-        return new
+        return self.push(new, [condition[0]])
 
     def holds(self, windows: Windows, condition: Condition) -> bool:
         return all(early > late for early, late in self.narrowed(windows, condition, False))
@@ -241,19 +245,21 @@ class Rules:
             return sum(w * max(0, min(p, b - a, early + p - a, b - late)) for w, a, b in held)
 
         users = set().union(*(self.users.get(r, ()) for r in spans))
-        return sum(min(map(need, self.left(windows, i)), default=inf) for i in users) > room
+        return sum(min(map(need, self.left(windows, i))) for i in users) > room
 
 
 def check_line(rules: Rules, windows: Windows, words: list[Any], lemmas: Any) -> list[Windows]:
     """Check a node of a tree. Return the cases that it leaves to refute, the next one last."""
     match words:
+        case "overload" | "workload" | "empty" | "use", *_ if windows is IMPOSSIBLE:
+            pass
         case "overload", int(r), int(a), int(b):
             require(rules.overloaded(windows, [[r, 1, a, b]]), "the resource is not overloaded")
         case "workload", *rest if len(rest) % 4 == 0 and {*map(type, rest)} == {int}:
             terms = [rest[k : k + 4] for k in range(0, len(rest), 4)]
             require(rules.overloaded(windows, terms), "the resources are not overloaded")
-        case "empty", int(i) if 0 <= i < len(rules.options_of):
-            require(not rules.left(windows, i), "the operation has an option left")
+        case "empty", *_:
+            raise ValueError("every operation has an option left")
         case "use", int(name) if name in lemmas:
             require(all(rules.holds(windows, c) for c in lemmas[name]), "a condition does not hold")
         case _:

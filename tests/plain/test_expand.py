@@ -53,7 +53,7 @@ def assert_no_mutant_proves_more(instance, best, rng, count):
 def test_a_job_shop_has_the_optimum_of_brute_force_and_no_mutant_has_more(seed):
     jobs = tiny_jobs(seed) if seed % 2 else random_jobs(seed, 3, 3, longest=9)
     instance = job_shop(jobs)
-    solve(instance, proof="certificate", workers=1)
+    solve(instance, proof="certificate", workers=1, incumbents=[])
     best = optimum(jobs)
     assert expanded_bound(instance) == best
     assert_no_mutant_proves_more(instance, best, random.Random(seed), 8)
@@ -64,7 +64,7 @@ def test_a_real_shop_has_the_optimum_of_brute_force_and_no_mutant_has_more(seed)
     shop = tiny_shop(seed)
     if not (instance := real_shop(shop)).features:
         return
-    solve(instance, proof="certificate", workers=1)
+    solve(instance, proof="certificate", workers=1, incumbents=[])
     best = best_value(shop)
     assert expanded_bound(instance) == (inf if best is None else best)
     assert_no_mutant_proves_more(instance, inf if best is None else best, random.Random(seed), 8)
@@ -74,7 +74,7 @@ def test_a_real_shop_has_the_optimum_of_brute_force_and_no_mutant_has_more(seed)
 def test_a_search_of_a_real_shop_expands(features, monkeypatch):
     monkeypatch.setattr(_replay, "SUBTREE_BYTES", 1000)
     instance = real_shop(random_shop(random.Random(1), features.split(), 6, 26, 5))
-    result = solve(instance, proof="certificate", workers=1)
+    result = solve(instance, proof="certificate", workers=1, incumbents=[])
     assert expanded_bound(instance) == result.value
 
 
@@ -88,9 +88,9 @@ def test_every_kind_of_record_expands(method):
 def test_lemmas_are_written_as_they_come_when_memory_is_short(monkeypatch):
     monkeypatch.setattr(_replay, "SUBTREE_BYTES", 2000)
     monkeypatch.setattr(_replay, "WAITING_ROWS", 16)
-    instance = job_shop(load("la20").jobs)
-    solve(instance, proof="certificate", workers=1)
-    assert expanded_bound(instance) == 902
+    instance = job_shop(load("abz6").jobs)
+    solve(instance, proof="certificate", workers=1, incumbents=[])
+    assert expanded_bound(instance) == 943
     pieces = []
     expand(instance, "certificate", type("Pipe", (io.BytesIO,), {"write": pieces.append})())
     assert max(map(len, pieces)) < sum(map(len, pieces)) / 4
@@ -110,7 +110,7 @@ def test_idle_due_dates_do_not_change_the_tick():
     jobs = load("ft06").jobs
     job_shop(jobs)
     instance = Instance.from_jobs([Job(job, due=0.25) for job in jobs], objective="makespan")
-    solve(instance, proof="certificate", workers=1)
+    solve(instance, proof="certificate", workers=1, incumbents=[])
     assert expanded_bound(instance) == 55
 
 
