@@ -21,10 +21,10 @@ if TYPE_CHECKING:
 Styles: TypeAlias = Mapping[str, dict[str, Any]]
 
 _COLUMNS = 4
-_WIDTH, _HEIGHT = 3.1, 2.5  # of a panel, in inches
+_WIDTH, _HEIGHT = 3.3, 2.5  # of a panel, in inches
 _EARLIEST = 0.005  # seconds; where the logarithmic axis begins
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9")  # Okabe and Ito
-_DASHES = ("-", "--", "-.", ":")
+_DASHES = ("-", (0, (5, 2)), (0, (1.5, 1.5)), (0, (6, 1.5, 1.5, 1.5)), (0, (3, 3)))
 _SETTINGS: Any = {
     "text.usetex": False,  # under a user's setting, LaTeX would have to exist and would read names
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
@@ -44,13 +44,7 @@ def plot_comparison(comparison: "CutComparison", stream: BinaryIO, kind: str) ->
 def figure_of(comparison: "CutComparison") -> Figure:
     groups = by_instance(comparison.entries)
     pools = [entry.method for entry in groups[0][2:]] if groups else []  # after the two baselines
-    styles = {
-        pool: {
-            "color": _COLOURS[k % len(_COLOURS)],
-            "ls": _DASHES[k // len(_COLOURS) % len(_DASHES)],
-        }
-        for k, pool in enumerate(pools)
-    }
+    styles = {pool: _style(index) for index, pool in enumerate(pools)}
     solvers = [key for key in SOLVERS if any(getattr(entry, key) for entry in comparison.entries)]
     columns = max(1, min(len(groups), _COLUMNS))
     if comparison.ablations:
@@ -61,7 +55,8 @@ def figure_of(comparison: "CutComparison") -> Figure:
     keyed = bool(pools) and (bool(solvers) or not comparison.ablations)
     legend_height = 0.1 + 0.25 * math.ceil(len(pools) / 4) if keyed else 0
     size = max(7, _WIDTH * columns), sum(heights) + legend_height
-    figure = Figure(figsize=size, layout="constrained")
+    figure = Figure(figsize=size)
+    figure.set_layout_engine("constrained", w_pad=0.08)
     parts = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)[:, 0]
     if comparison.ablations:
         _ablation(parts[0], comparison)
@@ -72,7 +67,7 @@ def figure_of(comparison: "CutComparison") -> Figure:
             part.subplots(1, 2, sharey=True), ("nodes", "seconds"), strict=True
         ):
             _profile(axes, performance_ratios(groups, key, measure), styles)
-            axes.set_xlabel(f"{SOLVERS[key]}: {measure}, as a multiple of the best pool's")
+            axes.set(title=f"{SOLVERS[key]}: {measure}", xlabel="multiple of the best pool's")
         part.axes[0].set_ylabel("runs proved optimal")
     if keyed:
         lines = [Line2D([], [], **styles[pool]) for pool in pools]
@@ -81,6 +76,11 @@ def figure_of(comparison: "CutComparison") -> Figure:
         for text, pool in zip(legend.get_texts(), pools, strict=True):
             text.set(text=_plain(pool), parse_math=False)
     return figure
+
+
+def _style(index: int) -> dict[str, Any]:
+    """Dashes show a line that another covers, and survive a print in grey."""
+    return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
 
 
 def _plain(name: str) -> str:
@@ -119,10 +119,10 @@ def _climbs(axes: Axes, group: Entries, styles: Styles) -> None:
         axes.plot(
             times[-1], shown, marker, ms=4.5, clip_on=False, color=styles[entry.method]["color"]
         )
-        ends.append((values[-1], (shown - low) / (high - low)))
+        ends.append((round(values[-1], 6), (shown - low) / (high - low)))
     order = sorted(range(len(pools)), key=ends.__getitem__)
     for k, height in zip(order, _spread([ends[k][1] for k in order]), strict=True):
-        place = {"transform": axes.transAxes, "va": "center", "fontsize": "small"}
+        place: dict[str, Any] = {"transform": axes.transAxes, "va": "center", "fontsize": "small"}
         axes.text(
             1.02, height, value_text(pools[k]), color=styles[pools[k].method]["color"], **place
         )
@@ -166,12 +166,13 @@ def _ablation(part: SubFigure, comparison: "CutComparison") -> None:
     panels = {
         "LP value gained by it alone": [gain(a.alone, a.empty) for a in ablations],
         "LP value lost without it": [gain(a.pool, a.without) for a in ablations],
-        "its seconds of separation in the pool": [cost(a.pool, a.family) for a in ablations],
+        "its separation in the pool, seconds": [cost(a.pool, a.family) for a in ablations],
     }
     rows = range(len(ablations))
     for axes, (label, values) in zip(part.subplots(1, 3, sharey=True), panels.items(), strict=True):
         texts = ["" if math.isnan(value) else f"{round(value, 2) + 0:.2f}" for value in values]
-        bars = axes.barh(rows, [0 if math.isnan(x) else x for x in values], color=_COLOURS[0])
+        lengths = [0 if math.isnan(value) else round(value, 2) + 0 for value in values]
+        bars = axes.barh(rows, lengths, color=_COLOURS[0])
         axes.bar_label(bars, texts, padding=3, fontsize="small")
         axes.set_xlabel(label)
         axes.margins(x=0.25)

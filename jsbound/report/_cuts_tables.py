@@ -48,7 +48,7 @@ def value_of(entry: "CutEntry") -> float:
 def value_text(entry: "CutEntry | None") -> str:
     """Two decimals, or as many as it takes to show five digits."""
     if entry is None or entry.lp_value is None:
-        return _number(entry and entry.lower_bound)
+        return _number(entry.lower_bound if entry else None)
     digits = math.floor(math.log10(entry.lp_value)) + 1 if entry.lp_value > 0 else 1
     return f"{entry.lp_value:.{max(2, 5 - digits)}f}"
 

@@ -83,7 +83,7 @@ def _mip(choices: Choices) -> Finish:
 
     mip = Mip.of(choices.cuts, choices.formulation, choices.warm_start, choices.highs_options)
     mip.require_features(choices.instance)
-    word = " and ".join(filter(None, ["HiGHS", mip.pool and mip.pool.own_cuts]))
+    word = f"HiGHS and {mip.pool.own_cuts}" if mip.pool and mip.pool.own_cuts else "HiGHS"
 
     def work(run: Run, board: Board) -> None:
         mip.require_size(board.instance)

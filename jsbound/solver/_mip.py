@@ -157,7 +157,7 @@ class _Poster:
 
     def bound(self, value: float, nodes: int) -> None:
         board = self._board
-        self._on_nodes(max(0, nodes))
+        self._on_nodes(max(1, nodes))  # HiGHS counts the root only once it is done with it
         if value == math.inf and board.starts is None:
             board.raise_bound(board.makespan, NAME)
         elif math.isfinite(value):
