@@ -63,4 +63,5 @@ def _with_bound_of(before: Result, result: Result) -> Result:
     for step in result.history[len(history) :]:
         if step.value != (history[-1].value if history else None):
             history.append(replace(step, lower_bound=before.lower_bound))
-    return replace(result, lower_bound=before.lower_bound, infeasible=False, history=tuple(history))
+    result = replace(result, infeasible=False, clashing_deadlines=())
+    return replace(result, lower_bound=before.lower_bound, history=tuple(history))
