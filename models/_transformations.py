@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.common.enums import SolverAPIVersion
 from pyomo.gdp import Disjunction
 from pyomo.gdp.plugins.partition_disjuncts import compute_fbbt_bounds
 from pyomo.opt import SolverResults, SolverStatus, TerminationCondition
@@ -25,6 +24,7 @@ _SUBSOLVER = "jsbound.highs"
 
 def transform(model: Any, name: str, stop: Stop) -> None:
     """Apply the transformation of this name, in place."""
+    options: dict[str, Any]
     with _quiet():
         if name == "gdp.cuttingplane":
             # Its default norm would make each separation a quadratic program.
@@ -38,8 +38,11 @@ def transform(model: Any, name: str, stop: Stop) -> None:
             _in_chunks(model, "gdp.hull", stop)
         elif name == "gdp.mbigm":
             # Its shortcut for a row of one variable takes -x >= 0 for a lower bound on x.
-            solver = _Subsolver(stop, infeasible_as_0=True)
-            _in_chunks(model, name, stop, solver=solver, threads=1, reduce_bound_constraints=False)
+            options = {"solver": _Subsolver(stop, infeasible_as_0=True)}
+            options["reduce_bound_constraints"] = False
+            if "threads" in pyo.TransformationFactory(name).CONFIG:  # else it would fork
+                options["threads"] = 1
+            _in_chunks(model, name, stop, **options)
         else:
             _in_chunks(model, name, stop)
 
@@ -80,6 +83,8 @@ class _Subsolver:
 
     @staticmethod
     def api_version() -> Any:
+        from pyomo.common.enums import SolverAPIVersion  # only a Pyomo that has it asks
+
         return SolverAPIVersion.V1
 
     def solve(self, model: Any, **_: Any) -> Any:

@@ -10,6 +10,7 @@ from jsbound.cli import _options as shared
 from jsbound.cli._inputs import resolve_instance
 from jsbound.cli._mip_options import MipOptions
 from jsbound.cli._option_groups import ProofOptions, RunOptions
+from jsbound.cli._parameters import Assignments, parameters_of
 from jsbound.cli._run import Outputs, run_and_exit
 from jsbound.core import InputError
 
@@ -31,6 +32,7 @@ def command(
             "--incumbents", metavar="NAME,...", help="The heuristics that run beside the search."
         ),
     ] = None,
+    assignments: Assignments = None,
     initial: Annotated[
         str | None, typer.Option("--initial", metavar="FILE", help="A schedule to start from.")
     ] = None,
@@ -73,6 +75,7 @@ def command(
         problem,
         method=method,
         incumbents=names,
+        parameters=parameters_of(assignments),
         initial=initial,
         cuts=cuts,
         **mip.keywords(),

@@ -1,5 +1,6 @@
 """`solve`: the shortest schedule, and the proof that it is."""
 
+import contextlib
 import os
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -9,9 +10,18 @@ from jsbound.runtime import PathLike
 from jsbound.solver._arguments import require_instance, require_method
 from jsbound.solver._incumbents import Incumbents, generators_for
 from jsbound.solver._methods import METHODS, Choices
+from jsbound.solver._rehearsal import rehearsing_search
 from jsbound.solver._run import Run
+from jsbound.solver._small import solve_tiny
 
-_WITH_INCUMBENTS = ("auto", "edge-finder", "simple-bnb", "branch-and-cut")
+_GOES_WITH = {
+    "cuts": ("cuts go", "mip", "branch-and-cut"),
+    "cold": ("a cold start goes", "mip", "branch-and-cut"),
+    "formulation": ("a formulation goes", "mip"),
+    "highs_options": ("HiGHS's options go", "mip"),
+    "incumbents": ("incumbents go", "auto", "edge-finder", "simple-bnb", "branch-and-cut"),
+    "long_run": ("resume and cluster go", "auto"),
+}
 
 
 def solve(
@@ -22,6 +32,7 @@ def solve(
     workers: int | None = None,
     seed: int = 0,
     incumbents: Incumbents | None = None,
+    parameters: Mapping[str, object] | None = None,
     initial: Any = None,
     cuts: Any = None,
     formulation: str | None = None,
@@ -50,21 +61,23 @@ def solve(
     """
     require_instance(instance)
     require_method(method, METHODS)
-    for is_given, subject, methods in (
-        (cuts is not None, "cuts go", ("mip", "branch-and-cut")),
-        (not warm_start, "a cold start goes", ("mip", "branch-and-cut")),
-        (formulation is not None, "a formulation goes", ("mip",)),
-        (bool(highs_options), "HiGHS's options go", ("mip",)),
-        (incumbents is not None, "incumbents go", _WITH_INCUMBENTS),
-        (resume or cluster is not None, "resume and cluster go", ("auto",)),
-    ):
-        if is_given and method not in methods:
-            *others, last = methods
-            named = f"methods {', '.join(others)} and {last}" if others else f"method {last}"
-            raise InputError(f"{subject} with the {named}")
+    _require_fitting(
+        method,
+        cuts=cuts is not None,
+        cold=not warm_start,
+        formulation=formulation is not None,
+        highs_options=bool(highs_options),
+        incumbents=incumbents is not None,
+        long_run=resume or cluster is not None,
+    )
+    is_plain = not (resume or parameters) and incumbents is initial is cluster is None
+    if method == "auto" and is_plain:
+        result = solve_tiny(instance, time_limit, workers, seed, proof, progress)
+        if result is not None:
+            return result
     if incumbents is None:
         incumbents = ["auto"] if method == "auto" else []
-    generators = generators_for(incumbents)
+    generators = generators_for(incumbents, parameters, instance)
     choices = Choices(instance, generators, cuts, formulation, warm_start, highs_options)
     finish = METHODS[method](choices)
     inputs = [initial] if isinstance(initial, str | os.PathLike) else []
@@ -75,5 +88,15 @@ def solve(
             from jsbound.formats import schedule_from
 
             run.board.offer(schedule_from(instance, initial), "initial")
-        run.alone(run.first_bound, run.first_schedule)
+        with rehearsing_search(instance) if method == "auto" else contextlib.nullcontext():
+            run.alone(run.first_bound, run.first_schedule)
         return finish(run)
+
+
+def _require_fitting(method: str, **given: bool) -> None:
+    """Refuse an argument that the method would ignore."""
+    for argument, (subject, *methods) in _GOES_WITH.items():
+        if given[argument] and method not in methods:
+            *others, last = methods
+            named = f"methods {', '.join(others)} and {last}" if others else f"method {last}"
+            raise InputError(f"{subject} with the {named}")
