@@ -14,6 +14,7 @@ from pyomo.gdp import Disjunction
 from pyomo.gdp.plugins.partition_disjuncts import compute_fbbt_bounds
 from pyomo.opt import SolverResults, SolverStatus, TerminationCondition
 
+from jsbound.core import InputError
 from jsbound.models._highs import Solver, Status
 from jsbound.models._outside import poll
 from jsbound.runtime import Stop
@@ -24,7 +25,6 @@ _SUBSOLVER = "jsbound.highs"
 
 def transform(model: Any, name: str, stop: Stop) -> None:
     """Apply the transformation of this name, in place."""
-    options: dict[str, Any]
     with _quiet():
         if name == "gdp.cuttingplane":
             # Its default norm would make each separation a quadratic program.
@@ -37,12 +37,11 @@ def transform(model: Any, name: str, stop: Stop) -> None:
             _in_chunks(model, "gdp.partition_disjuncts", stop, **options)
             _in_chunks(model, "gdp.hull", stop)
         elif name == "gdp.mbigm":
+            if "threads" not in pyo.TransformationFactory(name).CONFIG:
+                raise InputError(f"the formulation {name} needs a newer Pyomo, such as 6.11")
             # Its shortcut for a row of one variable takes -x >= 0 for a lower bound on x.
-            options = {"solver": _Subsolver(stop, infeasible_as_0=True)}
-            options["reduce_bound_constraints"] = False
-            if "threads" in pyo.TransformationFactory(name).CONFIG:  # else it would fork
-                options["threads"] = 1
-            _in_chunks(model, name, stop, **options)
+            solver = _Subsolver(stop, infeasible_as_0=True)
+            _in_chunks(model, name, stop, solver=solver, threads=1, reduce_bound_constraints=False)
         else:
             _in_chunks(model, name, stop)
 

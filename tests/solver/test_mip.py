@@ -3,6 +3,7 @@ import sys
 from functools import partial
 
 import highspy
+import pyomo.version
 import pytest
 from real_shops import best_value, tiny_shop, value_of
 from truth import makespan_of, optimum, random_jobs, tiny_jobs
@@ -13,7 +14,8 @@ from jsbound.models import Formulation, Solver, Stopped
 from jsbound.runtime import Board, Stop
 from jsbound.solver._mip import Mip, solve_mip
 
-TRANSFORMATIONS = ["gdp.bigm", "gdp.hull", "gdp.mbigm", "gdp.between_steps", "gdp.cuttingplane"]
+TRANSFORMATIONS = ["gdp.bigm", "gdp.hull", "gdp.between_steps", "gdp.cuttingplane"]
+TRANSFORMATIONS += ["gdp.mbigm"] * (pyomo.version.version_info >= (6, 11))
 
 
 def solved_by_mip(jobs, cuts=None, stop_at=None, formulation=None, warm_start=True):
