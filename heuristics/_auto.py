@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from jsbound.heuristics.dispatching import construct, dispatch
+from jsbound.heuristics.dispatching import construct, first_schedule
 from jsbound.heuristics.tabu import evolve, sweep
 from jsbound.runtime import Board
 
@@ -19,11 +19,10 @@ def generate(
     board: Board, seed: int, iterations: int | None, parameters: Parameters
 ) -> Iterator[None]:
     """An iteration is one move of a tabu search."""
-    shop = board.shop
     if board.starts is None:
-        board.offer(dispatch(shop, -shop.tail), "dispatch")
+        first_schedule(board)
         yield
-    if shop.duration.size <= _LARGE:
+    if board.size <= _LARGE or board.general:
         yield from evolve(board, seed, iterations)
     else:
         yield from construct(board)

@@ -8,13 +8,15 @@ Epochs are counted in moves, so short runs and runs with an iteration limit repe
 the last epoch of a run that is heading for its time limit is paced by the clock.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from math import inf
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
 from jsbound.heuristics.graph import new_graph
-from jsbound.heuristics.tabu._relinking import Member, Relinker
+from jsbound.heuristics.tabu._relinking import Relinker
+from jsbound.heuristics.tabu._slices import Search
 from jsbound.heuristics.tabu._tabu import TabuSearch
 from jsbound.runtime import Board
 
@@ -25,15 +27,46 @@ _SPREAD = 0.3  # the distance to keep at first, over the mean distance of unrela
 _STRIDE = (0.3, 0.5)  # the share of the path between two members that a child has walked
 
 
+Member = TypeVar("Member")
+
+
+class _Relinker(Protocol[Member]):
+    """Makes members, each by a tabu search from some start. A search yields after each slice."""
+
+    @property
+    def search(self) -> Search: ...
+
+    @property
+    def random(self) -> np.random.Generator: ...
+
+    def incumbent(self, board: Board, patience: int) -> Generator[None, None, Member]: ...
+
+    def fresh(self, patience: int) -> Generator[None, None, Member]: ...
+
+    def between(
+        self, one: Member, other: Member, share: float, patience: int
+    ) -> Generator[None, None, Member]:
+        """Start this share of the way from one member to the other."""
+
+    def value(self, member: Member) -> int: ...
+
+    def distance(self, one: Member, other: Member) -> int: ...
+
+
 def evolve(board: Board, seed: int, iterations: int | None) -> Iterator[None]:
-    """Improve on the board's schedule, which must exist. An iteration is one move."""
-    search = TabuSearch(new_graph(board.shop), board.shop.job, board.stop, seed, iterations)
-    return search.offering(
-        board, "path-relinking", _epochs(board, Relinker(board.shop, search, seed))
-    )
+    """Improve on the board's schedule, which a job shop must have. An iteration is one move."""
+    relinker: _Relinker[Any]
+    if board.general:
+        from jsbound.heuristics.tabu._general_relinking import GeneralRelinker
+
+        relinker = GeneralRelinker(board, seed, iterations)
+    else:
+        search = TabuSearch(new_graph(board.shop), board.shop.job, board.stop, seed, iterations)
+        relinker = Relinker(board.shop, search, seed)
+    return relinker.search.offering(board, "path-relinking", _epochs(board, relinker))
 
 
-def _epochs(board: Board, relinker: Relinker) -> Iterator[None]:
+def _epochs(board: Board, relinker: _Relinker[Member]) -> Iterator[None]:
     search, stop, moves = relinker.search, board.stop, _FIRST_EPOCH
     rate = 0.0  # moves per second in the latest epoch
     while not search.finished:
@@ -56,7 +89,7 @@ def _share(meter: Callable[[], float], budget: float) -> Callable[[], float]:
 
 
 def _epoch(
-    board: Board, relinker: Relinker, moves: float, left: Callable[[], float]
+    board: Board, relinker: _Relinker[Member], moves: float, left: Callable[[], float]
 ) -> Iterator[None]:
     size = min(max(round(moves ** (1 / 3) / 10), 2), 100)
     patience = int(3 * moves**0.5) + 1
@@ -65,31 +98,30 @@ def _epoch(
     known, spread = inf, 0.0
     while left() > 0 and not relinker.search.finished:
         if board.makespan < known:
-            assert board.starts is not None
-            order = relinker.member(board.starts).order
-            child = yield from relinker.improved(order, patience)
+            known = board.makespan
+            child = yield from relinker.incumbent(board, patience)
         elif len(members) < size:
             child = yield from relinker.fresh(patience)
         else:
-            one, other = relinker.random.permutation(size)[:2]
-            order = members[one].order.copy()
-            swaps = int(distance[one, other] * relinker.random.uniform(*_STRIDE))
-            relinker.walk(order, members[other], swaps)
-            child = yield from relinker.improved(order, patience)
-        known, new = min(known, child.makespan), len(members)
+            one, other = (members[index] for index in relinker.random.permutation(size)[:2])
+            share = relinker.random.uniform(*_STRIDE)
+            child = yield from relinker.between(one, other, share, patience)
+        known, new = min(known, relinker.value(child)), len(members)
         distance[new, :new] = distance[:new, new] = [relinker.distance(child, m) for m in members]
         members.append(child)
         if new == size - 1:
             spread = _SPREAD * distance[distance < inf].mean()
         elif new == size:
-            _drop_one(members, distance, max(spread * left(), 3))
+            _drop_one(members, relinker.value, distance, max(spread * left(), 3))
 
 
-def _drop_one(members: list[Member], distance: np.ndarray, least: float) -> None:
+def _drop_one(
+    members: list[Member], value: Callable[[Member], int], distance: np.ndarray, least: float
+) -> None:
     """Drop the worse of the closest two if they are closer than `least`, or else the worst."""
     closest = divmod(int(distance.argmin()), len(members))
     rivals = closest if distance[closest] < least else range(len(members))
-    loser = max(rivals, key=lambda index: members[index].makespan)
+    loser = max(rivals, key=lambda index: value(members[index]))
     members[loser] = members[-1]
     members.pop()
     distance[loser, :] = distance[:, loser] = distance[-1].copy()

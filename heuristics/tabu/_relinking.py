@@ -69,6 +69,18 @@ class Relinker:
         starts = dispatch(self.shop, self.random.permutation(self.shop.duration.size))
         return (yield from self.improved(self.member(starts).order, patience))
 
+    def incumbent(self, board: Board, patience: int) -> Descent:
+        assert board.starts is not None
+        return self.improved(self.member(board.starts).order, patience)
+
+    def between(self, one: Member, other: Member, share: float, patience: int) -> Descent:
+        order = one.order.copy()
+        self.walk(order, other, int(self.distance(one, other) * share))
+        return self.improved(order, patience)
+
+    def value(self, member: Member) -> int:
+        return member.makespan
+
     def distance(self, one: Member, other: Member) -> int:
         return _inversions(self.shop, one.order, other.place, self._counts)
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jsbound.core import Ints, within
-from jsbound.heuristics.dispatching import dispatch
+from jsbound.heuristics.dispatching import first_schedule
 from jsbound.heuristics.graph import (
     Graph,
     Nodes,
@@ -26,21 +26,19 @@ from jsbound.heuristics.graph import (
     new_graph,
     signed,
 )
-from jsbound.runtime import Board, Random, Stop, below, inline, kernel, new_random, peek
+from jsbound.heuristics.tabu._slices import BEST, BEST_CLOCK, CLOCK, NEVER, Search
+from jsbound.runtime import Board, Random, Stop, below, inline, kernel, peek
 
-_CLOCK, _BEST, _BEST_CLOCK = range(3)  # positions in `Memory.counters`
 _MAX_ARCS = 1_048_573  # a prime; beyond it arcs share entries, and a few more moves are tabu
-_FIRST_SLICE, _LAST_SLICE = 100_000, 5_000_000  # iterations times operations
-_NEVER = 2**63 - 1
 
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
-    tenure: int = 6
+    tenure: int = Search.tenure
     """A reversed arc stays tabu for `tenure` to twice as many iterations."""
     patience: int = 100_000
     """After this many iterations without a better schedule, go back to the best one."""
-    reach: int = 100
+    reach: int = Search.reach
     """A move passes at most this many operations."""
 
     def __post_init__(self) -> None:
@@ -52,13 +50,17 @@ def generate(
     board: Board, seed: int, iterations: int | None, parameters: Parameters
 ) -> Iterator[None]:
     """An iteration is one move."""
-    shop = board.shop
-    board.offer(dispatch(shop, -shop.tail), "tabu")
-    search = TabuSearch(new_graph(shop), shop.job, board.stop, seed, iterations)
+    first_schedule(board, "tabu")
+    search: Search
+    if board.general:
+        from jsbound.heuristics.tabu._general_tabu import GeneralSearch
+
+        search = GeneralSearch(board.general, board.stop, seed, iterations)
+    else:
+        search = TabuSearch(new_graph(board.shop), board.shop.job, board.stop, seed, iterations)
     search.tenure, search.reach = parameters.tenure, parameters.reach
     while not search.finished:
-        assert board.starts is not None
-        load(search.graph, board.starts)
+        search.start_from(board)
         yield from search.offering(board, "tabu", search.improve(parameters.patience))
 
 
@@ -78,11 +80,7 @@ class Memory(NamedTuple):
     column: Nodes
 
 
-class TabuSearch:
-    """A graph, and the means to improve it again and again, in slices."""
-
-    tenure = Parameters.tenure
-    reach = Parameters.reach
+class TabuSearch(Search):
     pinned = False
     """The first and last node of a critical path never move."""
 
@@ -90,15 +88,12 @@ class TabuSearch:
         self, graph: Graph, job: Ints, stop: Stop, seed: int, iterations: int | None = None
     ) -> None:
         size, jobs = graph.order.size, int(job.max()) + 1
-        self.graph, self.stop, self.random = graph, stop, new_random(seed)
-        self.made = 0
-        self.limited = iterations is not None
-        self.limit = _NEVER if iterations is None else iterations
-        self._slice = _FIRST_SLICE
+        super().__init__(size, stop, seed, iterations)
+        self.graph = graph
         origin, target = np.empty((2, 4 * size), np.uint32)
         self._moves = Moves(origin, target, np.empty(4 * size, np.int64))
         self._memory = Memory(
-            counters=np.zeros(3, np.int64),
+            counters=self.counters,
             best=np.zeros(size, np.int64),
             expiry=np.zeros(min(size * jobs, _MAX_ARCS) + jobs, np.int64),
             row=(np.arange(0, size * jobs, jobs) % _MAX_ARCS).astype(np.uint32),
@@ -106,41 +101,23 @@ class TabuSearch:
         )
 
     @property
-    def finished(self) -> bool:
-        return self.made >= self.limit or bool(self.stop.flag[0])
-
-    @property
-    def makespan(self) -> int:
-        """That of the best schedule of the latest `improve`."""
-        return int(self._memory.counters[_BEST])
-
-    @property
     def starts(self) -> Ints:
+        """The best schedule of the latest `improve`."""
         return self._memory.best - self.graph.duration[:-1]
 
-    def improve(self, patience: int) -> Iterator[None]:
-        """Search from the graph's selection until `patience` moves in a row bring no new best."""
-        counters = self._memory.counters
-        counters[_CLOCK] += 2 * self.tenure  # which clears the tabu list
-        counters[_BEST] = _NEVER
-        while True:
-            allowed = min(self.limit - self.made, self._slice // self.graph.order.size + 1)
-            made = _search(
-                self.graph, self._moves, self._memory, self.random, self.stop.flag,
-                allowed, patience, self.tenure, self.reach, self.pinned,
-            )  # fmt: skip
-            self.made += min(max(made, 1), allowed)  # a selection without moves counts too
-            self._slice = min(self._slice + self._slice // 16, _LAST_SLICE)
-            yield
-            if made < allowed or self.finished:
-                return
+    def start_from(self, board: Board) -> None:
+        assert board.starts is not None
+        load(self.graph, board.starts)
 
-    def offering(self, board: Board, source: str, slices: Iterator[None]) -> Iterator[None]:
-        """Pass on `slices`, which come from `improve`, and offer the best schedule after each."""
-        for _ in slices:
-            if self.makespan < board.makespan:
-                board.offer(self.starts, source)
-            yield
+    def _make_moves(self, allowed: int, patience: int) -> int:
+        return _search(
+            self.graph, self._moves, self._memory, self.random, self.stop.flag,
+            allowed, patience, self.tenure, self.reach, self.pinned,
+        )  # fmt: skip
+
+    def _offer(self, board: Board, source: str) -> None:
+        if self.counters[BEST] < board.makespan:
+            board.offer(self.starts, source)
 
 
 @kernel
@@ -159,11 +136,11 @@ def _search(
     """Make up to `iterations` moves, and return their number."""
     counters, makespan, made = memory.counters, makespan_of(graph), 0
     while True:
-        if makespan < counters[_BEST]:
-            counters[_BEST], counters[_BEST_CLOCK] = makespan, counters[_CLOCK]
+        if makespan < counters[BEST]:
+            counters[BEST], counters[BEST_CLOCK] = makespan, counters[CLOCK]
             for operation in range(memory.best.size):
                 memory.best[operation] = graph.before.length[operation]
-        if made == iterations or counters[_CLOCK] - counters[_BEST_CLOCK] >= patience:
+        if made == iterations or counters[CLOCK] - counters[BEST_CLOCK] >= patience:
             return made
         count = list_moves(graph, critical_path(graph, makespan, random), reach, pinned, moves)
         if not count or peek(stop, 0):
@@ -172,8 +149,8 @@ def _search(
         origin, target = signed(moves.origin[chosen]), signed(moves.target[chosen])
         first, last, forward = min(origin, target), max(origin, target), origin < target
         made += 1
-        counters[_CLOCK] += 1
-        expiry = counters[_CLOCK] + tenure + below(random, tenure + 1)
+        counters[CLOCK] += 1
+        expiry = counters[CLOCK] + tenure + below(random, tenure + 1)
         for index in range(first, last):
             u, v = (origin, index + 1) if forward else (index, origin)
             memory.expiry[_arc(graph, memory, u, v)] = expiry
@@ -189,18 +166,18 @@ def _arc(graph: Graph, memory: Memory, source: int, sink: int) -> int:
 @inline
 def _choose(graph: Graph, moves: Moves, count: int, memory: Memory, random: Random) -> int:
     """The best move that is allowed, or any move if none is."""
-    chosen, lowest, ties = -1, _NEVER, 0
+    chosen, lowest, ties = -1, NEVER, 0
     for candidate in range(count):
         value = moves.estimate[candidate]
         if value > lowest:
             continue
-        if value >= memory.counters[_BEST]:
+        if value >= memory.counters[BEST]:
             origin, target = signed(moves.origin[candidate]), signed(moves.target[candidate])
             expiry = 0
             for index in range(min(origin, target), max(origin, target)):
                 u, v = (index + 1, origin) if origin < target else (origin, index)
                 expiry = max(expiry, memory.expiry[_arc(graph, memory, u, v)])
-            if expiry > memory.counters[_CLOCK]:
+            if expiry > memory.counters[CLOCK]:
                 continue
         ties = ties + 1 if value == lowest else 1
         if ties == 1 or not below(random, ties):

@@ -1,0 +1,257 @@
+"""The moves of a real shop's critical operations, each with an estimate of the excess after it.
+
+Within a resource's sequence they are those of N7, as in `_tabu.py`. To another machine they are
+Mastrolilli and Gambardella's (2000).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jsbound.core import NO_DATE, Ints
+from jsbound.heuristics.graph import Nodes, signed
+from jsbound.heuristics.tabu._general_graph import END, GeneralGraph, Side
+from jsbound.heuristics.tabu._general_paths import beside, end_of, may_lead, sides
+from jsbound.heuristics.tabu._slices import NEVER
+from jsbound.runtime import Random, below, inline
+
+
+class Path(NamedTuple):
+    """A critical path, from its last operation to its first."""
+
+    operation: Nodes
+    link: Nodes  # the slot in whose sequence the operation follows the next of the path, or END
+    delayed: Nodes  # by operation: whether downtime has put it off
+
+
+class Moves(NamedTuple):
+    """The first three are the arguments of `move`."""
+
+    slot: Nodes
+    option: Nodes
+    place: Nodes
+    estimate: Ints
+
+
+def new_path(graph: GeneralGraph) -> Path:
+    return Path(*np.zeros((3, graph.order.size), np.uint32))
+
+
+def new_moves(graph: GeneralGraph) -> Moves:
+    """There is room for all, unless downtime cuts the blocks into very many pieces."""
+    room = 8 * graph.order.size + graph.options.duration.size
+    slot, option, place = np.zeros((3, room), np.uint32)
+    return Moves(slot, option, place, np.zeros(room, np.int64))
+
+
+@inline
+def critical_path(graph: GeneralGraph, excess: int, random: Random, path: Path) -> int:
+    """Go back from the latest operation along what it waits for, with ties broken at random.
+
+    Return the number of operations.
+    """
+    before, sequences = graph.before, graph.sequences
+    operation, ties, count = END, 0, 0
+    for final in graph.finals:
+        if before.length[final] + graph.after.date[final] == excess:
+            ties += 1
+            if ties == 1 or not below(random, ties):
+                operation = final
+    while operation != END:
+        longest, cause, link, ties = before.ready[operation], END, END, 1
+        arc = slot = operation
+        while longest > before.date[operation] and cause == END:
+            if before.length[before.neighbour[arc]] + before.lag[arc] == longest:
+                cause = before.neighbour[arc]
+            arc = before.next_arc[arc]
+        while slot != END:
+            other = beside(sequences, before, slot)
+            if before.length[other] >= longest and before.length[other] > before.date[operation]:
+                ties = ties + 1 if before.length[other] == longest else 1
+                if ties == 1 or not below(random, ties):
+                    longest, cause, link = before.length[other], other, slot
+            slot = sequences.next_slot[slot]
+        path.operation[count], path.link[count] = operation, link
+        path.delayed[operation] = before.length[operation] - graph.duration[operation] > longest
+        operation = cause
+        count += 1
+    return count
+
+
+@inline
+def list_moves(
+    graph: GeneralGraph, path: Path, length: int, excess: int, reach: int, moves: Moves
+) -> int:
+    """Return the number of moves."""
+    count, sequences = 0, graph.sequences
+    for index in range(length):
+        count = _list_options(graph, path.operation[index], excess, moves, count)
+    index = 0
+    while index < length:
+        link = path.link[index]
+        index += 1
+        if link != END:
+            last = signed(sequences.place[link])
+            first = last - 1
+            while path.link[index] != END and signed(sequences.place[path.link[index]]) == first:
+                first -= 1
+                index += 1
+            for forward in range(2):
+                near, far = (first, last) if forward else (last, first)
+                count = _list_shifts(graph, path, near, far, excess, reach, moves, count)
+    return count
+
+
+@inline
+def _list_options(graph: GeneralGraph, mover: int, excess: int, moves: Moves, count: int) -> int:
+    """List the best place on each other machine.
+
+    It lies after all that end before the mover is ready, and no further than the first whose tail
+    is as short as the mover's. No place between these makes a cycle.
+    """
+    options, sequences, before, after = graph.options, graph.sequences, graph.before, graph.after
+    if options.first[mover] == options.last[mover]:
+        return count
+    head = _apart(graph, before, mover, sequences.resource[mover], mover)
+    tail = _apart(graph, after, mover, sequences.resource[mover], mover)
+    correction = excess - _through(graph, mover)
+    bypass = before.length[beside(sequences, before, mover)]  # the path across the place it leaves
+    bypass += after.length[beside(sequences, after, mover)]
+    for index in range(signed(options.first[mover]), signed(options.last[mover]) + 1):
+        option = np.uint32(index)
+        if option == options.chosen[mover]:
+            continue
+        place = signed(sequences.first[options.resource[option]])
+        left = signed(sequences.end[options.resource[option]]) - place
+        while left > 1:  # a binary search without branches
+            half = left >> 1
+            place += half * (before.length[sequences.operation[np.uint64(place + half)]] <= head)
+            left -= half
+        start, lowest = head, NEVER
+        slot = np.uint64(count)
+        while True:
+            place += 1
+            following = sequences.operation[np.uint64(place)]
+            value = end_of(graph, before, mover, option, start) + max(tail, after.length[following])
+            if value < lowest:
+                lowest = value
+                moves.place[slot] = place
+            if after.length[following] <= tail:
+                break
+            start = before.length[following]
+        moves.slot[slot], moves.option[slot] = mover, option
+        moves.estimate[slot] = max(lowest, bypass) + correction
+        count += 1
+    return count
+
+
+@inline
+def _list_shifts(
+    graph: GeneralGraph,
+    path: Path,
+    near: int,
+    far: int,
+    excess: int,
+    reach: int,
+    moves: Moves,
+    count: int,
+) -> int:
+    """List the moves from `near` towards `far` in the block between these places.
+
+    A move starts or ends at an edge: an end of the block, or an operation that downtime delays.
+    """
+    behind, ahead = sides(graph, near < far)
+    sequences, step = graph.sequences, ahead.step
+    resource = sequences.resource[sequences.slot[near]]
+    near_edge, far_edge = _is_edge(graph, behind, near, far), _is_edge(graph, ahead, far, near)
+    for origin in range(near, far, step):
+        mover = sequences.operation[np.uint64(origin)]
+        from_edge = (origin == near and near_edge) or path.delayed[mover] != 0
+        steps = abs(far - origin)
+        if not (from_edge or (far_edge and steps <= reach) or behind.downtime.shape[0]):
+            continue
+        head = _apart(graph, behind, mover, resource, mover)
+        end = behind.length[sequences.operation[np.uint64(origin - step)]]
+        longest, through = -NO_DATE, _through(graph, mover)
+        for distance in range(1, min(steps, reach) + 1):
+            place = origin + step * distance
+            passed = sequences.operation[np.uint64(place)]
+            if not _can_pass(graph, behind, ahead, mover, passed):
+                break
+            start = max(end, _apart(graph, behind, passed, resource, mover))
+            end = end_of(graph, behind, passed, graph.options.chosen[passed], start)
+            longest = max(longest, end + _apart(graph, ahead, passed, resource, mover))
+            through = max(through, _through(graph, passed))
+            to_edge = (place == far and far_edge) or path.delayed[passed] != 0
+            # A swap of neighbours is listed in one direction.
+            if (from_edge or to_edge) and (distance > 1 or step > 0) and count < moves.slot.size:
+                option, slot = graph.options.chosen[mover], np.uint64(count)
+                value = end_of(graph, behind, mover, option, max(end, head))
+                value += _tail_beyond(graph, behind, ahead, mover, resource, place)
+                moves.slot[slot], moves.option[slot] = sequences.slot[np.uint64(origin)], option
+                moves.place[slot] = place
+                moves.estimate[slot] = max(value, longest) + excess - through
+                count += 1
+    return count
+
+
+@inline
+def _is_edge(graph: GeneralGraph, side: Side, edge: int, other: int) -> bool:
+    """Whether another operation could do better at this end of a block, for all that dates say."""
+    outer = graph.sequences.operation[edge]
+    start = side.length[outer] - graph.duration[outer]
+    for place in range(edge - side.step, other - side.step, -side.step):
+        if side.date[graph.sequences.operation[np.uint64(place)]] < start:
+            return True
+    return False
+
+
+@inline
+def _through(graph: GeneralGraph, operation: int) -> int:
+    """By how much it is late. Without downtime that is the excess, all along a critical path.
+
+    With downtime it differs from stretch to stretch, so an estimate counts only the change in it.
+    """
+    start = graph.before.length[operation] - graph.duration[operation]
+    return start + graph.after.length[operation]
+
+
+@inline
+def _can_pass(graph: GeneralGraph, behind: Side, ahead: Side, mover: int, target: int) -> bool:
+    arc = mover
+    while arc != END:
+        if may_lead(graph, behind, ahead, ahead.neighbour[arc], target):
+            return False
+        arc = ahead.next_arc[arc]
+    return True
+
+
+@inline
+def _apart(graph: GeneralGraph, side: Side, operation: int, resource: int, mover: int) -> int:
+    """The longest path to an operation that comes neither by this resource nor from the mover."""
+    sequences, longest, slot = graph.sequences, side.ready[operation], operation
+    while slot != END:
+        if sequences.resource[slot] != resource:
+            place = sequences.place[slot] + side.step
+            place += side.step * (sequences.operation[np.uint64(place)] == mover)
+            longest = max(longest, side.length[sequences.operation[np.uint64(place)]])
+        slot = sequences.next_slot[slot]
+    return longest
+
+
+@inline
+def _tail_beyond(
+    graph: GeneralGraph, behind: Side, ahead: Side, mover: int, resource: int, goal: int
+) -> int:
+    """The longest path ahead of the mover, once `move` has taken it beyond the place `goal`."""
+    sequences, longest, slot = graph.sequences, ahead.ready[mover], mover
+    target = sequences.operation[np.uint64(goal)]
+    while slot != END:
+        place = goal + ahead.step
+        if sequences.resource[slot] != resource:
+            place = sequences.place[slot] + ahead.step
+            while may_lead(graph, behind, ahead, sequences.operation[np.uint64(place)], target):
+                place += ahead.step
+        longest = max(longest, ahead.length[sequences.operation[np.uint64(place)]])
+        slot = sequences.next_slot[slot]
+    return longest

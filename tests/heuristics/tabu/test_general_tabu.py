@@ -1,0 +1,78 @@
+"""Tabu search on real shops, against brute force and the core's plain shifting to the left."""
+
+import random
+
+import numpy as np
+import pytest
+from real_shops import FEATURES, best_value, random_shop, tiny_shop, value_of
+
+from jsbound import Instance, Job, Operation, heuristic
+from jsbound.core import NO_DATE, Plan, ends_of, general_shop_of, is_feasible_plan, shifted_left
+from jsbound.heuristics.dispatching import serial
+from jsbound.heuristics.tabu import _general_moves, _general_paths
+from jsbound.heuristics.tabu._general_graph import new_general_graph
+from jsbound.runtime import new_random
+
+pytestmark = pytest.mark.slow
+
+
+def plan_of(graph):
+    return Plan((graph.before.length - graph.duration)[:-1], graph.options.chosen.astype(np.int64))
+
+
+@pytest.mark.filterwarnings("ignore:overflow encountered")  # SplitMix64, uncompiled
+def test_any_listed_move_leaves_a_schedule_and_true_longest_paths():
+    kinds = set()
+    for seed in range(30):
+        rng = random.Random(seed)
+        features = [feature for feature in FEATURES if rng.random() < 0.7]
+        shop = general_shop_of(Instance.from_jobs(**random_shop(rng, features, 5, 16, 3)))
+        graph, anew = new_general_graph(shop), new_general_graph(shop)
+        path, moves = _general_moves.new_path(graph), _general_moves.new_moves(graph)
+        excess = _general_paths.load_plan(graph, shop, *serial(shop, shop.tail), 20)
+        for _ in range(15):
+            length = _general_moves.critical_path(graph, excess, new_random(seed), path)
+            if not (count := _general_moves.list_moves(graph, path, length, excess, 100, moves)):
+                break
+            slot, option, place, _ = np.array(moves)[:, rng.randrange(count)]
+            kinds.add((slot < 16, option in graph.options.chosen))
+            excess = _general_paths.move(graph, slot, option, place)
+            plan = plan_of(graph)
+            assert is_feasible_plan(shop._replace(deadline=NO_DATE), plan)
+            assert (shifted_left(shop, *plan).starts == plan.starts).all()
+            assert excess == _general_paths.load_plan(anew, shop, *plan, 20)
+            assert (graph.after.length == anew.after.length).all()
+            is_in_time = ends_of(shop, plan) <= np.minimum(shop.deadline, 20 + shop.grace)
+            assert is_in_time.all() == (excess <= 0)
+    assert len(kinds) == 3
+
+
+@pytest.mark.parametrize(("method", "misses"), [("auto", 0), ("tabu", 2)])
+def test_tiny_shops_get_their_optima(method, misses):
+    for seed in range(120):
+        instance = Instance.from_jobs(**(shop := tiny_shop(seed)))
+        result = heuristic(instance, method=method, workers=1, iterations=100)
+        if result.schedule:
+            assert value_of(shop, instance, result.starts, result.machines) == result.value
+        misses -= result.value != best_value(shop)
+    assert misses >= 0
+
+
+def test_deadlines_cut_from_a_schedule_are_met_again():
+    shop = random_shop(random.Random(1), ["options", "with", "downtime", "wait"], 10, 60, 6)
+    loose = heuristic(Instance.from_jobs(**shop), method="dispatch", parameters={"rule": "random"})
+    ends = loose.schedule.ends
+    shop["jobs"] = [Job(job.operations, deadline=ends[j][-1]) for j, job in enumerate(shop["jobs"])]
+    instance = Instance.from_jobs(**shop)
+    one, two = (heuristic(instance, method="auto", workers=1, iterations=20_000) for _ in range(2))
+    assert value_of(shop, instance, one.starts, one.machines) <= loose.value
+    assert (one.starts, one.machines) == (two.starts, two.machines)
+
+
+def test_work_that_fills_the_machines_exactly_is_shared_out_evenly():
+    rng, durations = random.Random(0), []
+    for _ in range(4):
+        durations += np.diff([0, *sorted(rng.sample(range(1, 200), 7)), 200]).tolist()
+    jobs = [[Operation(options=[(machine, each) for machine in "ABCD"])] for each in durations]
+    result = heuristic(Instance.from_jobs(jobs), method="auto", workers=1, iterations=50_000)
+    assert result.makespan == 200
