@@ -1,6 +1,7 @@
 """From the INSTANCE and SET arguments to instances."""
 
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -31,6 +32,37 @@ def resolve_instance(argument: str, reading: ReadingOptions | None = None) -> "I
     instance = read(argument, **(reading or ReadingOptions()).keywords())
     _say_how_read(instance)
     return instance
+
+
+def is_batch(argument: str) -> bool:
+    """Whether it is a folder, or a numpy file of several instances of which none is chosen."""
+    if not os.path.exists(argument):
+        return False
+
+    from jsbound.instances import catalogue_name
+
+    if os.path.isdir(argument):
+        return not catalogue_name(argument)
+
+    from jsbound.formats import is_batch_file
+
+    return is_batch_file(argument)
+
+
+def resolve_all(argument: str, reading: ReadingOptions | None = None) -> Iterator["Instance"]:
+    """Every instance of one file. A note that several share is said once."""
+    from jsbound.formats import read_all, split_picks
+
+    if not os.path.isfile(split_picks(argument)[0]):
+        yield resolve_instance(argument, reading)
+        return
+    said = None
+    for instance in read_all(argument, **(reading or ReadingOptions()).keywords()):
+        assert instance.reading is not None
+        if instance.reading.notes != said:
+            said = instance.reading.notes
+            _say_how_read(instance)
+        yield instance
 
 
 def _say_how_read(instance: "Instance") -> None:

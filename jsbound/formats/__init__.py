@@ -9,7 +9,15 @@ from typing import TYPE_CHECKING
 from jsbound._lazy import load_on_use
 
 if TYPE_CHECKING:
-    from jsbound.formats.instances import first_job, format_for, instance_text, read, write
+    from jsbound.formats.instances import (
+        first_job,
+        format_for,
+        instance_text,
+        is_batch_file,
+        read,
+        read_all,
+        write,
+    )
     from jsbound.formats.schedules import (
         AnySchedule,
         Clash,

@@ -45,3 +45,23 @@ def workbook(rows=None, **sheets):
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()
+
+
+def meaning(instance):
+    """All that makes up the problem, whether a date stands on a job or on its operations."""
+    jobs = {}
+    for job in instance.details:
+        operations = [
+            (
+                list(operation.options) or [(operation.machine, operation.duration)],
+                set(operation.with_),
+                max(job.release or 0, operation.release or 0),
+                min({job.deadline, operation.deadline} - {None}, default=None),
+                set(operation.after),
+                operation.wait,
+            )
+            for operation in job.operations
+        ]
+        jobs[job.name] = job.order, job.due, operations
+    downtime = {name: set(spans) for name, spans in instance.downtime.items()}
+    return instance.objective, downtime, list(jobs.items())

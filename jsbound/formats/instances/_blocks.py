@@ -47,59 +47,86 @@ class Block:
 
 
 def blocks_of(text: str) -> list[Block]:
-    blocks: list[Block] = []
-    block: Block | None = None
-    coming = Block([])  # gathers what stands above the next header
-    section: Section | None = None
-    labels: dict[str, Any] = {}
-    lone: Row | None = None
+    cutter = _Cutter()
     for number, line in enumerate(lines_of(text), 1):
-        cells = cells_of(line)
-        plain = DIGITS.fullmatch(line)
-        if not plain and re.search(r"[^\W\d]{2}|:", line):
-            labels.update(found := _labels_in(line))
-            if not found:
-                (block or coming).words.append(line if len(line) < 500 else line[-200:])
-            if titled := _section_in(number, line, not cells):
-                if titled.rows or (block and (block.is_complete or len(block.rows[0].cells) > 3)):
-                    (block or coming).sections.append(titled)
-                    section = None if titled.rows else titled
-                    continue
-            elif block and not block.is_complete and (label := _LABEL.match(line)):
-                cells = [label[1].strip(), *cells_of(line[label.end() :])]
-                plain = len(cells) > 2 and _is_numbers(cells[1:])
-        if not cells or not (any(map(str.isalnum, line)) or line.lstrip().startswith("+")):
-            continue
-        if block is None:
-            if lone and len(cells) == 1 and whole(cells[0]) is not None:
-                cells = lone.cells + cells  # a header on two lines
-            lone = Row(number, cells) if len(cells) == 1 and whole(cells[0]) else None
-            if header := _as_header(cells):
-                block = replace(coming, rows=[Row(number, header)], labels={0: labels})
-                blocks.append(block)
-                coming, section, labels = Block([]), None, {}
-            elif len(cells) > 2 and _is_numbers(cells):
-                labels["stray"] = number
-        elif plain or _is_numbers(cells):
-            if labels:
-                block.labels[len(block.rows)], labels = labels, {}
-            (section or block).rows.append(Row(number, cells))
-        elif not re.search(r"\d", line) and (role := matrix_role(line)):
-            block.titles[len(block.rows)], section = role, None
-        elif len(block.rows) > 1 or line.lstrip().startswith("+") or re.search(r"\d", line):
-            block.prose, block = (
-                (number, line.strip()),
-                None,
-            )  # a title under the header ends nothing
-            coming.words.append(line[:500])
-    if block is not None:
-        block.unterminated = block.rows[-1].line == text.count("\n") + 1
+        cutter.add(number, line)
+    blocks, rest = cutter.blocks, cutter.coming
+    if cutter.block is not None:
+        cutter.block.unterminated = cutter.block.rows[-1].line == text.count("\n") + 1
     if blocks:
-        blocks[-1].sections += coming.sections
-        blocks[-1].words += coming.words * (len(blocks) == 1)
+        blocks[-1].sections += rest.sections
+        blocks[-1].words += rest.words * (len(blocks) == 1)
     for block in blocks:
         _split_at_commas(block)
     return blocks
+
+
+class _Cutter:
+    def __init__(self) -> None:
+        self.blocks: list[Block] = []
+        self.block: Block | None = None
+        self.coming = Block([])
+        """Gathers what stands above the next header."""
+        self.section: Section | None = None
+        self.labels: dict[str, Any] = {}
+        self.lone: list[str] = []
+        """A single number on the line before, which may be half of a header."""
+
+    def add(self, number: int, line: str) -> None:
+        cells = cells_of(line)
+        is_row = bool(DIGITS.fullmatch(line))
+        if not is_row and re.search(r"[^\W\d]{2}|[:=]", line):
+            if self.took_words(number, line, in_comment=not cells):
+                return
+            if self.block and not self.block.is_complete and (label := _LABEL.match(line)):
+                cells = [label[1].strip(), *cells_of(line[label.end() :])]
+                is_row = len(cells) > 2 and _is_numbers(cells[1:])
+        if not cells or not (any(map(str.isalnum, line)) or line.lstrip().startswith("+")):
+            return
+        if self.section and (is_row or NUMBER.fullmatch(cells[-1])):
+            self.section.rows.append(Row(number, cells))
+            self.section = self.block and self.section  # above the header, it has one row
+        elif self.block is None:
+            self.look_for_header(number, cells)
+        elif is_row or _is_numbers(cells):
+            if self.labels:
+                self.block.labels[len(self.block.rows)], self.labels = self.labels, {}
+            self.block.rows.append(Row(number, cells))
+        elif not re.search(r"\d", line) and (role := matrix_role(line)):
+            self.block.titles[len(self.block.rows)], self.section = role, None
+        # A caption under the header ends nothing.
+        elif len(self.block.rows) > 1 or line.lstrip().startswith("+") or re.search(r"\d", line):
+            self.block.prose, self.block, self.section = (number, line.strip()), None, None
+            self.coming.words.append(line[:500])
+
+    def took_words(self, number: int, line: str, in_comment: bool) -> bool:
+        """Keep the names and the words of a line. True if it opens a section."""
+        block, names = self.block, _labels_in(line)
+        self.labels |= names
+        if not names:
+            (block or self.coming).words.append(line[-500:])
+        section = _section_in(number, line, in_comment)
+        if section is None:
+            return False
+        if block:
+            is_due = block.is_complete or len(block.rows[0].cells) > 3
+        else:
+            is_due = not in_comment and feature_of(section.title) in DATES
+        if section.rows or is_due:
+            (block or self.coming).sections.append(section)
+            self.section = None if section.rows else section
+        return bool(section.rows or is_due)
+
+    def look_for_header(self, number: int, cells: list[str]) -> None:
+        is_count = len(cells) == 1 and whole(cells[0]) is not None
+        cells = self.lone + cells if is_count else cells
+        self.lone = cells if len(cells) == 1 and whole(cells[0]) else []
+        if header := _as_header(cells):
+            self.block = replace(self.coming, rows=[Row(number, header)], labels={0: self.labels})
+            self.blocks.append(self.block)
+            self.coming, self.labels = Block([]), {}
+        elif len(cells) > 2 and _is_numbers(cells):
+            self.labels["stray"] = number
 
 
 def _section_in(number: int, line: str, in_comment: bool) -> Section | None:

@@ -14,7 +14,7 @@ from jsbound.formats.instances._matrices import (
     visits_each_once,
 )
 from jsbound.formats.instances._named_values import add_named_values, matrix_of
-from jsbound.formats.instances._nested import depth_of, is_own_json, operations_key, table_of_jobs
+from jsbound.formats.instances._nested import is_own_json, operations_key, table_of_jobs
 from jsbound.formats.instances._number_rows import read_number_rows
 from jsbound.formats.instances._operation_rows import ROLES, read_table
 from jsbound.formats.instances._parsed import ParsedShop
@@ -29,6 +29,7 @@ from jsbound.formats.source import (
     candidates,
     cell_text,
     counted,
+    depth_of,
     header_with,
     is_stated,
     meant,

@@ -9,7 +9,7 @@ from jsbound.formats.instances._machine_cells import essence
 from jsbound.formats.instances._parsed import ParsedShop
 from jsbound.formats.instances._precedences import why_not
 from jsbound.formats.instances._rows import Rows
-from jsbound.formats.instances._times import times_in
+from jsbound.formats.instances._times import TIMES_IN_WORDS, times_in
 from jsbound.formats.source import (
     DATES,
     Columns,
@@ -90,7 +90,7 @@ def add_times(columns: Columns, rows: Rows, shop: ParsedShop) -> None:
                 is_end=ends,
                 point_is_sure=table.point_is_sure,
             )
-            if ends and not table.verbatim:
+            if ends and not (table.verbatim or title.startswith(("job ", "operation "))):
                 for cell in (cell for cell, value in values.items() if cell in ("0", "-1")):
                     cause = f"{columns.title(column)} is {cell}; if there is none, leave it empty"
                     source.doubt(places(columns[column].index(cell)), cause, table.format)
@@ -100,14 +100,7 @@ def add_times(columns: Columns, rows: Rows, shop: ParsedShop) -> None:
             elif not (table.verbatim or re.search(r"\b(op|operation|step|task)\b", plain(title))):
                 given = _spread_over_jobs(rows, given)
             if shop.add_times(source, role, given, places(0)) and not table.verbatim:
-                what = {
-                    "release": "release dates",
-                    "due": "due dates",
-                    "deadline": "hard deadlines",
-                }
-                source.note(
-                    f"{columns.title(column)} gives {what.get(role, 'waits after operations')}"
-                )
+                source.note(f"{columns.title(column)} gives {TIMES_IN_WORDS[role]}")
 
 
 def add_resources(columns: Columns, rows: Rows, shop: ParsedShop, machine: int) -> None:
@@ -219,7 +212,11 @@ def _spread_over_jobs(rows: Rows, given: dict[int, Exact]) -> dict[int, Exact]:
 def _require_wait_after(columns: Columns, column: int, rows: Rows, given: dict[int, Exact]) -> None:
     """A wait that no first operation has, but a last one does, may well come before its row."""
     title = columns.table.titles[column]
-    if columns.table.verbatim or "after" in plain(title) or is_stated(meant(columns.source, title)):
+    if (
+        columns.table.verbatim
+        or re.search("after|cool|dry|cur", plain(title))
+        or is_stated(meant(columns.source, title))
+    ):
         return
     on_first = any(given.get(first) for first in rows.offsets[:-1])
     on_last = any(given.get(end - 1) for end in rows.offsets[1:])

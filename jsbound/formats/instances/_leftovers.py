@@ -38,7 +38,7 @@ def is_harmless(title: str) -> bool:
 
 def account_for_columns(columns: Columns, has_due_dates: bool = False) -> None:
     source, table = columns.source, columns.table
-    unused = []
+    unused, kind = [], "key" if table.verbatim else "column"
     for column, (title, cells) in enumerate(zip(table.titles, table.columns, strict=True)):
         if columns.free[column] and table.closed and not feature_of(title):
             place = columns.places(column)(next((r for r, c in enumerate(cells) if c), 0))
@@ -54,12 +54,12 @@ def account_for_columns(columns: Columns, has_due_dates: bool = False) -> None:
         elif columns.free[column]:
             values = columns.values(column)
             if objection := objection_to(title, values, has_due_dates):
-                raise columns.error(column, objection[0], f"the column {objection[1]}")
+                raise columns.error(column, objection[0], f"the {kind} {objection[1]}")
             unused.append(quoted(title))
         elif is_among(title, source.options.ignore_columns):
             unused.append(quoted(title))
     if unused:
-        source.note(f"columns that were not used: {', '.join(unused)}")
+        source.note(f"{kind}s that were not used: {', '.join(unused)}")
 
 
 def objection_to(

@@ -79,8 +79,10 @@ def numbered_names(
     source: Source, table: Table, cells: list[str], places: Places, role: str
 ) -> tuple[Ints, list[str]]:
     """Number the names as they first appear, unless they are numbers that give an order."""
-    spell = str if table.verbatim else name_in
-    spelled = {cell: valid_text(spell(cell)) for cell in dict.fromkeys(cells)}
+    spelled = {
+        cell: valid_text(cell if table.verbatim and not cell.endswith(".0") else name_in(cell))
+        for cell in dict.fromkeys(cells)
+    }
     alike: dict[str, str] = {}
     for cell, name in spelled.items():
         if not name or is_unknown(name) or isinstance(cell, Listed):

@@ -94,7 +94,7 @@ def _halves(
 def one_matrix(source: Source, block: Block, words: Words) -> ParsedShop:
     header, *rows = block.rows
     is_data = len(header.cells) > 2 and {len(row.cells) for row in rows} == {len(header.cells)}
-    if is_data and (words.flow or words.open) and len(rows) not in map(whole, header.cells[:2]):
+    if is_data and len(rows) not in map(whole, header.cells[:2]):
         require_no_header(source, block, words, words.jobs)
         return of_one_matrix(source, _matrix(block.rows), words, (words.jobs, None))
     jobs, machines = size_of(source, header)

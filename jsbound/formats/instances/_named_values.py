@@ -9,10 +9,9 @@ from typing import Any
 
 from jsbound.formats.instances._leftovers import objection_to
 from jsbound.formats.instances._matrices import Matrix
-from jsbound.formats.instances._nested import depth_of
 from jsbound.formats.instances._parsed import ParsedShop
 from jsbound.formats.instances._side_tables import join_side_tables
-from jsbound.formats.instances._times import times_in
+from jsbound.formats.instances._times import TIMES_IN_WORDS, times_in
 from jsbound.formats.source import (
     DATES,
     NUMBER,
@@ -23,6 +22,7 @@ from jsbound.formats.source import (
     cell_text,
     check_size,
     counted,
+    depth_of,
     feature_of,
     is_blank,
     is_stated,
@@ -118,7 +118,7 @@ def add_named_values(source: Source, shop: ParsedShop, key: str, value: Any, pla
         values = times_in(source, cells, lambda _: place, feature, key, is_end=ends)
         given = {operation: values[cell] for operation, cell in enumerate(cells) if cell in values}
         if shop.add_times(source, feature, given, place):
-            source.note(f"{quoted(key)} was read as the role {feature}")
+            source.note(f"{quoted(key)} gives {TIMES_IN_WORDS[feature]}")
         return True
     leaves = [leaf for leaf in dict.fromkeys(_leaves(value)) if not is_blank(leaf)]
     has_due_dates = any("due" in terms for terms in shop.job_terms.values())

@@ -16,6 +16,7 @@ from jsbound.formats.source import (
     cell_text,
     check_size,
     counted,
+    depth_of,
     feature_of,
     meant,
     plain,
@@ -98,15 +99,6 @@ def table_of_jobs(source: Source, jobs: Any, words: Words, format: str, closed: 
     table = table_of_records(source, records, "", format)
     table.titles = [title.removeprefix("\n") for title in table.titles]
     return replace(table, places=lambda row: _place(*places[row]), verbatim=True, closed=closed)
-
-
-def depth_of(value: object) -> int:
-    """How deep lists and dicts nest along their first entries."""
-    depth = 0
-    while isinstance(value, list | dict):
-        depth += 1
-        value = next(iter(value.values() if isinstance(value, dict) else value), None)
-    return depth
 
 
 def _job(source: Source, name: str, job: Any, closed: bool) -> tuple[Record, list[Any]]:

@@ -1,14 +1,16 @@
 """Tell the layouts of numbers apart by trying each, and choose among a file's instances."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from jsbound.core import InputError
 from jsbound.formats.instances._blocks import Block, blocks_of
 from jsbound.formats.instances._flexible_layouts import assembly, choices_in, flexible
 from jsbound.formats.instances._layouts import is_regular
+from jsbound.formats.instances._leftovers import is_harmless
 from jsbound.formats.instances._matrix_layouts import headerless_matrices, one_matrix, taillard
 from jsbound.formats.instances._named_values import add_named_values
 from jsbound.formats.instances._pair_layouts import (
@@ -29,7 +31,7 @@ from jsbound.formats.instances._words import (
     two_readings,
     words_in,
 )
-from jsbound.formats.source import Source, quoted, whole
+from jsbound.formats.source import NUMBER, Source, quoted, whole
 
 
 class Layout(NamedTuple):
@@ -40,11 +42,15 @@ class Layout(NamedTuple):
     read: Callable[[Source, Block, Words], ParsedShop]
 
 
+Fit: TypeAlias = tuple[Layout, list[ParsedShop]]
+"""A layout, and the instances that a block holds in it."""
+
 _STANDARD = Layout("standard", "standard pairs of machine and duration", 1, standard)
 _TAILLARD = Layout("taillard", "Taillard's durations, then machines", 2, taillard)
 _FLEXIBLE = Layout("flexible", "the flexible job-shop layout", None, flexible)
 _ASSEMBLY = Layout("assembly", "operations, arcs and options", None, assembly)
 _ONE_MATRIX = Layout("flow-shop", "the durations of a flow shop", 1, one_matrix)
+_HEADERLESS = Layout("standard", "pairs without a header", None, headerless)
 _USUAL = [
     _STANDARD,
     _TAILLARD,
@@ -63,7 +69,7 @@ _UNUSUAL = [
     Layout("labelled", "rows that begin with the job or its count of operations", 1, labelled),
     Layout("duration-first", "each duration before its machine", 1, duration_first),
     Layout("standard", "a header with the machines first", None, swapped_header),
-    Layout("standard", "pairs without a header", None, headerless),
+    _HEADERLESS,
     Layout("taillard", "two matrices without a header", None, headerless_matrices),
 ]
 _LAYOUT_OF = {
@@ -78,13 +84,13 @@ _LAYOUT_OF = {
 
 def read_number_rows(source: Source, text: str) -> ParsedShop | None:
     """None if no line of the text could be a header."""
-    found = source.once(("rows", text), lambda: _all_instances(source, text))
+    found = source.once((text, source.options), lambda: _all_instances(source, text))
     if not found:
         return None
     names = [name for name, _ in found]
     # A damaged block upsets the count of those after it, but not their names.
     if not (source.picks and source.picks[0] in names):
-        wanted = whole(source.picks[0]) if source.picks else None
+        wanted = whole(source.picks[0].lstrip("#")) if source.picks else None
         for _, entry in found[:wanted]:
             if isinstance(entry, InputError):
                 raise entry
@@ -119,13 +125,25 @@ def _all_instances(source: Source, text: str) -> list[tuple[str, ParsedShop | In
         try:
             found += [(shop.name, shop) for shop in _read_block(source, block, len(blocks) == 1)]
         except InputError as error:
-            if before and before.prose and len(header.cells) != len(before.rows[0].cells):
+            is_alike = before and len(header.cells) == len(before.rows[0].cells) and block.rows[1:]
+            if before and before.prose and not is_alike:
                 cause = f"the numbers under {quoted(before.prose[1])} are no part of a known layout"
                 found.append((name, source.error(header.line, cause)))
             else:
                 found.append((name, error))
     if len(found) == 1 and isinstance(shop := found[0][1], ParsedShop):
         line, prose = blocks[0].prose or (0, "")
+        for words in blocks[0].words if prose else ():
+            title, numbers = (
+                re.split(r"[:=]|$", words, maxsplit=1)[0],
+                re.findall(r"\b\d[\d.]*", words),
+            )
+            if (
+                len(numbers) == len(shop.lengths) > 2
+                and title != words
+                and not (is_harmless(title) or re.search(r"[#\d]", title))
+            ):
+                source.doubt(line, f"{quoted(title.strip())} has a number for each job", "standard")
         if any(map(str.isalnum, prose.replace("EOF", ""))):
             shop.notes.append(f"the text from line {line} on was not used: {quoted(prose)}")
     return found
@@ -136,7 +154,7 @@ def _read_block(source: Source, block: Block, is_alone: bool) -> list[ParsedShop
     words = words_in(noted, "\n".join(block.words))
     errors: dict[Layout, InputError] = {}
 
-    def fitting(layouts: Iterable[Layout]) -> Iterator[tuple[Layout, list[ParsedShop]]]:
+    def fitting(layouts: Iterable[Layout]) -> Iterator[Fit]:
         for layout in layouts:
             try:
                 yield layout, [_read(noted, layout, part, words) for part in _parts(block, layout)]
@@ -164,7 +182,7 @@ def _read_block(source: Source, block: Block, is_alone: bool) -> list[ParsedShop
         words.flow or words.open or block.titles
     ):
         raise error  # the file says that it is a matrix, which only by chance makes pairs
-    (layout, shops), *others = _preferred(fits, block, words)
+    (layout, shops), *others = _preferred(fits, block.rows[0].cells, words)
     for other, theirs in others:
         if len(theirs) != len(shops) or not all(map(ParsedShop.same_problem, shops, theirs)):
             if other.format == layout.format:
@@ -180,30 +198,20 @@ def _read_block(source: Source, block: Block, is_alone: bool) -> list[ParsedShop
     return shops
 
 
-def _preferred(
-    fits: list[tuple[Layout, list[ParsedShop]]], block: Block, words: Words
-) -> list[tuple[Layout, list[ParsedShop]]]:
-    """The readings that the file's own words, or a header's further numbers, leave standing."""
-    header = block.rows[0].cells
-    for layout, shops in fits:
-        has_choice = any("options" in terms for terms in shops[0].operation_terms.values())
-        if (
-            (layout is _FLEXIBLE and len(header) == 3 and (has_choice or whole(header[2]) == 1))
-            or (
-                layout.format == "duration-first"
-                and words.duration_first
-                and not any(
-                    is_regular(s[0])
-                    for x, s in fits
-                    if x is not layout and not is_regular(shops[0])
-                )
-            )
-            or (
-                layout is _ONE_MATRIX
-                and not any(_is_flow_shop(s[0]) for x, s in fits if x is not layout)
-            )
-        ):
-            return [(layout, shops)]
+def _preferred(fits: list[Fit], header: Sequence[str], words: Words) -> list[Fit]:
+    """One reading, if the file's words, its header or a pattern beyond chance single it out."""
+    for layout, (shop, *_) in fits:
+        rivals = [shops[0] for other, shops in fits if other is not layout]
+        if layout is _FLEXIBLE:  # its header ends in the mean number of options
+            wins = len(header) == 3 and (not shop.is_textbook or whole(header[2]) == 1)
+        elif layout is _ONE_MATRIX:  # it fits only if the file names the kind of shop
+            wins = not any(map(_is_flow_shop, rivals))
+        elif layout.format == "duration-first":
+            wins = words.duration_first and (is_regular(shop) or not any(map(is_regular, rivals)))
+        else:
+            wins = layout.format == "labelled" and is_regular(shop) and len(shop.lengths) > 2
+        if wins:
+            return [fit for fit in fits if fit[0] is layout]
     return fits
 
 
@@ -232,19 +240,18 @@ def _read(source: Source, layout: Layout, block: Block, words: Words) -> ParsedS
         ):
             continue
         if values:
-            values = values[0] if len(values) == 1 else _without_job_numbers(values, shop.lengths)
+            values = values[0] if len(values) == 1 else _without_jobs(values, shop.lengths)
             add_named_values(trial, shop, title, values[0] if len(values) == 1 else values, line)
     shop.notes += trial.notes
     return shop
 
 
-def _without_job_numbers(rows: list[list[str]], lengths: Sequence[int]) -> list[Any]:
-    if (
-        all(len(row) == 2 for row in rows)
-        and set(lengths) != {2}
-        and counts_jobs([r[0] for r in rows])
-    ):
-        return [row[1] for row in rows]
+def _without_jobs(rows: list[list[str]], lengths: Sequence[int]) -> list[Any]:
+    """The values of a section whose rows may begin with the job, as `2 6` or `Job 2: 6` does."""
+    numbers = [re.findall(r"\d+", " ".join(row[:-1])) for row in rows]
+    is_text = not any(NUMBER.fullmatch(row[0]) for row in rows)
+    if all(len(found) == 1 for found in numbers) and (is_text or set(lengths) != {2}):
+        return [row[-1] for row in rows] if counts_jobs([found[0] for found in numbers]) else rows
     return rows
 
 
@@ -293,5 +300,11 @@ def _best_error(block: Block, errors: dict[Layout, InputError]) -> InputError:
             or block.titles
         ):
             likeliest = _ONE_MATRIX
+    elif len(header.cells) > 3 - len(header.cells) % 2 and {len(r.cells) for r in rows} == {
+        len(header.cells)
+    }:
+        firsts = [cell for row in block.rows for cell in row.cells[::2]]
+        is_pairs = len(header.cells) % 2 == 0 and 3 * len(set(firsts)) <= 2 * len(firsts)
+        likeliest = _HEADERLESS if is_pairs else _ONE_MATRIX
     doubts = (e for x, e in errors.items() if isinstance(e, Ambiguous) and x is not _ONE_MATRIX)
     return next(doubts, None) or errors.get(likeliest) or next(iter(errors.values()))

@@ -110,7 +110,7 @@ def duration_first(source: Source, block: Block, words: Words) -> ParsedShop:
         return standard(source, block, words)
     turned = [Row(row.line, [row.cells[i ^ 1] for i in range(len(row.cells))]) for row in rows]
     shop = standard(source, replace(block, rows=[header, *turned]), words)
-    if not (is_regular(shop) or words.duration_first):
+    if not ((is_regular(shop) and len(shop.machine_names) > 1) or words.duration_first):
         try:
             standard(replace(source, notes=[]), block, words)
         except InputError as error:

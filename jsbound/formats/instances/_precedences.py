@@ -14,10 +14,12 @@ from jsbound.formats.source import (
     Listed,
     feature_of,
     is_blank,
+    is_date,
     is_unknown,
     name_in,
     plain,
     quoted,
+    stated,
     why_unknown,
 )
 
@@ -102,11 +104,16 @@ def arcs_of(columns: Columns, rows: Rows, labels: list[int], machine: int) -> se
             found, of_jobs = [step], []
         for column in found:
             named = _resolve(columns, rows, column, [*labels, machine], column in of_jobs)
+            if isinstance(named, str) and _holds_release_dates(columns, column):
+                columns.free[column] = stated("release")
+                continue
             if isinstance(named, str):
                 cause = (
                     f"{columns.title(column)} has {quoted(named)}, which is not the name of one "
                 )
-                cause += "operation or job. Write cut within a job, or Frame/weld across jobs"
+                cause += "operation or job"
+                if not isinstance(named, Listed):
+                    cause += ". Write cut within a job, or Frame/weld across jobs"
                 raise columns.error(column, named, why_not(columns, column, named) or cause)
             arcs = (arcs or set()) | (named if role == "after" else {(b, a) for a, b in named})
         columns.take_feature(role)
@@ -205,3 +212,10 @@ def _resolve(
 
 def _key(name: str) -> str:
     return essence(name_in(name))
+
+
+def _holds_release_dates(columns: Columns, column: int) -> bool:
+    """`Start after` may head times as well as operations."""
+    is_about_starting = re.search(r"(start|begin).* after", plain(columns.free[column]))
+    values = columns.values(column)
+    return bool(is_about_starting) and all(NUMBER.fullmatch(v) or is_date(v) for v in values)

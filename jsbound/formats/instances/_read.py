@@ -13,13 +13,14 @@ shown to be harmless or refused, and a file that fits two readings is refused.
 import contextlib
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from itertools import pairwise
 from typing import Any
 
 from jsbound.core import InputError, Instance
+from jsbound.formats.instances._batches import rest_of_batch
 from jsbound.formats.instances._documents import read_document
 from jsbound.formats.instances._job_rows import job_header, read_job_rows, read_route_lines
 from jsbound.formats.instances._leftovers import waiver
@@ -33,9 +34,13 @@ from jsbound.formats.source import (
     NUMBER,
     Options,
     Row,
+    Several,
     Sheet,
     Source,
     Table,
+    array_shapes,
+    arrays_of,
+    batch_size,
     candidates,
     choose_sheet,
     decode,
@@ -87,9 +92,57 @@ def read(
     `ignore_columns`. Calendar dates need the `start` of the plan and the `unit` of the durations.
     `objective` is `makespan` or `lateness`. `Instance.reading` says how the file was read.
     """
-    if not (isinstance(file, str | os.PathLike) or is_frame(file)):
-        raise InputError(f"expected the path of a file or a data frame, not {type(file).__name__}")
-    options = Options(
+    options = _options(format, encoding, decimal, ignore_columns, columns, start, unit, objective)
+    if is_frame(file):
+        source, table = Source("the data frame", options=options), table_of_frame(file)
+        if not (table.columns and table.columns[0]):
+            raise source.error(None, "it is empty")
+        return _finished(source, read_job_rows(source, table) or read_table(source, table), None)
+    return parse(*_loaded(file, options))
+
+
+def read_all(file: PathLike, **keywords: Any) -> Iterator[Instance]:
+    """Every instance of a file in order, with the keywords of `read`. It is decoded once."""
+    source, data, path = _loaded(file, _options(**keywords))
+
+    def instance(*picks: str) -> Instance:
+        return parse(
+            replace(source, picks=[*source.picks, *picks], notes=[*source.notes]), data, path
+        )
+
+    try:
+        first = instance()
+    except Several as several:
+        if not (count := several.count):
+            raise
+    else:
+        yield first
+        return
+    yield (first := instance("#1"))
+    quick = rest_of_batch(source, first, arrays_of(source, data)) if is_arrays(data) else None
+    yield from quick or (instance(f"#{number}") for number in range(2, count + 1))
+
+
+def is_batch_file(file: PathLike) -> bool:
+    """Whether it is a numpy file of several instances, of which the user has not chosen one."""
+    source, path = source_at(file)
+    if source.picks or not os.path.isfile(path):
+        return False
+    with opened(source, path) as stream:
+        return (batch_size(array_shapes(stream)) or 0) > 1
+
+
+def _options(
+    format: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    ignore_columns: Iterable[str] = (),
+    columns: Mapping[str, str] | Iterable[tuple[str, str]] = (),
+    start: str | date | None = None,
+    unit: str | None = None,
+    objective: str | None = None,
+) -> Options:
+    return Options(
         format=format,
         encoding=encoding,
         decimal=decimal,
@@ -99,18 +152,21 @@ def read(
         unit=unit,
         objective=objective,
     )
-    if is_frame(file):
-        source = Source("the data frame", options=options)
-        table = table_of_frame(file)
-        if not (table.columns and table.columns[0]):
-            raise source.error(None, "it is empty")
-        return _finished(source, read_job_rows(source, table) or read_table(source, table), None)
+
+
+def _loaded(file: PathLike, options: Options) -> tuple[Source, bytes, str | None]:
+    if not isinstance(file, str | os.PathLike):
+        raise InputError(f"expected the path of a file or a data frame, not {type(file).__name__}")
     source, path = source_at(file)
     source.options = options
+    with _within_memory(source), opened(source, path) as stream:
+        return source, unpack(source, stream), None if path == "-" else os.path.realpath(path)
+
+
+@contextlib.contextmanager
+def _within_memory(source: Source) -> Iterator[None]:
     try:
-        with opened(source, path) as stream:
-            data = unpack(source, stream)
-        return parse(source, data, None if path == "-" else os.path.realpath(path))
+        yield
     except MemoryError:
         raise source.error(None, "it is past the limit of the memory that is free") from None
 
@@ -118,7 +174,8 @@ def read(
 def parse(source: Source, data: bytes, path: str | None = None) -> Instance:
     """From the bytes of a file that is not an archive."""
     try:
-        shop = _interpreted(source, data)
+        with _within_memory(source):
+            shop = _interpreted(source, data)
     except InputError as error:
         if source.encoding_doubt:
             raise InputError(f"{error}. Also, {source.encoding_doubt}") from None
@@ -149,7 +206,9 @@ def _interpreted(source: Source, data: bytes) -> ParsedShop:
     if is_arrays(data):
         return read_document(source, parse_arrays(source, data))
     text = decode(source, data)
-    if source.options.format not in _TABLES and (document := parse_document(source, text)):
+    if source.options.format not in _TABLES and (
+        document := source.once("document", lambda: parse_document(source, text))
+    ):
         return read_document(source, document, text)
     if source.options.format in (*_DOCUMENTS, "numpy"):
         raise source.error(None, f"it is not in the format {source.options.format}")
@@ -157,42 +216,43 @@ def _interpreted(source: Source, data: bytes) -> ParsedShop:
 
 
 def _from_text(source: Source, text: str) -> ParsedShop:
+    only_tables = source.options.format in _TABLES
     # Taillard's titles speak of jobs, machines and time too.
-    is_taillard = source.options.format not in _TABLES and _TIMES.search(text, 0, 2000)
-    if not is_taillard and (table := delimited_table(source, text, header_with(source, *ROLES))):
-        return read_job_rows(source, table) or read_table(source, table)
-    readers: list[Callable[[Source], ParsedShop | None]] = [
-        lambda trial: None if is_taillard else _from_job_rows(trial, text),
-        lambda trial: None if source.options.format in _TABLES else read_number_rows(trial, text),
-        lambda trial: _from_titled(trial, [("", rows_in(text))]),
-        lambda trial: read_route_lines(trial, text),
-    ]
+    if only_tables or not _TIMES.search(text, 0, 2000):
+        if table := delimited_table(source, text, header_with(source, *ROLES)):
+            return read_job_rows(source, table) or read_table(source, table)
+        if shop := _from_job_rows(source, text):
+            return shop
     errors: list[InputError] = []
-    for reader in readers:
+    for reader in (read_number_rows, _from_titled_text, read_route_lines)[only_tables:]:
         trial = replace(source, notes=list(source.notes), picks=list(source.picks))
         try:
-            if shop := reader(trial):
+            if shop := reader(trial, text):
                 vars(source).update(vars(trial))
                 return shop
-        except Ambiguous:
-            raise
         except InputError as error:
-            if reader is readers[0]:
+            if isinstance(error, Several) or (isinstance(error, Ambiguous) and has_header(text)):
                 raise
             errors.append(error)
-    if has_header(text) and source.options.format not in _TABLES and errors:
+    if errors and has_header(text) and not only_tables:
         raise (None if source.options.format else _incomplete_header(source, text)) or errors[0]
     raise _incomplete_header(source, text) or (
         errors[-1] if errors else _unrecognised(source, text)
     )
 
 
+def _from_titled_text(source: Source, text: str) -> ParsedShop | None:
+    return _from_titled(source, [("", rows_in(text))])
+
+
 def _from_job_rows(source: Source, text: str) -> ParsedShop | None:
     try:
-        table = delimited_table(source, text, job_header(source))
+        table = delimited_table(trial := replace(source, notes=[]), text, job_header(source))
     except InputError:
         return None  # prose about jobs, above rows of numbers
-    return table and read_job_rows(source, table)
+    if shop := table and read_job_rows(source, table):
+        shop.notes += trial.notes
+    return shop
 
 
 def _from_titled(source: Source, parts: list[tuple[str, Iterable[Row]]]) -> ParsedShop | None:

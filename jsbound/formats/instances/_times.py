@@ -22,6 +22,12 @@ from jsbound.formats.source import (
     unit_in,
 )
 
+TIMES_IN_WORDS = {
+    "release": "release dates",
+    "deadline": "hard deadlines",
+    "due": "due dates",
+    "wait": "waits after operations",
+}
 _NO_LIMIT = {"inf", "infinity", "\u221e"}
 _WORDS = {"release": "release date", "due": "due date", "downtime": "time"}
 

@@ -32,6 +32,7 @@ _NOT_MODELLED = {
     "maximal lags": r"\bno wait\b",
     "blocking": r"\bblocking (job|flow|shop)|\bwith blocking",
     "set-up times": r"\bsequence dependent",
+    "dates given in prose": r"\bjobs? (\w+ ){1,4}(released|arrives?|ready|due) (\w+ ){0,2}\d+",
     "sum objectives": r"\b(total|sum of|mean) (weighted )?(tardiness|completion|flow ?time)",
     "parallel machines at a stage": r"\b(hybrid|flexible) flow ?shop",
 }

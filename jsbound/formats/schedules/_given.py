@@ -1,24 +1,28 @@
 """A schedule in whatever form a caller gives it."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
-from jsbound.core import InputError, Instance, Ints, Schedule
+from jsbound.core import InputError, Instance, Schedule
+from jsbound.formats.schedules._noise import Rounding, despite_noise
 from jsbound.formats.schedules._read import parse_schedule
+from jsbound.formats.schedules._records import from_table
 from jsbound.formats.schedules._timetable import Clash, Timetable, from_starts
-from jsbound.formats.source import Exact, load_bytes, source_at
+from jsbound.formats.source import Exact, Source, is_frame, load_bytes, source_at, table_of_frame
 from jsbound.runtime import PathLike
 
-AnySchedule: TypeAlias = Schedule | PathLike | Sequence[Sequence[Any]]
-"""A Schedule, the path of a file, or a list of starts per job in the user's units."""
+AnySchedule: TypeAlias = Schedule | PathLike | Sequence[Sequence[Any]] | Mapping[str, Any]
+"""A Schedule, the path of a file, a list of starts per job in the user's units, or a dict of
+`starts` and `machines`."""
 
 
-def schedule_from(instance: Instance, source: AnySchedule) -> Ints:
-    """Feasible starts in ticks for `shop_of(instance)`, with no longer a makespan than `source`."""
+def schedule_from(instance: Instance, source: AnySchedule) -> Any:
+    """No worse than `source`: a `Plan` for a real shop, else starts for `shop_of(instance)`."""
     try:
         return timetable_from(instance, source).left_shifted()
     except Clash as clash:
@@ -30,12 +34,35 @@ def timetable_from(instance: Instance, given: AnySchedule) -> Timetable:
     if isinstance(given, str | os.PathLike):
         source, path = source_at(given)
         return parse_schedule(instance, source, load_bytes(source, path))
-    rows = given.starts if isinstance(given, Schedule) else given
+    if is_frame(given):
+        return despite_noise(
+            instance, partial(from_table, instance, Source("the schedule"), table_of_frame(given))
+        )
+    rows: Any = given
+    machines = None
     try:
+        if isinstance(given, Schedule):
+            # By name, since the schedule may be of the same shop as read from another file.
+            number = {name: index for index, name in enumerate(instance.machine_names)}
+            names = given.instance.machine_names
+            rows, machines = (
+                given.starts,
+                [number.get(names[m], m) for m in given._machines.tolist()],
+            )
+        elif isinstance(given, Mapping):
+            rows, chosen = given["starts"], given.get("machines")
+            machines = (
+                None if chosen is None else [int(machine) for row in chosen for machine in row]
+            )
         starts = [[_exact(start) for start in row] for row in rows]
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, KeyError) as error:
         raise InputError("a schedule is a list of start times per job, or a path") from error
-    return from_starts(instance, starts)
+
+    def read(rounding: Rounding) -> Timetable:
+        rounded = [list(map(rounding, row)) for row in starts]
+        return from_starts(instance, rounded, machines if instance.features else None)
+
+    return despite_noise(instance, read)
 
 
 def _exact(start: object) -> Exact:

@@ -1,13 +1,15 @@
 """Write a schedule as JSON or as a table."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 
-from jsbound.core import InputError, Schedule, Time
-from jsbound.formats.source import json_text, table_text, try_outputs, write_text
-from jsbound.runtime import PathLike
+import numpy as np
 
-_COLUMNS = ("job", "operation", "machine", "start", "end")
+from jsbound.core import InputError, Schedule, Time, jobs_of
+from jsbound.formats.schedules._timetable import extras_of
+from jsbound.formats.source import calendar_in, json_text, table_text, try_outputs, write_text
+from jsbound.runtime import PathLike
 
 
 def schedule_format(file: PathLike) -> str:
@@ -24,26 +26,38 @@ def write_schedule(schedule: Schedule, file: PathLike) -> None:
     format, instance = schedule_format(file), schedule.instance
     try_outputs([file], [instance._path])
     if format != "json":
-        rows: list[Sequence[str | Time]] = [_COLUMNS, *_operations(schedule)]
-        write_text(file, table_text(rows, "\t" if format == "tsv" else ","), table=True)
+        write_text(file, table_text(_table(schedule), "\t" if format == "tsv" else ","), table=True)
         return
     fields = {
         "instance": instance.name,
+        "objective": instance.objective,
+        "value": schedule.value,
         "makespan": schedule.makespan,
         "job_names": instance.job_names,
         "machine_names": instance.machine_names,
-        "machines": instance._by_job(instance._machines.tolist()),
+        "machines": schedule.machines,
         "starts": schedule.starts,
     }
     lines = ",\n".join(f'  "{key}": {json_text(value)}' for key, value in fields.items())
     write_text(file, f"{{\n{lines}\n}}\n")
 
 
-def _operations(schedule: Schedule) -> Iterator[tuple[str, int, str, Time, Time]]:
-    instance = schedule.instance
-    ends = schedule._ticks + instance._ticks
-    columns = zip(instance._machines.tolist(), schedule._ticks.tolist(), ends.tolist(), strict=True)
-    for name, job in zip(instance.job_names, instance._by_job(list(columns)), strict=True):
-        for step, (machine, start, end) in enumerate(job, 1):
-            machine_name = instance.machine_names[machine]
-            yield name, step, machine_name, instance._time(start), instance._time(end)
+def _table(schedule: Schedule) -> Iterator[Sequence[str | Time]]:
+    """A real shop's has its operations' names too, and dates if it was read with a calendar."""
+    instance, calendar = schedule.instance, calendar_in(schedule.instance)
+    jobs = jobs_of(instance)
+    starts, ends = (list(chain.from_iterable(times)) for times in (schedule.starts, schedule.ends))
+    columns: dict[str, Sequence[str | Time]] = {
+        "job": [instance.job_names[job] for job in jobs.tolist()],
+        "operation": (np.arange(jobs.size) - instance._offsets[jobs] + 1).tolist(),
+        "machine": [instance.machine_names[machine] for machine in schedule._machines.tolist()],
+        "start": starts,
+        "end": ends,
+    }
+    if instance.features and any(names := extras_of(instance).operation_names):
+        columns["name"] = [name or "" for name in names]
+    if calendar:
+        columns["start date"] = list(map(calendar.date_of, starts))
+        columns["end date"] = list(map(calendar.date_of, ends))
+    yield list(columns)
+    yield from zip(*columns.values(), strict=True)

@@ -5,10 +5,18 @@ from typing import TYPE_CHECKING
 from jsbound._lazy import load_on_use
 
 if TYPE_CHECKING:
-    from jsbound.formats.source._arrays import is_frame, parse_arrays, table_of_frame
+    from jsbound.formats.source._arrays import (
+        array_shapes,
+        arrays_of,
+        batch_size,
+        is_frame,
+        parse_arrays,
+        table_of_frame,
+    )
     from jsbound.formats.source._cells import (
         Listed,
         cell_text,
+        depth_of,
         is_blank,
         is_unknown,
         name_in,
@@ -16,7 +24,15 @@ if TYPE_CHECKING:
         why_unknown,
     )
     from jsbound.formats.source._columns import Columns, determines, filled_down, step_ranks
-    from jsbound.formats.source._dates import Calendar, DatedReading, is_date, moments, start_of
+    from jsbound.formats.source._dates import (
+        Calendar,
+        DatedReading,
+        calendar_in,
+        is_date,
+        moments,
+        seconds_between,
+        start_of,
+    )
     from jsbound.formats.source._decode import decode
     from jsbound.formats.source._grid import (
         TOTAL,
@@ -52,6 +68,7 @@ if TYPE_CHECKING:
     )
     from jsbound.formats.source._source import (
         Place,
+        Several,
         Source,
         check_size,
         counted,

@@ -70,3 +70,12 @@ def name_in(cell: str) -> str:
         cell = cell[1:]
     cell = " ".join(unicodedata.normalize("NFC", cell).split())
     return re.sub(r"^([0-9]+)[.,]00?$", r"\1", cell)
+
+
+def depth_of(value: object) -> int:
+    """How deep lists and dicts nest along their first entries."""
+    depth = 0
+    while isinstance(value, list | dict):
+        depth += 1
+        value = next(iter(value.values() if isinstance(value, dict) else value), None)
+    return depth

@@ -33,10 +33,11 @@ _LATIN = [
     ("cp1250", "čćđšž", r"$^"),
     ("cp1254", "çğıi̇öşüâ", r"\bğ"),
     ("cp1257", "ąčęėįšųūž", r"$^"),
-    ("cp1257", "āčēģīķļņšūž", r"$^"),
+    ("cp1257", "āčēģīķļņšūž", r"ē[aeiou]"),
     ("cp850", "äöüßé", r"\bß"),
     ("mac-roman", "äöüßé", r"\bß"),
 ]
+_WESTERN = "".join(letters for encoding, letters, _ in _LATIN if encoding == "cp1252")
 # The encoding, and what every word in it must look like: capitals come first or throughout.
 _CYRILLIC = "[А-ЯЁІЇЄЎЈЉЊ]+|[А-ЯЁІЇЄЎЈЉЊ]?[а-яёіїєўјљњ]+"
 _ALPHABETS = [
@@ -76,6 +77,8 @@ def plausible_encodings(data: bytes) -> list[str]:
         with contextlib.suppress(UnicodeError):
             if test(text := data.decode(encoding)):
                 texts.setdefault(text, encoding)
+    if not texts and _is_latin(_WESTERN, r"$^", data.decode("cp1252", "replace")):
+        return ["cp1252"]  # names in several Western languages
     return list(texts.values())
 
 

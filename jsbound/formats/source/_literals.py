@@ -17,7 +17,8 @@ from jsbound.formats.source._source import Source, quoted
 
 _TOKEN = re.compile(
     r"""(?P<comment>(?:\#|%|//)[^\n]*|/\*.*?\*/|\"\"\".*?\"\"\")
-    |(?P<number>(?<![\w.)\]])[-+]?(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][-+]?\d+)?(?![^\W]))
+    |(?P<number>(?:(?<![\w.)\]])|(?<=\.\.))
+        [-+]?(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][-+]?\d+)?(?!\w))
     |(?P<text>"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*')
     |(?P<word>[^\W\d]\w*(?:\.[^\W\d]\w*)*)
     |(?P<mark>\.\.\.?|\[\||\|\]|<-|\S)""",
@@ -39,7 +40,11 @@ _ASSIGNMENT = re.compile(r"(?m)^[ \t]*[^\W\d][^=\n#%]{0,80}=\s*(?:[\[({]|[\w.]+\
 _FIRST_ASSIGNMENT = re.compile(r"(?m)^[ \t]*[^\W\d][^=\n#%]{0,80}=")
 _BRACKETS = re.compile(r"(?:\s|(?:#|%|//).*\n)*+(?:[\w.]+\(\s*)?(?:\{|[\[(]\s*[\[({#])")
 _NUMBERS_ONLY = re.compile(r"(?m)^[ \t]*\d+[ \t,;]+\d[-\d \t,;.]*$")
-_PREAMBLE = re.compile(r"(?m)^[ \t]*(?:import \w.*|from [\w.]+ import .*|def \w+\(\).*:)[ \t]*$")
+# Lines of a script that cannot add to the shop, such as the counts that it derives from the data.
+_NOT_DATA = re.compile(
+    r"(?m)^[ \t]*(?:import \w.*|from [\w.]+ import .*|def \w+\(\).*:|print\(.*\)"
+    r"|(?:\w+_count|(?:n|num|all)_?\w*|[nm]|horizon) *=.*\b(?:len|max|sum|range)\(.*)[ \t]*$"
+)
 
 
 class Document(NamedTuple):
@@ -60,7 +65,7 @@ def is_literal(text: str) -> bool:
 
 def parse_literals(source: Source, text: str) -> Document:
     """One value, a list of several, or a dict of those that have names."""
-    text, prose = _PREAMBLE.sub("", text), ""
+    text, prose = _NOT_DATA.sub("", text), ""
     if not _BRACKETS.match(text) and (first := _FIRST_ASSIGNMENT.search(text)):
         prose = text[: first.start()]
         if prose.count('"""') % 2 or prose.count("/*") > prose.count("*/"):
@@ -123,7 +128,7 @@ class _Parser:
             elif self.kind != "end" and not self.on_new_line():
                 raise self.error()
             if bare and self.named:
-                raise self.error("some values have a name and some have none")
+                raise self.error("a value has no name; no code is run, so keep only the data")
         if bare:
             return bare[0] if len(bare) == 1 else bare
         return {name: value for name, value in self.named.items() if name not in self.constants}

@@ -73,6 +73,12 @@ class Source:
     def pick(self, kind: str, names: Sequence[str]) -> int:
         """Which of several instances, sheets or packed files the user chose."""
         wanted = self.picks[0] if self.picks else None
+        if wanted is not None and re.fullmatch(r"#[0-9]{1,9}", wanted) and wanted not in names:
+            # By position, even where the instances have numbers for names.
+            wanted = self.picks[0] = wanted[1:]
+            if 1 <= int(wanted) <= len(names):
+                self.label += f":{self.picks.pop(0)}"
+                return int(wanted) - 1
         if wanted is not None:
             for spell in (str, str.casefold):
                 found = [i for i, name in enumerate(names) if spell(name) == spell(wanted)]

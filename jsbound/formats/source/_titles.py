@@ -64,6 +64,7 @@ _UNIT = re.compile(rf" (in )?({'|'.join(_UNITS.values())}|ms)$")
 _SAID = "\0"
 """Marks a role that the user or a reader has stated. No text file holds this character."""
 
+_OF_WORK = r" ?((op|operation|step|task|job|order|process|activity|stage|machine|id|no|name)s? ?)*"
 # The first pattern that is found in a title decides. None means that the column changes nothing.
 _FEATURES: list[tuple[str | None, str]] = [
     ("sum objectives", r"tardiness|earliness|penalt|\blate(ness)? (cost|fee|weight)"),
@@ -83,7 +84,8 @@ _FEATURES: list[tuple[str | None, str]] = [
         "release",
         r"releas|\bready|arriv|earliest|availab|(not?|never) (\w+ ){0,2}(before|earlier|sooner)"
         r"|(start|begin)\w* (on or )?from|can (start|begin)|min\w* start|start min|on or after"
-        r"|freigabe|fruhest|verfugbar|disponib|plus tot|^r ?[ij]?$|^(est|snet)$",
+        r"|(hold|held|wait|blocked|not) until|on hand|material (date|in|at)$|freigabe|fruhest"
+        r"|verfugbar|disponib|plus tot|^r ?[ij]?$|^(es|est|rel|snet)$",
     ),
     (
         "deadline",
@@ -97,16 +99,20 @@ _FEATURES: list[tuple[str | None, str]] = [
     ),
     ("alternative", r"\balt\b|alternat|eligib|ausweich|backup|^machine ?[2-9b]$"),
     (
-        "after",
-        r"predecess|\bpre[dc]s?\b|preced|depend|\bprev|\bprior\b|prereq|vorg(a|ae)nger|anterior"
-        r"|^((must |only |can )?(\w+ )?after|follows|must follow|requires|needs)\b(?<!wait after)"
-        r"(?<!lag after)(?<!delay after)|waits? (for|on)|blocked by|upstream|^nach$|^apres",
-    ),
-    ("before", r"succe?ssor|\bsuccs?\b|^next\b|followed by|^(\w+ )?before$|nachfolger|feeds|^then"),
-    (
         "wait",
-        r"transport|transfer|travel|\blags?\b|delay|wait|\bmove|warte|liegezeit"
+        r"transport|transfer|travel|\blags?\b|delay|wait(?!s? (for|on)\b)|\bmove|warte|liegezeit"
         r"|\b(cool|cooling|dry|drying|cure|curing|rest)( time| after)?$",
+    ),
+    (
+        "after",
+        rf"predecess|\bpre[dc]s?\b|preced|depend|\b(prev\w*|prior|earlier){_OF_WORK}$|prereq"
+        r"|^((\w+ ){0,2}after|follows|must follow|requires|needs)\b|waits? (for|on)|blocked by"
+        r"|upstream|vorg(a|ae)nger|vorher|anterior|^nach$|^apres",
+    ),
+    (
+        "before",
+        rf"succe?ssor|\bsuccs?\b|^(next|then|later){_OF_WORK}$|followed by|^(\w+ )?before$"
+        r"|nachfolger|feeds|downstream",
     ),
     (
         "with",

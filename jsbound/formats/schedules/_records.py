@@ -1,0 +1,257 @@
+"""A schedule from a table with a row per operation, as solvers and Gantt charts have it."""
+
+import math
+import re
+from collections.abc import Iterable
+from datetime import datetime
+from fractions import Fraction
+from itertools import permutations
+
+from jsbound.core import CHAIN, Instance
+from jsbound.formats.schedules._labels import indices, kind_of, names_only
+from jsbound.formats.schedules._noise import Rounding
+from jsbound.formats.schedules._timetable import (
+    Clash,
+    Timetable,
+    describe,
+    extras_of,
+    operations_for,
+    wrong_machine,
+)
+from jsbound.formats.source import (
+    NUMBER,
+    SECONDS,
+    Columns,
+    Exact,
+    Header,
+    Source,
+    Table,
+    as_time,
+    calendar_in,
+    candidates,
+    exact_values,
+    filled_down,
+    header_with,
+    is_date,
+    moments,
+    name_in,
+    number_text,
+    plain,
+    rank_of,
+    seconds_between,
+    stated,
+    step_ranks,
+)
+
+_JOB_AND_STEP = re.compile(r"\D{0,12}?(\d+)\D{1,12}(\d+)\W?")
+_CLOCK = re.compile(r"\d{1,2}:\d\d(:\d\d)?")
+_UNITS = {**SECONDS, "milliseconds": Fraction(1, 1000), "weeks": 7 * SECONDS["days"]}
+
+
+def schedule_header(source: Source) -> Header:
+    with_starts, with_ends = (header_with(source, "job", role) for role in ("start", "end"))
+    return lambda cells: with_starts(cells) or with_ends(cells)
+
+
+def from_table(instance: Instance, source: Source, table: Table, rounding: Rounding) -> Timetable:
+    cells = _by_role(instance, Columns(source, table))
+    if "job" not in cells or not cells.keys() & {"start", "end"}:
+        raise source.error(table.header_place, "a schedule needs the columns job, and start or end")
+    times = _times(instance, source, table, cells, rounding)
+    job_cells = filled_down(source, cells["job"])
+    jobs = indices(instance, job_cells, "job")
+    machines = None
+    if "machine" in cells:
+        machines = list(
+            map(indices(instance, cells["machine"], "machine").__getitem__, cells["machine"])
+        )
+    rows_of: list[list[int]] = [[] for _ in range(instance.num_jobs)]
+    for row, cell in enumerate(job_cells):
+        rows_of[jobs[cell]].append(row)
+    matcher = _Matcher(instance, source, table, cells, machines, times)
+    starts: list[Exact | None] = [None] * instance.num_operations
+    chosen: list[int | None] = [None] * instance.num_operations
+    for job, rows in enumerate(rows_of):
+        for row, operation in matcher.pairs(job, rows):
+            chosen[operation], duration = matcher.option(row, operation)
+            has_start = "start" in times
+            starts[operation] = times["start"][row] if has_start else times["end"][row] - duration
+    timetable = Timetable(instance, starts, chosen)
+    source.note("read as a table, a row per operation")
+    return timetable
+
+
+class _Matcher:
+    """Tells which operation and which option each row stands for."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        source: Source,
+        table: Table,
+        cells: dict[str, list[str]],
+        machines: list[int] | None,
+        times: dict[str, list[Exact]],
+    ) -> None:
+        self.instance, self.source, self.places = instance, source, table.places
+        self.machines, self.times, self.extras = machines, times, extras_of(instance)
+        self.labels = [cells[role] for role in ("name", "step") if role in cells]
+        self.steps = step_ranks(source, table, cells["step"]) if "step" in cells else None
+        self.offsets, self.offered, self.ticks = (
+            each.tolist()
+            for each in (
+                self.extras.option_offsets,
+                self.extras.option_machine,
+                self.extras.option_ticks,
+            )
+        )
+
+    def pairs(self, job: int, rows: list[int]) -> Iterable[tuple[int, int]]:
+        operations = list(operations_for(self.instance, job, len(rows)))
+        names = {self.extras.operation_names[operation]: operation for operation in operations}
+        for labels in self.labels if None not in names and len(names) == len(rows) else ():
+            if {name_in(labels[row]) for row in rows} == names.keys():
+                return [(row, names[name_in(labels[row])]) for row in rows]
+        first, last = (
+            self.times.get(one) or self.times[two] for one, two in permutations(("start", "end"))
+        )
+        has_choice = any(self.offsets[each + 1] - self.offsets[each] > 1 for each in operations)
+        is_chain = self.extras.job_order[job] == CHAIN
+        if self.steps is not None:
+            rows.sort(key=self.steps.__getitem__)
+        elif (machines := self.machines) is not None and not has_choice:
+            # The nth start on a machine is the job's nth visit there.
+            rows.sort(key=lambda row: (machines[row], first[row], last[row]))
+            operations.sort(key=lambda operation: self.offered[self.offsets[operation]])
+        elif has_choice and is_chain:
+            rows.sort(key=lambda row: (first[row], last[row]))
+        elif has_choice and len(rows) > 1:
+            cause = f"job {self.instance.job_names[job]} has no fixed order"
+            raise self.source.error(None, f"{cause}, so the schedule needs a column of operations")
+        return zip(rows, operations, strict=True)
+
+    def option(self, row: int, operation: int) -> tuple[int | None, Exact]:
+        """The machine, unless the row leaves it open, and the duration."""
+        instance, times = self.instance, self.times
+        options = range(self.offsets[operation], self.offsets[operation + 1])
+        durations: dict[int, Exact] = {self.offered[each]: self.ticks[each] for each in options}
+        if instance._ticks_per_unit > 1:
+            durations = {
+                m: Fraction(time, instance._ticks_per_unit) for m, time in durations.items()
+            }
+        if self.machines is not None:
+            if self.machines[row] not in durations:
+                raise self.clash(row, wrong_machine(instance, operation, self.machines[row]))
+            durations = {self.machines[row]: durations[self.machines[row]]}
+        stated_lengths = [times["duration"][row]] if "duration" in times else []
+        if "start" in times and "end" in times:
+            stated_lengths.insert(0, times["end"][row] - times["start"][row])
+        for length in stated_lengths:
+            if length not in durations.values():
+                machine = next(iter(durations)) if len(durations) == 1 else None
+                takes = " or ".join(number_text(as_time(time)) for time in durations.values())
+                name = describe(instance, operation, machine)
+                raise self.clash(row, f"{name} takes {takes}, not {number_text(as_time(length))}")
+            durations = {machine: time for machine, time in durations.items() if time == length}
+        machine, duration = next(iter(durations.items()))
+        return machine if len(durations) == 1 else None, duration
+
+    def clash(self, row: int, cause: str) -> Clash:
+        return Clash(f"{self.source.where(self.places(row))}: {cause}")
+
+
+def _by_role(instance: Instance, columns: Columns) -> dict[str, list[str]]:
+    """Charts call jobs and machines `Task` and `Resource` either way round, so the cells decide."""
+    cells = {}
+    for role in ("start", "end", "duration"):
+        if (found := columns.take(role)) is not None:
+            cells[role] = columns[found]
+    for column, title in enumerate(columns.free):
+        is_plain = any(rank_of(title, role) == 0 for role in ("job", "machine"))
+        kind = (
+            None
+            if is_plain or not title or NUMBER.fullmatch(columns[column][0])
+            else kind_of(instance, columns[column])
+        )
+        if kind and not any(rank_of(other, kind) in (-1, 0) for other in columns.free):
+            columns.free[column] = stated(kind)
+    for column, title in enumerate(columns.free):
+        if (
+            plain(title) in ("name", "operation name", "op name", "task name")
+            and "name" not in cells
+        ):
+            is_job = candidates(columns.free, "job") == [column]
+            if not is_job and len(candidates(columns.free, "step")) + (plain(title) == "name") > 1:
+                cells["name"], columns.free[column] = columns[column], ""
+    for role in ("job", "machine", "step"):
+        if (found := columns.take(role)) is not None:
+            cells[role] = columns[found]
+    if (
+        "job" in cells
+        and "step" not in cells
+        and not names_only(instance, filter(None, cells["job"]), "job")
+    ):
+        found_pairs = [match for match in map(_JOB_AND_STEP.fullmatch, cells["job"]) if match]
+        if len(found_pairs) == len(cells["job"]):  # such as `job_0_task_2`
+            cells["job"], cells["step"] = (
+                [match[side] for match in found_pairs] for side in (1, 2)
+            )
+    return cells
+
+
+def _times(
+    instance: Instance,
+    source: Source,
+    table: Table,
+    cells: dict[str, list[str]],
+    rounding: Rounding,
+) -> dict[str, list[Exact]]:
+    roles = [role for role in ("start", "end") if role in cells]
+    both = [f"2000-01-01 {c}" if _CLOCK.fullmatch(c) else c for role in roles for c in cells[role]]
+    size, times = len(cells["job"]), {}
+    if is_date(both[0]):
+        found = moments(source, both, lambda index: table.places(index % size), "time")
+        offsets = _offsets(instance, source, [found[cell].at for cell in both], roles, rounding)
+        times = {role: offsets[at * size : (at + 1) * size] for at, role in enumerate(roles)}
+    for role in ("start", "end", "duration"):
+        if (
+            role in cells
+            and role not in times
+            and (not times.keys() & set(roles) or not is_date(both[0]))
+        ):
+            values = exact_values(source, cells[role], table.places, role)
+            values = {cell: rounding(value) for cell, value in values.items()}
+            times[role] = [values[cell] for cell in cells[role]]
+    return times
+
+
+def _offsets(
+    instance: Instance, source: Source, dates: list[datetime], roles: list[str], rounding: Rounding
+) -> list[Exact]:
+    """Dates as times: by the instance's calendar, or else from the first, in the unit that fits."""
+    if calendar := calendar_in(instance):
+        return [rounding(calendar.time_of(date)) for date in dates]
+    if roles == ["end"] or {"release dates", "deadlines", "due dates", "downtime"} & {
+        *instance.features
+    }:
+        raise source.error(
+            None, "its times are dates; pass --start and --unit to say what time 0 is"
+        )
+    seconds = [seconds_between(dates[0], date) for date in dates]
+    origin = min(seconds)
+    seconds = [each - origin for each in seconds]
+    if len(roles) == 2:
+        # The shortest and the longest options bracket the total, and units lie far apart.
+        busy = sum(seconds[len(seconds) // 2 :]) - sum(seconds[: len(seconds) // 2])
+        work = Fraction(max(int(instance._ticks.sum()), 1), instance._ticks_per_unit)
+        unit = min(_UNITS, key=lambda name: abs(math.log(max(busy / work / _UNITS[name], 1e-30))))
+    else:
+        per_unit = instance._ticks_per_unit
+        fits = [
+            u
+            for u in _UNITS
+            if all((s * per_unit / _UNITS[u]).denominator == 1 for s in set(seconds))
+        ]
+        unit = max(fits or ["milliseconds"], key=_UNITS.__getitem__)
+    source.note(f"dates were read as {unit} from the first start")
+    return [rounding(each / _UNITS[unit]) for each in seconds]
