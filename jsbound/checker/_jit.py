@@ -16,12 +16,13 @@ from numba.extending import overload, register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _DIGEST_BYTES = 32
-_INLINE = {"forceinline": True, "_nrt": False}
+_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True}
+_INLINE = {"forceinline": True, **_OPTIONS}
 
 
 def entry(function: Function) -> Function:
     """Compile a function that Python may call. It releases the GIL, and cannot allocate."""
-    compiled = numba.njit(nogil=True, _nrt=False)(function)
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     if compiled is not function:
         with contextlib.suppress(RuntimeError, OSError):  # there is no folder for the cache
             compiled._cache = _Cache(function)
@@ -36,14 +37,11 @@ def inline(function: Function) -> Function:
 def by_type(functions: dict[type, Callable[..., Any]]) -> Callable[..., Any]:
     """One function, which calls the one for the class of its first argument, a named tuple."""
 
-    def call(first: Any, *rest: Any) -> Any:
-        return functions[type(first)](first, *rest)
+    def call(*arguments: Any) -> Any:
+        return functions[type(arguments[0])](*arguments)
 
-    @overload(call, jit_options=_INLINE)
-    def compile_call(first, *rest):  # type: ignore[no-untyped-def]  # numba compares signatures
-        chosen = functions[first.instance_class]
-        return lambda first, *rest: chosen(first, *rest)
-
+    choose = overload(call, jit_options=_INLINE, strict=False)
+    choose(lambda *types: functions[types[0].instance_class])
     return call
 
 

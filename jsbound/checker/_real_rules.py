@@ -5,12 +5,12 @@ Assume a schedule within the horizon. A rule returns False if that assumption ha
 
 import numpy as np
 
-from jsbound.checker._jit import entry, inline
+from jsbound.checker._jit import inline
 from jsbound.checker._machine import machine_rules, sort_by
 from jsbound.checker._real_windows import CHOICE, HEAD, LENGTH, ROW, SUM, TAIL, RealWindows
 
 
-@entry
+@inline
 def narrow_real(w: RealWindows) -> bool:
     """Apply the rules until nothing changes. The linear ones come first, for large shops."""
     first = True

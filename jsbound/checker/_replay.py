@@ -64,7 +64,7 @@ def nogood(w: AnyWindows, nogoods: Ints, first: int) -> bool:
     return bool(_raise(w, side, _bound(w, side, time)))
 
 
-@entry
+@inline
 def propagate(w: AnyWindows, nogoods: Ints, firsts: Indices, count: int) -> int:
     """Apply the rules, and the nogoods that begin at `firsts[:count]`, until nothing changes.
 
@@ -159,11 +159,13 @@ def replay(
     matter at its split. `saved` has the bounds at the latest splits whose second branches are
     pending, as a ring, and in its last row those at the root, from which older ones follow.
     """
-    count = at_root = propagate(w, nogoods, firsts, firsts.size)
-    ring = len(saved) - 1
-    _copy(w.low, saved[ring])
-    at = depth = pending = oldest = 0
+    ring, count, possible = len(saved) - 1, firsts.size, True
+    at = depth = pending = oldest = at_root = 0
     while True:
+        count = propagate(w, nogoods, firsts, count) if possible else FAILED
+        if depth == 0:
+            at_root = count
+            _copy(w.low, saved[ring])
         node, after = _number(nodes, at)
         if count != FAILED and node >= FIRST_SPLIT:
             time, at = _number(nodes, after)
@@ -191,7 +193,6 @@ def replay(
         for step in range(entered, depth):
             side, time = path[step, 0], path[step, 1]
             possible = possible and _raise(w, side, _bound(w, side, time))
-        count = propagate(w, nogoods, firsts, count) if possible else FAILED
 
 
 @inline

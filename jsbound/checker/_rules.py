@@ -61,12 +61,17 @@ def new_windows(problem: Problem, horizon: int) -> Windows | None:
 def root_windows(problem: Problem, horizon: int) -> tuple[Ints, Ints] | None:
     """The heads and tails that the rules prove, or None if they refute the horizon."""
     w = new_windows(problem, horizon)
-    if w is None or not narrow(w):
+    if w is None or not _narrow_root(w):
         return None
     return w.low[0::2].astype(np.int64), w.low[1::2].astype(np.int64)
 
 
 @entry
+def _narrow_root(w: Windows) -> bool:
+    return narrow(w)
+
+
+@inline
 def narrow(w: Windows) -> bool:
     """Apply the rules until nothing changes."""
     changed = True

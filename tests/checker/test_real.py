@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cache
 from itertools import chain
 
+import numpy as np
 import pytest
 from forgery import CLOSED, OPEN, encode, header_of, pack
 from real_reference import Reference, packed
@@ -15,7 +16,7 @@ from real_shops import FEATURES, best_value, random_shop, tiny_shop, value_of
 from jsbound import Instance, Job, Operation
 from jsbound.checker import Rejected, _replay, _trees, verify
 from jsbound.checker._real_problem import real_problem_of
-from jsbound.checker._real_rules import decide, narrow_real
+from jsbound.checker._real_rules import decide
 from jsbound.checker._real_windows import CHOICE, HEAD, TAIL, new_real_windows
 
 END = [b"E", 0, b""]
@@ -66,6 +67,13 @@ def test_optima_and_infeasibility_are_verified_and_no_higher_bound():
     assert 2 < sum(case[1] is None for case in solved()) < 20
 
 
+def fails(w):
+    """Replay a closed leaf, which narrows the windows."""
+    leaf, none = np.frombuffer(encode([CLOSED]), np.uint8), np.empty((0, 2), np.int64)
+    saved = np.empty((2, w.low.size), w.low.dtype)
+    return _replay.replay(w, leaf, none, np.empty(0, np.uint32), saved, np.empty((0, 3), np.int64))
+
+
 def test_the_rules_reach_the_fixpoint_of_the_manual():
     failures = nodes = 0
     for seed in range(120):
@@ -82,7 +90,7 @@ def test_the_rules_reach_the_fixpoint_of_the_manual():
         possible = True
         for _ in range(12):
             node = reference.narrowed(node, weights)
-            assert (possible and narrow_real(w)) == (node is not None), seed
+            assert (possible and not fails(w)) == (node is not None), seed
             if node is None:
                 failures += 1
                 break
@@ -252,3 +260,12 @@ def test_a_tree_too_deep_for_the_saved_windows_gets_the_same_verdict(monkeypatch
     nodes = Reference(shop).tree(Reference(shop).root(5), [], rng)[0]
     assert len(nodes) > 20 and proved(shop, claim(6, nodes)).lower_bound == 6
     assert not proved(shop, claim(7, nodes))
+
+
+def test_the_example_of_the_manual():
+    records = [
+        [b"S", 4, packed([0, 0, 2, 0, 3, 4])],
+        [b"T", 3, bytes([8, 1, 0, 0])],
+        [b"B", 4, b""],
+    ]
+    assert proved(PARALLEL, records)[:2] == (4, 4)
