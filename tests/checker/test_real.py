@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
 from itertools import chain
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from forgery import CLOSED, OPEN, encode, header_of, pack
 from real_reference import Reference, packed
 from real_shops import FEATURES, best_value, random_shop, tiny_shop, value_of
 
-from jsbound import Instance, Job, Operation
+from jsbound import Instance, Job, Operation, check, read
 from jsbound.checker import Rejected, _replay, _trees, verify
 from jsbound.checker._real_problem import real_problem_of
 from jsbound.checker._real_rules import decide
@@ -269,3 +270,11 @@ def test_the_example_of_the_manual():
         [b"B", 4, b""],
     ]
     assert proved(PARALLEL, records)[:2] == (4, 4)
+
+
+def test_the_stored_certificate_of_version_2_verifies():
+    shop = read(Path(__file__).with_name("real-shop.json"))
+    verdict = check(shop, Path(__file__).with_name("real-shop-v2.proof"))
+    assert len(shop.features) == 10 and verdict.objective == "lateness"
+    assert (verdict.optimal, verdict.lower_bound, verdict.value) == (True, 51, 51)
+    assert (verdict.makespan, verdict.infeasible, verdict.catalogue) == (473, False, None)

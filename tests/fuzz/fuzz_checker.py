@@ -16,36 +16,48 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "support"))
 
 import atheris
 import numba  # noqa: F401  (loaded before the instrumentation, which is for our own code)
-from forgery import pack
+from forgery import header_of, pack
+from real_reference import Reference
+from real_shops import FEATURES, best_value, tiny_shop
 from truth import optimum, random_jobs
 
 with atheris.instrument_imports(include=["jsbound"]):
     from jsbound import Instance
-    from jsbound.checker import _linear, _trees  # noqa: F401
-    from jsbound.checker._certificate import fingerprint, verify
-    from jsbound.checker._problem import problem_of
-    from jsbound.checker._records import Rejected
+    from jsbound.checker import Rejected, _linear, _trees, verify  # noqa: F401
 
-JOBS = random_jobs(3, 3, 3, longest=9)
-INSTANCE, OPTIMUM = Instance.from_jobs(JOBS), optimum(JOBS)
+JOBS, REAL = random_jobs(3, 3, 3, longest=9), tiny_shop(2, FEATURES)
+# An instance, its header, its optimum, what a horizon adds to a value, and the kinds to try.
+SHOPS = [
+    (Instance.from_jobs(JOBS), header_of(JOBS), optimum(JOBS), 0, b"TTTTLLOS"),
+    (
+        Instance.from_jobs(**REAL),
+        Reference(REAL).header(),
+        best_value(REAL),
+        Reference(REAL).earliest_due,
+        b"TTTTTWWS",
+    ),
+]
 POOL = ThreadPoolExecutor(1)
-HEADER = b"\x89JSBOUND\x01\x00\x00\x00" + fingerprint(problem_of(INSTANCE))
 
 
 def try_one(data):
     """The first byte chooses raw bytes, or records with valid checksums around fuzzed bodies."""
+    instance, header, best, offset, kinds = SHOPS[len(data) > 1 and data[1] >= 128]
     if len(data) < 2 or data[0] % 8 == 0:
-        file = HEADER[: 44 if len(data) % 4 else 10] + data[1:]
+        file = header[: 44 if len(data) % 4 else 10] + data[1:]
     else:
-        bound = OPTIMUM + data[1] % 4 - 1
-        kind = b"TTTTLLOS"[data[0] >> 5 :][:1]
+        bound = best + offset + data[1] % 4 - 1
+        kind = kinds[data[0] >> 5 :][:1]
         records = [[kind, bound - 1, body] for body in data[2:].split(b"\xff\xfe")]
-        file = pack(HEADER, [*records, [b"B", bound, b""], [b"E", 0, b""]])
+        leaf = [b"T", bound - 1, b"\0"]  # which brings weights and nogoods to bear
+        file = pack(header, [*records, leaf, [b"B", bound, b""], [b"E", 0, b""]])
     try:
-        proved = verify(INSTANCE, io.BytesIO(file), POOL, 1)
+        proved = verify(instance, io.BytesIO(file), POOL, 1)
     except Rejected:
         return
-    assert (proved.lower_bound or 0) <= OPTIMUM <= (proved.makespan or OPTIMUM)
+    assert not proved.infeasible
+    assert proved.lower_bound is None or proved.lower_bound <= best
+    assert proved.value is None or proved.value >= best
 
 
 if __name__ == "__main__":

@@ -4,10 +4,11 @@ import json
 from pathlib import Path
 
 import pytest
-from forgery import header_of
+from forgery import header_of, pack
+from real_reference import Reference, packed
 
 import jsbound
-from jsbound import Instance
+from jsbound import Instance, Job, Operation
 from jsbound.cli._app import run
 from jsbound.solver._identity import name_warning
 
@@ -72,3 +73,28 @@ def test_a_plain_proof_is_checked_too(monkeypatch, piped):
         monkeypatch.setattr("sys.stdin", stream)
         verdict = jsbound.check(jsbound.read(folder / "example.txt"), "-" if piped else stream.name)
     assert (verdict.optimal, verdict.makespan, len(verdict.fingerprint)) == (True, 8, 64)
+
+
+def test_the_command_speaks_of_lateness_and_infeasibility(tmp_path, capsys):
+    def check(job, records):
+        shop = {"jobs": [job, job], "downtime": {}}
+        jsbound.write(Instance.from_jobs(**shop), tmp_path / "shop.json")
+        (tmp_path / "proof").write_bytes(pack(Reference(shop).header(), [*records, [b"E", 0, b""]]))
+        line = ["check", str(tmp_path / "shop.json"), str(tmp_path / "proof")]
+        assert run(line) == 0
+        text = capsys.readouterr().out.splitlines()[-1]
+        assert run([*line, "--json"]) == 0
+        answer = json.loads(capsys.readouterr().out)
+        keys = "verified objective lower_bound value makespan optimal infeasible"
+        return text, [answer[key] for key in keys.split()]
+
+    work = [Operation(options=[("A", 2)])]
+    records = [[b"T", 3, b"\0"], [b"B", 4, b""], [b"S", 4, packed([0, 2, 0, 1])]]
+    assert check(Job(work, due=7), records) == (
+        "verified: no schedule has a lateness below -3, and here is one that reaches it",
+        [True, "lateness", -3, -3, 4, True, False],
+    )
+    assert check(Job(work, deadline=3), [[b"T", 4, b"\0"], [b"B", 5, b""]]) == (
+        "verified: no schedule meets the deadlines",
+        [True, "makespan", None, None, None, False, True],
+    )

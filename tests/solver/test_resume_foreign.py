@@ -7,9 +7,10 @@ from pathlib import Path
 
 import pytest
 from forgery import CLOSED, OPEN, encode, header_of, pack, unpack
+from real_reference import Reference
 
 import jsbound
-from jsbound import InputError
+from jsbound import InputError, Job, Operation
 from jsbound.solver import _check
 
 FT06, ORB01 = jsbound.load("ft06"), jsbound.load("orb01")
@@ -128,3 +129,31 @@ def test_a_replay_ends_at_the_time_limit(proof, monkeypatch):
             resume(ORB01, proof, time_limit=0)
     assert proof.read_bytes() == STORED.read_bytes()
     assert resume(ORB01, proof, time_limit=0).lower_bound > 1000
+
+
+def test_a_real_shop_resumes_from_each_checkpoint_of_a_stored_file(proof):
+    folder = Path(__file__).parents[1] / "checker"
+    shop = jsbound.read(folder / "real-shop.json")
+    header, records = unpack((folder / "real-shop-v2.proof").read_bytes())
+    records = [record for record in records if record[0] not in b"CE"]
+    for kept in range(1, len(records) + 1):
+        proof.write_bytes(pack(header, [*records[:kept], CHECKPOINT]))
+        result = resume(shop, proof, incumbents=[])
+        assert (result.lower_bound, result.value, result.certified) == (51, 51, True)
+        assert jsbound.check(shop, proof).optimal
+    assert result.history[0].source == "resume" and not result.nodes
+    raised = [[kind, value + (kind in b"TB"), body] for kind, value, body in records]
+    proof.write_bytes(pack(header, [*(each for each in raised if each[0] != b"S"), CHECKPOINT]))
+    with pytest.raises(InputError, match="does not pass the check"):
+        resume(shop, proof, incumbents=[])
+
+
+@pytest.mark.parametrize("time", [0, 2, 2**61])
+def test_true_nogoods_with_odd_times_on_a_choice_cut_off_no_schedule(proof, time):
+    jobs = [Job([Operation(options=[("A", 2), ("B", 3)])])] * 4
+    shop = {"jobs": jobs, "downtime": {}}
+    trees = [node for v in range(4, 12) for node in [(2 * v + (time == 0), time), CLOSED, OPEN]]
+    proof.write_bytes(pack(Reference(shop).header(), [[b"T", 12, encode(trees)], CHECKPOINT]))
+    instance = jsbound.Instance.from_jobs(jobs)
+    assert resume(instance, proof, incumbents=[]).lower_bound == 6
+    assert jsbound.check(instance, proof).optimal
