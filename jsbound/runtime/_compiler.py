@@ -7,6 +7,7 @@ private classes, which is why its version is capped.
 """
 
 import contextlib
+import functools
 import gc
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -18,6 +19,7 @@ from numba import extending, types
 from numba.core import cgutils, codegen, compiler, config
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
+from numba.core.typing import templates
 
 from jsbound.runtime._machine_code import MachineCode
 from jsbound.runtime._signature import Array, Group, Type
@@ -73,10 +75,21 @@ def start_numba() -> None:
         cpu_target.target_context.refresh()
 
 
-def add_routine(name: Callable[..., Any], body: Callable[..., Any], inline: bool) -> None:
-    """Let compiled code call `body` as `name`."""
-    options = {"forceinline": inline, **_OPTIONS}
-    extending.overload(name, jit_options=options, strict=False)(lambda *_, **__: body)
+def add_routine(
+    name: Callable[..., Any], choose: Callable[..., Callable[..., Any]], inline: bool
+) -> None:
+    """Let compiled code call, as `name`, the function that `choose` picks by the arguments' types.
+
+    This is numba's `overload`, which however compiles anew for each kind of caller.
+    """
+    template = templates.make_overload_template(name, choose, {}, strict=False, inline="never")
+    template._get_jit_decorator = lambda _: lambda **_: lambda body: _dispatcher(body, inline)
+    templates.infer_global(name, types.Function(templates.infer(template)))
+
+
+@functools.cache
+def _dispatcher(body: Callable[..., Any], inline: bool) -> Any:
+    return numba.njit(forceinline=inline, no_cpython_wrapper=True, **_OPTIONS)(body)
 
 
 def add_intrinsic(name: Callable[..., Any], definition: Callable[..., Any]) -> None:

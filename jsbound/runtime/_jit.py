@@ -56,20 +56,27 @@ def kernel(function: Function) -> Function:
             entry = entries[key] = compiled.entry(cast(Group, type_of(arguments)))
         return entry(None, arguments, None)
 
-    _unannounced.append(lambda compiler: compiler.add_routine(call, function, inline=False))
+    announce(call, lambda *_, **__: function, inline=False)
     return cast(Function, call)
 
 
 def routine(function: Function) -> Function:
     """Make a function callable from kernels. Called from Python, it runs as plain Python."""
-    _unannounced.append(lambda compiler: compiler.add_routine(function, function, inline=False))
+    announce(function, lambda *_, **__: function, inline=False)
     return function
 
 
 def inline(function: Function) -> Function:
     """A `routine` that is always inlined: a real call copies seven words per array that it gets."""
-    _unannounced.append(lambda compiler: compiler.add_routine(function, function, inline=True))
+    announce(function, lambda *_, **__: function, inline=True)
     return function
+
+
+def announce(
+    name: Callable[..., Any], choose: Callable[..., Callable[..., Any]], *, inline: bool
+) -> None:
+    """Let kernels call, as `name`, the function that `choose` picks by the numba types."""
+    _unannounced.append(lambda compiler: compiler.add_routine(name, choose, inline))
 
 
 def intrinsic(

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-from jsbound.runtime._jit import before_compiling
+from jsbound.runtime._jit import announce
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,14 +18,8 @@ def by_shop(job_shop: Function, real_shop: Function) -> Function:
     def either(first: Any, *others: Any) -> Any:
         return (job_shop if first[-1] is None else real_shop)(first, *others)
 
-    def register() -> None:
-        from numba import extending, types
+    def choose(first: Any, *_: Any) -> Function:
+        return job_shop if first.types[-1].name == "none" else real_shop
 
-        from jsbound.runtime._compiler import _OPTIONS
-
-        extending.overload(either, jit_options={"forceinline": True, **_OPTIONS}, strict=False)(
-            lambda first, *_: job_shop if first.types[-1] == types.none else real_shop
-        )
-
-    before_compiling(register)
+    announce(either, choose, inline=True)
     return cast(Function, either)
