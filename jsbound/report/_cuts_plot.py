@@ -46,11 +46,12 @@ def figure_of(comparison: "CutComparison") -> Figure:
     pools = [entry.method for entry in groups[0][2:]] if groups else []  # after the two baselines
     styles = {pool: _style(index) for index, pool in enumerate(pools)}
     solvers = [key for key in SOLVERS if any(getattr(entry, key) for entry in comparison.entries)]
-    columns = max(1, min(len(groups), _COLUMNS))
+    rows = max(1, math.ceil(len(groups) / _COLUMNS))
+    columns = max(1, math.ceil(len(groups) / rows))
     if comparison.ablations:
         columns, top = 3, 1 + 0.27 * len(comparison.ablations)
     else:
-        top = 0.3 + _HEIGHT * math.ceil(max(1, len(groups)) / columns)
+        top = 0.3 + _HEIGHT * rows
     heights = [top, *[_HEIGHT] * len(solvers)]
     keyed = bool(pools) and (bool(solvers) or not comparison.ablations)
     legend_height = 0.1 + 0.25 * math.ceil(len(pools) / 4) if keyed else 0
@@ -212,7 +213,8 @@ def _profile(axes: Axes, ratios: Mapping[str, list[float]], styles: Styles) -> N
         shares = [sum(ratio <= step for ratio in each) / len(each) for step in steps]
         axes.step(steps, shares, where="post", **styles[pool])
     axes.set(xscale="log", xlim=(1, end), ylim=(-0.02, 1.04))
-    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if end < 300 else (1,)))
+    marks = (1, 1.25, 1.5, 2, 3) if end < 4 else (1, 2, 5) if end < 300 else (1,)
+    axes.xaxis.set_major_locator(LogLocator(subs=marks))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.yaxis.set_major_formatter(PercentFormatter(1))
