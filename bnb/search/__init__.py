@@ -22,12 +22,12 @@ if TYPE_CHECKING:
     from jsbound.bnb.search._branching import new_choices
     from jsbound.bnb.search._dive import MAX_SPLITS, SIZE, Diver, copy_lanes, enter, new_diver
     from jsbound.bnb.search._horizons import Climb, Fixed
-    from jsbound.bnb.search._lending import LendingSearch
+    from jsbound.bnb.search._lending import Demand, LendingSearch
     from jsbound.bnb.search._restarts import Search, Targets
     from jsbound.bnb.search._small import Answers, SmallSolver
     from jsbound.bnb.search._space import Space
     from jsbound.bnb.search._subshop import NO_DECISIONS, fit, tighten
-    from jsbound.bnb.search._task import Outcome, run_task
+    from jsbound.bnb.search._task import Outcome, Task, run_task
     from jsbound.bnb.search._tree import Subtree
 else:
     __getattr__ = load_on_use(__name__)

@@ -1,35 +1,50 @@
 """A search that lends its subtrees to other processes."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 from jsbound.bnb.search._branching import Choices
 from jsbound.bnb.search._rating_exchange import absorb, experience_of
-from jsbound.bnb.search._restarts import NAME, Search
+from jsbound.bnb.search._restarts import NAME, SPLITS_PER_WORKER, Search
 from jsbound.bnb.search._task import Outcome, Task
 from jsbound.bnb.search._tree import Subtree
 
-MOST_LENT = 64  # subtrees in a task
+_MOST_LENT = 64  # subtrees for each thread of a task
+_BRIEF = 0.1  # of the usual time, for a task whose purpose is to come back split
+
+
+class Demand(NamedTuple):
+    """Who is asking for work."""
+
+    processes: int = 1
+    idle: int = 1  # of those
+    all_threads: int = 1
+    threads: int = 1  # of the process that gets this task
 
 
 class LendingSearch(Search):
     """Its own threads may work on the same tree."""
 
-    def lend(self, workers: int, idle: int, seconds: float) -> tuple[list[Subtree], Task] | None:
-        """Subtrees for one of the `idle` among `workers`, and its task, if there is work now.
+    _lent_to = 0  # threads
+
+    def lend(self, demand: Demand, seconds: float) -> tuple[list[Subtree], Task] | None:
+        """Subtrees for one idle process, and its task, if there is work now.
 
         The shallowest stay for whoever runs out next, and while there are too few of those, tasks
-        are brief, since each comes back split. The rest are dealt out in turn. The tree ends by the
-        clock, so that its last tasks come back together.
+        are brief. The rest are dealt out in turn. The tree ends by the clock, so that its last
+        tasks come back together.
         """
+        processes, idle, self._lent_to, threads = demand
         with self._changed:
             if not self._has_tree() or self._is_over() or not self._waiting:
                 return None
-            dealt = slice(max(-MOST_LENT * idle, min(workers - len(self._waiting), -1)), None, idle)
+            spare = max(len(self._waiting) - processes, 1)
+            dealt = slice(-min(spare, _MOST_LENT * threads * idle), None, idle)
             subtrees = self._waiting[dealt]
             del self._waiting[dealt]
             self._busy += 1
             self._deadline = min(self._deadline, self._began + self._budget * self._pace)
-            seconds /= 1 if len(self._waiting) >= workers - 1 else 10
+            seconds *= 1 if len(self._waiting) >= processes - 1 else _BRIEF
             return subtrees, Task(
                 instance=self._board.instance,
                 space=self._space,
@@ -39,6 +54,8 @@ class LendingSearch(Search):
                 subproblems=[subtree.decisions for subtree in subtrees],
                 splits=self._budget,
                 seconds=max(0.0, min(seconds, self._deadline - self._board.stop.elapsed)),
+                threads=threads,
+                in_outline=not self._proof.is_wanted,
             )
 
     def take_back(self, subtrees: list[Subtree], outcome: Outcome | None) -> None:
@@ -48,15 +65,21 @@ class LendingSearch(Search):
                 absorb(self._choices, outcome.experience)
                 self.splits += outcome.splits
                 self._spent += outcome.splits
-                for explored in outcome.explored:
-                    subtree = subtrees.pop()
-                    subtree.nodes, subtree.given = explored.nodes, explored.given
-                    subtrees += explored.given
+                pairs = zip(subtrees, outcome.explored, strict=True)
+                subtrees = [leaf for subtree, parts in pairs for leaf in subtree.graft(parts)]
+                subtrees.sort(key=lambda subtree: len(subtree.decisions))
                 if outcome.schedule is not None:
                     self._board.offer(outcome.schedule, NAME)
             self._waiting += subtrees
             self._release(None)
         self._proof.flush_if_large()
+
+    def _most_splits(self) -> int:
+        """A tree that comes back in outline need fit in no record."""
+        self._workers = max(self._workers, self._lent_to)
+        return (
+            super()._most_splits() if self._proof.is_wanted else SPLITS_PER_WORKER * self._workers
+        )
 
     @cached_property
     def _fresh_choices(self) -> Choices:

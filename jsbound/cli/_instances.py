@@ -14,7 +14,7 @@ def command(
         str,
         typer.Argument(
             metavar="[SET]",
-            help="paper, medium, hard, classic, a family such as la, a folder, or instances "
+            help="paper, medium, hard, near, classic, a family such as la, a folder, or instances "
             "separated by commas.",
         ),
     ] = "classic",

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from jsbound.parallel._cluster import Cluster
     from jsbound.parallel._connection import connected
     from jsbound.parallel._coordinator import Coordinator
-    from jsbound.parallel._team import Prover, Standby, Team, worker_seed
+    from jsbound.parallel._team import Prover, Team, worker_seed
     from jsbound.parallel._threads import Threads
 else:
     __getattr__ = load_on_use(__name__)

@@ -4,12 +4,14 @@ import gc
 import json
 import logging
 import os
+import random
 import signal
 import socket
 import sys
 
 import pytest
 from distributed import Client, LocalCluster
+from real_shops import random_shop
 from truth import optimum, tiny_jobs
 
 import jsbound
@@ -29,7 +31,7 @@ def client():
         "dashboard_address": "127.0.0.1:0",
     }
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, **quiet) as cluster,
+        LocalCluster(n_workers=2, threads_per_worker=2, **quiet) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
         yield client
@@ -61,10 +63,9 @@ def test_a_worker_may_die_in_mid_proof(client, sent, tmp_path, monkeypatch, capl
     hand_out, victims = _coordinator.Coordinator._hand_out, list(client.run(os.getpid).values())
 
     def murderous(coordinator):
-        started = hand_out(coordinator)
+        hand_out(coordinator)
         if len(sent) >= 8 and len(coordinator._away) == 2 == len(victims):
             os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
-        return started
 
     monkeypatch.setattr(_coordinator.Coordinator, "_hand_out", murderous)
     result = jsbound.lower_bound(ORB01, target=1059, cluster=client, proof=tmp_path / "proof")
@@ -80,6 +81,15 @@ def test_a_forged_tree_is_rejected_on_a_cluster(client, tmp_path):
     forged = [[kind, value + (kind in b"TB"), body] for kind, value, body in records]
     (tmp_path / "proof").write_bytes(pack(header, forged))
     assert "no contradiction" in jsbound.check(FT10, tmp_path / "proof", cluster=client).reason
+
+
+def test_a_real_shop_is_proved_on_a_cluster(client, sent, tmp_path):
+    features = ["release", "due", "wait", "with", "downtime", "options"]
+    instance = Instance.from_jobs(**random_shop(random.Random(3), features, 8, 48, 5))
+    result = jsbound.solve(instance, cluster=client, incumbents=[], proof=tmp_path / "proof")
+    verdict = jsbound.check(instance, tmp_path / "proof")
+    assert verdict.optimal and verdict.value == result.value
+    assert any(task.done() and not task.exception() for task in sent)
 
 
 def test_tasks_solve_tiny_shops_of_every_shape(client, tmp_path):
@@ -129,3 +139,17 @@ def test_a_bad_cluster_is_named(client, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"\[cluster\]"):
         jsbound.solve(FT10, cluster="local")
+
+
+def test_a_batch_brings_its_results_and_certificates_home(client, sent, tmp_path):
+    shops = [jsbound.load(name) for name in ("ft06", "ft10", "la01")]
+    results = list(jsbound.solve_many(shops, cluster=client, proofs=tmp_path))
+    assert [result.makespan for result in results] == [55, 930, 666]
+    assert sent and not any(task.exception() for task in sent)
+    for shop, result in zip(shops, results, strict=True):
+        assert result.instance is shop and result.certified
+        assert jsbound.check(shop, tmp_path / f"{shop.name}.proof").optimal
+    with pytest.raises(InputError, match="exists; resume it"):
+        next(jsbound.solve_many(shops, cluster=client, proofs=tmp_path))
+    [resumed] = jsbound.solve_many(shops[1:2], cluster=client, proofs=tmp_path, resume=True)
+    assert (resumed.status, resumed.nodes, resumed.certified) == ("optimal", 0, True)

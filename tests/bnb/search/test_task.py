@@ -1,24 +1,31 @@
 import numpy as np
+import pytest
 
 import jsbound
+from jsbound.bnb.search import Demand, Fixed, LendingSearch, Space, run_task
 from jsbound.bnb.search._branching import new_choices
-from jsbound.bnb.search._horizons import Fixed
-from jsbound.bnb.search._lending import LendingSearch
+from jsbound.bnb.search._forecast import closed_weight
 from jsbound.bnb.search._rating_exchange import absorb
-from jsbound.bnb.search._space import Space
-from jsbound.bnb.search._task import run_task
-from jsbound.proof._writer import Proof
-from jsbound.runtime._board import Board
-from jsbound.runtime._stop import Stop
+from jsbound.bnb.search._tree import Subtree, outline_of
+from jsbound.proof import Proof, nogoods_of
+from jsbound.runtime import Board, Stop
+
+pytestmark = pytest.mark.slow
+
+
+def search_for(name, horizon, path=None):
+    board = Board(jsbound.load(name), Stop(600))
+    proof = Proof(path, board.shop)
+    space = Space(horizon + 1, horizon + 1, 0)
+    return board, proof, LendingSearch(board, proof, Fixed(horizon), space)
 
 
 def test_a_task_knows_every_rating_of_its_lender():
-    board = Board(jsbound.load("la29"), Stop(600))
-    search = LendingSearch(board, Proof(None, board.shop), Fixed(1151), Space(1152, 1152, 0))
+    board, _, search = search_for("la29", 1151)
     for _ in range(3):
-        subtrees, task = search.lend(1, 1, 600)
+        subtrees, task = search.lend(Demand(), 600)
         search.take_back(subtrees, run_task(task._replace(seconds=600)))
-    _, task = search.lend(1, 1, 600)
+    _, task = search.lend(Demand(), 600)
 
     lender, told = search._choices, new_choices(board.shop, search._layout, 1152, seed=0)
     untried_but_rated = (lender.ratings != told.ratings).any(axis=1) & ~lender.uses.any(axis=1)
@@ -26,3 +33,25 @@ def test_a_task_knows_every_rating_of_its_lender():
     absorb(told, task.experience)
     assert np.array_equal(told.ratings, lender.ratings)
     assert np.array_equal(told.uses, lender.uses)
+
+
+@pytest.mark.parametrize(("threads", "seconds"), [(1, 0), (8, 600)])
+def test_the_parts_of_tasks_join_into_a_proof(tmp_path, threads, seconds):
+    board, proof, search = search_for("ft10", 899, tmp_path / "proof")
+    while board.lower_bound < 900:
+        if loan := search.lend(Demand(1, 1, threads, threads), 600):
+            search.take_back(loan[0], run_task(loan[1]._replace(splits=100, seconds=seconds)))
+    proof.commit()
+    assert jsbound.check(board.instance, tmp_path / "proof").lower_bound == 900
+
+
+@pytest.mark.parametrize("threads", [1, 4])
+def test_an_outline_has_the_nogoods_and_the_forecast_of_its_tree(threads):
+    _, task = search_for("la29", 1151)[2].lend(Demand(), 600)
+    task = task._replace(splits=3000, seconds=600, threads=threads, in_outline=False)
+    [parts], whole, outlined = run_task(task).explored, Subtree(), Subtree()
+    whole.graft(parts)
+    outlined.graft([outline_of(part) if isinstance(part, bytes) else part for part in parts])
+    tree, outline = whole.to_bytes(), outlined.to_bytes()
+    assert len(outline) < len(tree) / 3 and closed_weight(outline) == closed_weight(tree)
+    assert len(nogoods_of(tree)) and np.array_equal(nogoods_of(outline), nogoods_of(tree))
