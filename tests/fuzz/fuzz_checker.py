@@ -25,7 +25,7 @@ with atheris.instrument_imports(include=["jsbound"]):
     from jsbound import Instance
     from jsbound.checker import Rejected, _linear, _trees, verify  # noqa: F401
 
-JOBS, REAL = random_jobs(3, 3, 3, longest=9), tiny_shop(2, FEATURES)
+JOBS, REAL = random_jobs(3, 3, 3, longest=9), tiny_shop(3, FEATURES)
 # An instance, its header, its optimum, what a horizon adds to a value, and the kinds to try.
 SHOPS = [
     (Instance.from_jobs(JOBS), header_of(JOBS), optimum(JOBS), 0, b"TTTTLLOS"),
