@@ -34,7 +34,7 @@ class RealWindows(NamedTuple):
     Each `*_start` delimits the groups of the array after it.
     """
 
-    horizon: int  # the latest end that any operation may have
+    horizon: int  # the latest end of any operation, from which time runs backwards
     duration: Times  # zeros: a split's variable takes no time, unlike a job shop's operation
     low: Times
     stale: NDArray[np.uint8]  # what the rules have yet to see: the rows, then the operations
@@ -61,96 +61,143 @@ class RealWindows(NamedTuple):
     weight: Ints  # by resource; zeros between uses
 
 
+class _Pairs(NamedTuple):
+    """The place in `low` of each pair, but for the starts."""
+
+    choice: Ints  # by option
+    end: Ints  # by operation
+    window: Ints  # by option
+    span: Ints
+    certain: int  # a choice that is always 1, for holds and downtime; the lengths come after it
+
+
 def new_real_windows(problem: RealProblem, weights: list[Ints], horizon: int) -> RealWindows:
-    operation, machine, duration = problem.options.T
+    problem, top = _within(problem, horizon)
+    operation, machine, _ = problem.options.T
     holder, held = problem.holds.T
-    size, count = problem.release.size, operation.size
-    rows = 2 * (max(machine.max(), held.max(initial=0)) + 1)
-    dated = problem.due != NONE
-    latest = np.minimum(problem.deadline, problem.last_end)
-    latest[dated] = np.minimum(latest[dated], problem.due[dated] - problem.earliest_due + horizon)
-    top = max(int(latest.max()), 1)
-    # Nothing beyond `top` matters, and so no number need be much larger.
-    duration, release = np.minimum(duration, top + 1), np.minimum(problem.release, top + 1)
-    down, since, until = np.minimum(
-        problem.downtime[problem.downtime[:, 1] < top], [NONE, top, top]
-    ).T
+    size, rows = problem.release.size, 2 * (1 + int(max(machine.max(), held.max(initial=0))))
+    pairs = _lay_out(problem)
+    low, slots = _root_bounds(problem, pairs, top), _slots(problem, pairs)
 
-    # The first pair of each kind. The choices of sole options come last, where no tree reaches.
-    ends, windows = size + count, 2 * size + count
-    spans, always = windows + count, windows + count + down.size
-    choice = size + np.argsort(
-        np.argsort(~np.isin(np.arange(count), problem.choices), kind="stable")
-    )
-    window, span = windows + np.arange(count), spans + np.arange(down.size)
-    pairs = np.zeros((always + 1, 2), np.int64)
-    pairs[choice], pairs[always] = (0, top - 1), (1, top - 1)
-    pairs[window] = np.column_stack((release, top - latest))[operation]
-    pairs[span] = np.column_stack((since, top - until))
-    low = np.concatenate((pairs.ravel(), np.zeros(size, np.int64), duration, until - since))
-    length = pairs.size + size + np.arange(count + down.size)
-
-    def table(*columns: Ints | int) -> Ints:
-        return np.column_stack(np.broadcast_arrays(*columns))
-
-    slots = np.concatenate(
-        (
-            table(2 * window, 2 * window + 1, 2 * choice, length[:count], 2 * machine),
-            table(2 * holder, 2 * (ends + holder) + 1, 2 * always, pairs.size + holder, 2 * held),
-            table(2 * span, 2 * span + 1, 2 * always, length[count:], 2 * down),
-        )
-    )
     # Where an option's machine is held anyway, the hold stands for both.
-    both = np.flatnonzero(np.isin(operation * rows + machine, holder * rows + held))
-    active = np.delete(np.arange(len(slots)), both)
-    row_start, members = _grouped(rows, slots[active, ROW] + [[0], [1]], np.tile(active, 2))
+    doubled = np.flatnonzero(np.isin(operation * rows + machine, holder * rows + held))
+    used = np.delete(np.arange(len(slots)), doubled)
+    row_start, members = _grouped(rows, slots[used, ROW] + [[0], [1]], np.tile(used, 2))
+    widest = int(np.diff(row_start).max())
+    # A bound is at most top + 1. The rules add a resource's load to it, or they compare it, plus a
+    # length, with an endless deadline less a length.
+    row = new_row(widest, max(top + 1 + _greatest_load(problem, rows), widest))
 
-    owner = np.concatenate(
-        (np.arange(size), operation[np.argsort(choice)], np.arange(size), operation)
-    )
-    marks = np.repeat(rows + owner, 4).reshape(-1, 2, 2)
-    marks[window, :, 1] = 2 * machine[:, None] + [0, 1]
+    marks = np.zeros((pairs.certain, 2), np.uint32)
+    for side in (0, 1):
+        marks[side : 2 * size : 2] = marks[pairs.end + side] = rows + np.arange(size)[:, None]
+        marks[pairs.choice + side] = rows + operation[:, None]
+        marks[pairs.window + side] = _table(rows + operation, 2 * machine + side)
 
     earlier, later = problem.arcs.T
-    targets = np.concatenate((2 * later, 2 * (ends + earlier) + 1))
-    arcs = table(targets, np.tile(problem.wait[earlier], 2))
+    wait = problem.wait[earlier]
+    arcs = np.vstack((_table(2 * later, wait), _table(pairs.end[earlier] + 1, wait)))
     arc_start, arcs = _grouped(2 * size, np.concatenate((2 * earlier, 2 * later + 1)), arcs)
-
-    longest = np.zeros(size, np.int64)
-    np.maximum.at(longest, operation, duration)
-    loads = np.zeros(rows, np.int64)
-    np.add.at(loads, slots[:, ROW], np.concatenate((duration, longest[holder], until - since)))
-    # A bound is at most top + 1. The rules add a load to it, or compare it, plus a length, with an
-    # endless deadline less a length.
-    most = int(np.diff(row_start).max())
-    row = new_row(most, max(top + 1 + int(loads.max() + max(longest.max(), 1) * 2), most))
-    time = row.head.dtype
     return RealWindows(
         horizon=top,
-        duration=np.zeros(2 * ends, time),
-        low=low.astype(time),
+        duration=np.zeros(2 * problem.variables, row.head.dtype),
+        low=low.astype(row.head.dtype),
         stale=np.ones(rows + size, np.uint8),
-        marks=marks.reshape(-1, 2).astype(np.uint32),
-        ends=2 * ends,
-        lengths=pairs.size,
+        marks=marks,
+        ends=int(pairs.end[0]),
+        lengths=pairs.certain + 2,
         order=_topological(size, problem.arcs),
-        option_start=_grouped(size, operation, operation)[0],
+        option_start=np.searchsorted(operation, np.arange(size + 1)),
         slots=slots.astype(np.uint32),
         arc_start=arc_start,
         arcs=arcs,
-        held_start=_grouped(size, holder, holder)[0],
+        held_start=np.searchsorted(holder, np.arange(size + 1)),
         held=(2 * held).astype(np.uint32),
         row_start=row_start,
         members=members.astype(np.uint32),
-        downtime=count + holder.size,
+        downtime=operation.size + holder.size,
         weight_start=np.cumsum([0, *map(len, weights)]),
         weights=np.concatenate((np.empty((0, 2), np.int64), *weights)),
         row=row,
-        visited=np.zeros(most, np.uint32),
-        heads=np.zeros(len(slots), time),
+        visited=np.zeros(widest, np.uint32),
+        heads=np.zeros(len(slots), row.head.dtype),
         capacity=np.zeros((rows // 2, 3), np.int64),
         weight=np.zeros(rows // 2, np.int64),
     )
+
+
+def _within(problem: RealProblem, horizon: int) -> tuple[RealProblem, int]:
+    """The problem with the horizon as deadlines, and the latest of those, at least 1.
+
+    Nothing after that time matters, so larger numbers are cut down, and fit a narrow type.
+    """
+    dated = problem.due != NONE
+    deadline = np.minimum(problem.deadline, problem.last_end)
+    grace = problem.due[dated] - problem.earliest_due
+    deadline[dated] = np.minimum(deadline[dated], horizon + grace)
+    top = max(int(deadline.max()), 1)
+    cut = problem._replace(
+        release=np.minimum(problem.release, top + 1),
+        deadline=deadline,
+        options=np.minimum(problem.options, [NONE, NONE, top + 1]),
+        downtime=np.minimum(problem.downtime[problem.downtime[:, 1] < top], [NONE, NONE, top]),
+    )
+    return cut, top
+
+
+def _lay_out(problem: RealProblem) -> _Pairs:
+    size, count = problem.release.size, len(problem.options)
+    firsts = np.cumsum([size, count, size, count, len(problem.downtime)])
+    _, choices, end, window, span, certain = np.split(2 * np.arange(firsts[-1] + 1), firsts)
+    # The choices of sole options come last, where no tree reaches.
+    sole = np.delete(np.arange(count), problem.choices)
+    choice = choices[np.argsort(np.concatenate((problem.choices, sole)))]
+    return _Pairs(choice, end, window, span, int(certain[0]))
+
+
+def _root_bounds(problem: RealProblem, pairs: _Pairs, top: int) -> Ints:
+    """Starts, ends and shortest lengths begin at 0, and the rules derive them from the options."""
+    operation, _, duration = problem.options.T
+    _, since, until = problem.downtime.T
+    low = np.zeros(pairs.certain + 2 + problem.release.size, np.int64)
+    for pair, least, most in (
+        (pairs.choice, 0, 1),
+        (pairs.window, problem.release[operation], problem.deadline[operation]),
+        (pairs.span, since, until),
+        (pairs.certain, 1, 1),
+    ):
+        low[pair], low[pair + 1] = least, top - most
+    return np.concatenate((low, duration, until - since))
+
+
+def _slots(problem: RealProblem, pairs: _Pairs) -> Ints:
+    holder, held = problem.holds.T
+    shortest = pairs.certain + 2
+    lengths = shortest + problem.release.size + np.arange(pairs.window.size + pairs.span.size)
+    of_options, of_spans = np.split(lengths, [pairs.window.size])
+    machine, down = problem.options[:, 1], problem.downtime[:, 0]
+    return np.vstack(
+        (
+            _table(pairs.window, pairs.window + 1, pairs.choice, of_options, 2 * machine),
+            _table(2 * holder, pairs.end[holder] + 1, pairs.certain, shortest + holder, 2 * held),
+            _table(pairs.span, pairs.span + 1, pairs.certain, of_spans, 2 * down),
+        )
+    )
+
+
+def _greatest_load(problem: RealProblem, rows: int) -> int:
+    """All that may occupy one resource, and the longest option twice more."""
+    operation, machine, duration = problem.options.T
+    longest, loads = np.zeros_like(problem.release), np.zeros(rows, np.int64)
+    np.maximum.at(longest, operation, duration)
+    np.add.at(loads, machine, duration)
+    np.add.at(loads, problem.holds[:, 1], longest[problem.holds[:, 0]])
+    np.add.at(loads, problem.downtime[:, 0], problem.downtime[:, 2] - problem.downtime[:, 1])
+    return int(loads.max() + 2 * longest.max())
+
+
+def _table(*columns: Ints | int) -> Ints:
+    return np.column_stack(np.broadcast_arrays(*columns))
 
 
 def _grouped(groups: int, keys: Ints, values: Ints) -> tuple[Ints, Ints]:

@@ -17,7 +17,7 @@ from real_shops import FEATURES, best_value, random_shop, tiny_shop, value_of
 from jsbound import Instance, Job, Operation, check, read
 from jsbound.checker import Rejected, _replay, _trees, verify
 from jsbound.checker._real_problem import real_problem_of
-from jsbound.checker._real_rules import decide
+from jsbound.checker._real_rules import decide, narrow_real
 from jsbound.checker._real_windows import CHOICE, HEAD, TAIL, new_real_windows
 
 END = [b"E", 0, b""]
@@ -75,14 +75,20 @@ def fails(w):
     return _replay.replay(w, leaf, none, np.empty(0, np.uint32), saved, np.empty((0, 3), np.int64))
 
 
-def test_the_rules_reach_the_fixpoint_of_the_manual():
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("seeds", "longest", "fails"),
+    [(100, [4, 9, 30], fails), (20, [1500, 3000, 6000], lambda w: not narrow_real(w))],
+    ids=["compiled", "in Python, about the end of 16 bits"],
+)
+def test_the_rules_reach_the_fixpoint_of_the_manual(seeds, longest, fails):
     failures = nodes = 0
-    for seed in range(120):
+    for seed in range(seeds):
         rng = random.Random(seed)
         features = [name for name in FEATURES if rng.random() < 0.5] + ["options", "release"][
             seed % 2 :
         ]
-        shop = random_shop(rng, features, 4, 10, 3, rng.choice([4, 9, 30]))
+        shop = random_shop(rng, features, 4, 10, 3, rng.choice(longest))
         instance, reference = Instance.from_jobs(**shop), Reference(shop)
         weights, horizon = reference.random_weights(rng), rng.randint(0, reference.last_end // 2)
         problem = real_problem_of(instance)
@@ -108,7 +114,7 @@ def test_the_rules_reach_the_fixpoint_of_the_manual():
                 time = rng.choice([1] * 20 + [0, 2])
             node = reference.entered(node, code, time)
             possible = decide(w, code, _replay._bound(w, code, time))
-    assert failures > 50 and nodes > 200
+    assert failures > seeds / 3 and nodes > seeds
 
 
 def changed(shop, rng):

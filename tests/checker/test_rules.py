@@ -9,6 +9,7 @@ from truth import makespan_of
 
 from jsbound import Instance
 from jsbound.checker import _replay, _rules
+from jsbound.checker._machine import sort_by
 from jsbound.checker._problem import problem_of
 
 
@@ -67,3 +68,10 @@ def test_a_rule_never_removes_a_feasible_start(rule):
         failures += not consistent
         deductions += bool(remaining) and (w.low > before).any()
     assert failures > 5 and deductions > 5
+
+
+def test_a_long_row_is_sorted_too():
+    keys = np.random.default_rng(0).integers(0, 500, 900)
+    members = np.arange(keys.size, dtype=np.uint32)
+    sort_by(members, keys)
+    assert sorted(members) == list(range(keys.size)) and list(keys[members]) == sorted(keys)
