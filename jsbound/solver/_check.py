@@ -70,8 +70,8 @@ def check(
     """Verify a certificate, a plain proof, or a schedule: a file, a Schedule, or starts per job.
 
     A certificate that is cut off is not verified, but the bounds that it does prove are reported.
-    A file that is none of these raises InputError. `cluster` is as
-    for `solve`, and its workers are trusted.
+    A file that is none of these raises InputError. `cluster` is as for `solve`, and its workers are
+    trusted.
     """
     require_instance(instance)
     count, stop = worker_count(workers), Stop(time_limit)
@@ -82,8 +82,13 @@ def check(
                 instance, file, stop, partial(_of_certificate, instance, count, cluster, stop)
             )
         else:
+            given = timetable_from(instance, file)
             verdict = Verdict(
-                verified=True, makespan=timetable_from(instance, file).makespan, seconds=0
+                verified=True,
+                makespan=given.makespan,
+                value=given.value,
+                notes=given.notes,
+                seconds=0,
             )
     except (Rejected, Clash) as error:
         verdict = Verdict(verified=False, reason=str(error), seconds=0)
@@ -132,7 +137,13 @@ def _of_file(
         if _is_certificate(head[: len(MAGIC)]):
             return of_certificate(stream if on_disk else io.BytesIO(data))
     schedule = parse_schedule(instance, source, load_bytes(source, path) if on_disk else data)
-    return Verdict(verified=True, makespan=schedule.makespan, notes=tuple(source.notes), seconds=0)
+    return Verdict(
+        verified=True,
+        makespan=schedule.makespan,
+        value=schedule.value,
+        notes=tuple(source.notes),
+        seconds=0,
+    )
 
 
 def _is_certificate(head: bytes) -> bool:

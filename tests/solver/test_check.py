@@ -98,3 +98,11 @@ def test_the_command_speaks_of_lateness_and_infeasibility(tmp_path, capsys):
         "verified: no schedule meets the deadlines",
         [True, "makespan", None, None, None, False, True],
     )
+
+
+def test_a_schedule_is_valued_by_the_objective(tmp_path):
+    shop = Instance.from_jobs([Job([("A", 2)], due=9), Job([("A", 3)], due=4)])
+    (tmp_path / "plan.json").write_text('{"starts": [[3], [0]]}')
+    for plan in ([[3], [0]], tmp_path / "plan.json"):
+        verdict = jsbound.check(shop, plan)
+        assert (verdict.objective, verdict.value, verdict.makespan) == ("lateness", -1, 5)
