@@ -169,6 +169,7 @@ def measure(options, address):
             time_limit=options.seconds,
             proof=Path(folder, "proof") if options.proof else None,
         )
+    assert len(marks) > 1, "no tree has ended; one can take 30 s"
     seconds, cpu, splits = np.subtract(marks[-1], marks[0])
     print(
         f"{options.workers} x {options.threads} threads: speed-up {splits / RATE / seconds:.0f}; "

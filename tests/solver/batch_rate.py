@@ -1,0 +1,88 @@
+"""Measure `solve_many` against CP-SAT, each with one instance per core.
+
+    python tests/solver/batch_rate.py --size 6 --count 1000
+
+Both go from instances in memory to optima, in warm processes. CP-SAT has a process per core, and
+the better of its default setting and the one that is tuned for job shops.
+"""
+
+import argparse
+import multiprocessing
+import statistics
+import tempfile
+import time
+from functools import partial
+
+from ortools.sat.python import cp_model
+
+import jsbound
+from jsbound.instances import taillard
+
+TUNED = {
+    "linearization_level": 0,
+    "use_dynamic_precedence_in_disjunctive": True,
+    "use_precedences_in_disjunctive_constraint": False,
+}
+
+
+def cp_sat(setting, jobs):
+    model, horizon, machines = cp_model.CpModel(), sum(p for job in jobs for _, p in job), {}
+    makespan = model.new_int_var(0, horizon, "")
+    for job in jobs:
+        ready = 0
+        for machine, duration in job:
+            start = model.new_int_var(0, horizon, "")
+            model.add(start >= ready)
+            interval = model.new_fixed_size_interval_var(start, duration, "")
+            machines.setdefault(machine, []).append(interval)
+            ready = start + duration
+        model.add(makespan >= ready)
+    for intervals in machines.values():
+        model.add_no_overlap(intervals)
+    model.minimize(makespan)
+    solver = cp_model.CpSolver()
+    for name, value in {"num_workers": 1, **setting}.items():
+        setattr(solver.parameters, name, value)
+    assert solver.solve(model) == cp_model.OPTIMAL
+    return solver.value(makespan)
+
+
+def timed(call):
+    start = time.perf_counter()
+    answer = call()
+    return time.perf_counter() - start, answer
+
+
+def main(size, count, workers):
+    shops = [
+        taillard(size, size, time_seed=1 + 7919 * n, machine_seed=1 + 104729 * n % 2**30)
+        for n in range(1, count + 1)
+    ]
+
+    def ours(certify):
+        with tempfile.TemporaryDirectory() as folder:
+            results = jsbound.solve_many(shops, workers=workers, proofs=folder if certify else None)
+            return timed(lambda: [result.lower_bound for result in results])
+
+    optima, lists = ours(False)[1], [shop.jobs for shop in shops]
+    seconds = {
+        label: statistics.median(ours(certify)[0] for _ in range(3))
+        for label, certify in [("jsbound", False), ("with certificates", True)]
+    }
+    with multiprocessing.get_context("spawn").Pool(workers) as pool:
+        pool.map(partial(cp_sat, {}), lists[: 4 * workers], 1)
+        for label, setting in [("CP-SAT, tuned", TUNED), ("CP-SAT, default", {})]:
+            chunk = 1 + count // 200
+            seconds[label], found = timed(partial(pool.map, partial(cp_sat, setting), lists, chunk))
+            assert found == optima
+    peer = min(seconds["CP-SAT, tuned"], seconds["CP-SAT, default"])
+    for label, took in seconds.items():
+        print(f"{label}: {count / took:,.1f} a second, {peer / took:.1f} times CP-SAT")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--size", type=int, default=6)
+    parser.add_argument("--count", type=int, default=1000)
+    parser.add_argument("--workers", type=int, default=2)
+    main(**vars(parser.parse_args()))
