@@ -2,6 +2,7 @@
 
 A window of the topological order is set free, and all else keeps its order. The longest paths
 before and after it become heads and tails, and the default search solves that small shop.
+`_general_lns.py` cuts the windows of a real shop.
 """
 
 from collections.abc import Generator, Iterator
@@ -12,12 +13,13 @@ import numpy as np
 
 from jsbound.bnb.search import fit
 from jsbound.core import Ints, Shop, part_of, within
-from jsbound.heuristics.dispatching import dispatch
+from jsbound.heuristics._general_lns import GeneralWindows
+from jsbound.heuristics.dispatching import first_schedule
 from jsbound.heuristics.graph import Graph, Side, follow_order, heads_of, load, new_graph
 from jsbound.runtime import Board
 
-_WIDER, _NARROWER = 1.04, 0.9  # after a window that was settled, and after one that was not
-_LEAST_WIDTH = 10
+_WIDER, _NARROWER = 1.04, 0.9  # after a settled window and an unsettled one: 3 in 4 get settled
+_LEAST_WIDTH = 10  # operations; a narrower window seldom holds two on one machine
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,25 +38,39 @@ def generate(
     board: Board, seed: int, iterations: int | None, parameters: Parameters
 ) -> Iterator[None]:
     """An iteration is one window."""
-    shop, graph = board.shop, new_graph(board.shop)
     if board.starts is None:
-        board.offer(dispatch(shop, -shop.tail), "dispatch")
+        first_schedule(board)
+    windows = GeneralWindows(board) if board.general else _Windows(board)
     random = np.random.default_rng(seed % 2**64)
-    size, width, makespan = shop.duration.size, float(parameters.width), board.makespan + 1
+    size, width = board.size, float(parameters.width)
     for _ in range(iterations) if iterations else count():
-        if board.makespan < makespan:
+        width = min(max(width, _LEAST_WIDTH), size)
+        free = int(width)
+        first = min(max(int(random.integers(-free // 2, size - free // 2 + 1)), 0), size - free)
+        settled = yield from windows.improve(first, free, parameters.nodes, random)
+        width *= _WIDER if settled else _NARROWER
+        yield
+
+
+class _Windows:
+    """Those of a job shop."""
+
+    def __init__(self, board: Board) -> None:
+        self._board, self._graph, self._makespan = board, new_graph(board.shop), board.makespan + 1
+
+    def improve(
+        self, first: int, width: int, nodes: int, random: np.random.Generator
+    ) -> Generator[None, None, bool]:
+        board, graph = self._board, self._graph
+        if board.makespan < self._makespan:
             assert board.starts is not None
             load(graph, board.starts)
         # Halfway between the earliest and the latest schedule, a cut favours neither side.
         load(graph, (graph.before.length - graph.after.length)[:-1])
-        width = min(max(width, _LEAST_WIDTH), size)
-        free = int(width)
-        first = min(max(int(random.integers(-free // 2, size - free // 2 + 1)), 0), size - free)
-        settled = yield from _solve(board, graph, first, free, parameters.nodes, random)
-        width *= _WIDER if settled else _NARROWER
-        makespan = follow_order(graph)
+        settled = yield from _solve(board, graph, first, width, nodes, random)
+        self._makespan = follow_order(graph)
         board.offer(heads_of(graph), "lns")
-        yield
+        return settled
 
 
 def _solve(

@@ -1,10 +1,18 @@
-"""Tabu search (`_tabu.py`), and what builds on it: path relinking, a population, and sweeps."""
+"""Tabu search, and what builds on it.
+
+- `_tabu.py`: the search for job shops, which is the place to begin. `_slices.py` drives it.
+- `_relinking.py`, `_population.py`: path relinking, and the population that `auto` evolves.
+- `_sweep.py`: one stretch of time after another, for large job shops.
+- `_general_*.py`: the graph, its paths, the moves, the search and the relinking of real shops.
+"""
 
 from typing import TYPE_CHECKING
 
 from jsbound._lazy import load_on_use
 
 if TYPE_CHECKING:
+    from jsbound.heuristics.tabu._general_graph import new_general_graph
+    from jsbound.heuristics.tabu._general_paths import load_plan
     from jsbound.heuristics.tabu._population import evolve
     from jsbound.heuristics.tabu._sweep import sweep
 else:
