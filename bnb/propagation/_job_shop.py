@@ -55,8 +55,7 @@ def new_layout(shop: Shop, lane: type[np.signedinteger[Any]]) -> Layout:
         rows[side::2, FIRST_SLOT] = firsts + offset
         rows[side::2, MIRROR_SLOT] = firsts + mirror_offset
         rows[side::2, COUNT] = counts
-    positions = np.arange(widths.max()).astype(lane)
-    return Layout(slot_of, variable_of, duration, root, slots, rows, positions)
+    return Layout(slot_of, variable_of, duration, root, slots, rows, int(widths.max()))
 
 
 def reset_jobs(layout: Layout, state: State, horizon: int) -> bool:

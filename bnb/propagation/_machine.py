@@ -11,7 +11,16 @@ precedes nothing, so it is in no set: it takes deductions, and gives none.
 
 from typing import NamedTuple
 
-from jsbound.bnb.propagation._state import Lanes, Layout, State
+from jsbound.bnb.propagation._state import (
+    DURATIONS,
+    ENDS,
+    ITSELF,
+    LATER,
+    RESTS,
+    TAILS,
+    Lanes,
+    State,
+)
 from jsbound.bnb.propagation._theta import DEADLINE, DURATION, HEAD, NEW_HEAD, filter_wide
 from jsbound.bnb.propagation._vector import (
     Vector,
@@ -22,6 +31,8 @@ from jsbound.bnb.propagation._vector import (
     maximum,
     select,
     splat,
+    splat_of,
+    spread,
     store,
     unsigned,
 )
@@ -54,7 +65,7 @@ def filter_on_tree(state: State, horizon: int, row: Row) -> bool:
 
 
 @inline
-def filter_on_vectors(layout: Layout, state: State, horizon: int, row: Row) -> bool:
+def filter_on_vectors(state: State, horizon: int, row: Row) -> bool:
     """Fill `state.new_heads`. Return False on an overload.
 
     Lane k holds two sets. Those that detectably precede k, {j != k: r_k + p_k > d_j - p_j}, push
@@ -64,48 +75,49 @@ def filter_on_vectors(layout: Layout, state: State, horizon: int, row: Row) -> b
     """
     heads, duration, first, mirror, count = row
     lanes = lane_count(heads)
-    zero, limit = splat(heads, 0), splat(heads, horizon)
-    sort_by_head(layout, state, row)
+    lists, zero, limit = state.lists, splat(heads, 0), splat(heads, horizon)
+    sort_by_head(state, row)
     for block in range(0, count, lanes):
-        position = load(layout.positions, block)
+        p, q = load(duration, first + block), load(heads, mirror + block)
+        spread(lists, DURATIONS, block, p)
+        spread(lists, TAILS, block, q)
+        spread(lists, ENDS, block, load(heads, first + block) + p)
+        spread(lists, RESTS, block, q + p)
+    for block in range(0, count, lanes):
         tail = maximum(load(heads, mirror + block), zero)
         deadline = limit - tail
         # Comparing with time left before the horizon saves a subtraction in each step.
         left = limit - load(heads, first + block) - load(duration, first + block)
         preceding = due = crowded = zero
         for rank in range(count):
-            j = state.order[rank]
-            r = splat(heads, heads[unsigned(first + j)])
-            p = splat(heads, duration[unsigned(first + j)])
-            q = splat(heads, heads[unsigned(mirror + j)])
-            precedes = (q + p > left) & (position != splat(heads, layout.positions[j]))
-            preceding = select(precedes, maximum(preceding, r) + p, preceding)
-            is_due = q >= tail
-            joined = maximum(due, r) + p
-            crowded = maximum(crowded + (is_due & p), (deadline >= r + p) & joined)
+            j = state.order[rank] + 0
+            p, end = splat_of(lists, DURATIONS, j), splat_of(lists, ENDS, j)
+            precedes = splat_of(lists, RESTS, j) > maximum(left, load(lists, ITSELF + block - j))
+            preceding = select(precedes, maximum(preceding + p, end), preceding)
+            is_due = splat_of(lists, TAILS, j) >= tail
+            joined = maximum(due + p, end)
+            crowded = maximum(crowded + (is_due & p), (deadline >= end) & joined)
             due = select(is_due, joined, due)
         store(state.new_heads, block, maximum(preceding, load(state.new_heads, block)))
         if bits(crowded > deadline):
             if bits(due > deadline):
                 return False
-            _find_edges(state, row, tail, deadline, due)
+            _find_edges(state, count, tail, deadline, due)
     return True
 
 
 @inline
-def sort_by_head(layout: Layout, state: State, row: Row) -> None:
+def sort_by_head(state: State, row: Row) -> None:
     """Fill `state.order` by counting those before each operation, and clear `state.new_heads`."""
     heads, _, first, _, count = row
-    ranks = state.ranks
-    one = splat(heads, 1)
+    lists, ranks = state.lists, state.ranks
     for block in range(0, count, lane_count(heads)):
         head = load(heads, first + block)
-        distance = load(layout.positions, block)
         rank = zero = splat(heads, 0)
         for j in range(count):
             # A mask counts as -1, so an earlier position wins a tie.
-            rank = rank - (head > splat(heads, heads[unsigned(first + j)]) + (distance > zero))
-            distance = distance - one
+            other = splat(heads, heads[unsigned(first + j)])
+            rank = rank - (head - load(lists, LATER + block - j) > other)
         store(ranks, block, rank)
         store(state.new_heads, block, zero)
     for j in range(count):
@@ -113,20 +125,17 @@ def sort_by_head(layout: Layout, state: State, row: Row) -> None:
 
 
 @inline
-def _find_edges(state: State, row: Row, tail: Vector, deadline: Vector, due: Vector) -> None:
+def _find_edges(state: State, count: int, tail: Vector, deadline: Vector, due: Vector) -> None:
     """If a lane's set and an outsider cannot all end by its deadline, the outsider comes last."""
-    heads, duration, first, mirror, count = row
-    before = remaining = splat(heads, 0)
-    for k in range(count):
-        is_due = splat(heads, heads[unsigned(mirror + k)]) >= tail
-        remaining = remaining + (is_due & splat(heads, duration[unsigned(first + k)]))
+    lists = state.lists
+    before, room = splat(lists, 0), deadline  # `room` is the deadline less the set's later members
+    for j in range(count):
+        room = room - ((splat_of(lists, TAILS, j) >= tail) & splat_of(lists, DURATIONS, j))
     for rank in range(count):
-        j = state.order[rank]
-        r = splat(heads, heads[unsigned(first + j)])
-        p = splat(heads, duration[unsigned(first + j)])
-        q = splat(heads, heads[unsigned(mirror + j)])
-        joined = maximum(before, r) + p
-        last = (tail > q) & (joined + remaining > deadline)
-        state.new_heads[j] = max(state.new_heads[j], largest(last & due))
-        before = select(q >= tail, joined, before)
-        remaining = remaining - ((q >= tail) & p)
+        j = state.order[rank] + 0
+        p, is_outside = splat_of(lists, DURATIONS, j), tail > splat_of(lists, TAILS, j)
+        joined = maximum(before + p, splat_of(lists, ENDS, j))
+        last = is_outside & (joined > room)
+        state.new_heads[unsigned(j)] = max(state.new_heads[unsigned(j)], largest(last & due))
+        before = select(is_outside, before, joined)
+        room = select(is_outside, room, room + p)

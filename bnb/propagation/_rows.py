@@ -33,7 +33,7 @@ def filter_row(layout: Layout, state: State, horizon: int, number: int) -> bool:
     if count > WIDE:
         if not filter_on_tree(state, horizon, row):
             return False
-    elif not filter_on_vectors(layout, state, horizon, row):
+    elif not filter_on_vectors(state, horizon, row):
         return False
     for block in range(0, count, lane_count(heads)):
         raised = bits(load(state.new_heads, block) > load(heads, first + block))
@@ -64,7 +64,7 @@ def earliest_overlap(layout: Layout, state: State) -> tuple[int, int]:
                 table[HEAD, j] = heads[first + j]
             sort(table, count, table[HEAD], table[BY_HEAD])
         else:
-            sort_by_head(layout, state, row)
+            sort_by_head(state, row)
         end = 0
         for rank in range(count):
             here = first + (table[BY_HEAD, rank] if count > WIDE else state.order[rank] + 0)

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple, TypeAlias, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from jsbound.bnb.propagation._theta import new_table
+from jsbound.bnb.propagation._theta import WIDE, new_table
 from jsbound.bnb.propagation._vector import lanes_of, unsigned
 from jsbound.core import Ints
 from jsbound.runtime import by_shop, inline
@@ -41,6 +41,12 @@ FIRST_OPTION, FIRST_SUCCESSOR, FIRST_PREDECESSOR = 3, 4, 5
 STALE, WOKEN, QUEUE_FRONT, QUEUED, LOADS_STALE = 0, 2, 3, 4, 5
 # Machine m is in group m % GROUPS, so that the stale rows of a direction are the bits of one word.
 GROUPS = 62
+# Where State.lists has a row's durations, tails, earliest ends, and durations plus tails. A vector
+# at ITSELF + block - j has the largest number at position j and 0 elsewhere, and one at
+# LATER + block - j masks the positions after j.
+_LIST = 2 * WIDE + 96  # no power of two, or the lists would compete for the same cache sets
+DURATIONS, TAILS, ENDS, RESTS = range(0, 4 * _LIST, _LIST)
+ITSELF, LATER = 4 * _LIST + WIDE, 5 * _LIST + WIDE
 
 
 class Workloads(NamedTuple):
@@ -84,7 +90,7 @@ class Layout(NamedTuple):
     root: Lanes  # the cells before any decision; in a real shop, `reset` adds the dates
     slots: Indices  # slot -> MIRROR, and in a job shop JOB_NEXT (or END) and its machine's GROUP
     rows: Indices  # row -> FIRST_SLOT (or first member), MIRROR_SLOT, COUNT
-    positions: Lanes  # 0, 1, 2, ... along the widest row
+    width: int  # of the widest row, in whole vectors
     links: Links = cast(Links, None)  # a job shop has none, and `by_shop` compiles it without
 
 
@@ -108,6 +114,7 @@ class State(NamedTuple):
     awake: NDArray[np.uint8]
     agenda: Ints  # the groups with STALE rows in each direction; the number of slots WOKEN; ...
     order: Indices  # scratch for a row: its positions by rising head
+    lists: Lanes  # scratch for a row: its values for `splat_of`, and two masks
     ranks: Lanes  # scratch for a row: the inverse of `order`
     new_heads: Lanes  # scratch for a row
     table: Ints  # scratch for a wide row
@@ -115,7 +122,7 @@ class State(NamedTuple):
 
 
 def new_state(layout: Layout) -> State:
-    lane, slots, width = layout.duration.dtype, layout.duration.size, layout.positions.size
+    lane, slots, width = layout.duration.dtype, layout.duration.size, layout.width
     scratch = cast(Scratch, None)
     if (links := layout.links) is not None:
         room = width + lanes_of(lane)  # for a vector of padding after the last entry
@@ -135,10 +142,17 @@ def new_state(layout: Layout) -> State:
         agenda=aligned(6, np.int64),
         order=aligned(width, np.uint32),
         table=new_table(int(layout.rows[:, COUNT].max(initial=0))),
+        lists=_new_lists(lane),
         ranks=aligned(width, lane),
         new_heads=aligned(width, lane),
         scratch=scratch,
     )
+
+
+def _new_lists(lane: Any) -> Lanes:
+    lists = aligned(6 * _LIST, lane)
+    lists[ITSELF], lists[LATER + 1 : LATER + WIDE] = np.iinfo(lane).max, -1
+    return lists
 
 
 def aligned(size: int, dtype: Any) -> NDArray[Any]:

@@ -133,13 +133,60 @@ def splat(typing: Any, array: Any, value: Any) -> Any:
     """`value` in every lane of a vector of `array`'s type."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        blank = ir.Constant(context.get_value_type(signature.return_type), None)
         scalar = context.cast(builder, arguments[1], value, array.dtype)
-        first = builder.insert_element(blank, scalar, cgutils.int32_t(0))
-        zeros = ir.Constant(ir.VectorType(cgutils.int32_t, blank.type.count), None)
-        return builder.shuffle_vector(first, blank, zeros)
+        return _repeated(builder, scalar, BITS // array.dtype.bitwidth)
 
     return _vector_of(array.dtype)(array, value), emit
+
+
+def _words(array_type: Any) -> tuple[Any, int]:
+    """A type of at least 32 bits, and the lanes that fill it. LLVM loads a float in one step."""
+    width = array_type.dtype.bitwidth
+    return (ir.DoubleType(), 1) if width == 64 else (ir.FloatType(), 32 // width)
+
+
+@intrinsic
+def spread(typing: Any, array: Any, start: Any, index: Any, vector: Any) -> Any:
+    """Store the lanes for `splat_of`, as entries `index` and up of a list that begins at `start`.
+
+    An entry fills 32 bits or more, with its lane repeated. A CPU broadcasts such a word as it loads
+    it, while a narrower one takes a shuffle, for which the rules' arithmetic would have to wait.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        copies, kind = _words(array)[1], arguments[3].type
+        order = [lane for lane in range(kind.count) for _ in range(copies)]
+        mask = ir.Constant(ir.VectorType(cgutils.int32_t, len(order)), order)
+        entries = builder.shuffle_vector(arguments[3], arguments[3], mask)
+        address = _entry(context, builder, array, *arguments[:3])
+        builder.store(entries, builder.bitcast(address, entries.type.as_pointer()), align=2)
+
+    return types.void(array, types.intp, types.intp, _vector_of(array.dtype)), emit
+
+
+@intrinsic
+def splat_of(typing: Any, array: Any, start: Any, index: Any) -> Any:
+    """An entry that `spread` has stored, in every lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        word = builder.load(_entry(context, builder, array, *arguments), align=2)
+        words = _repeated(builder, word, BITS // max(32, array.dtype.bitwidth))
+        return builder.bitcast(words, context.get_value_type(signature.return_type))
+
+    return _vector_of(array.dtype)(array, types.intp, types.intp), emit
+
+
+def _entry(context: Any, builder: Any, array_type: Any, array: Any, start: Any, index: Any) -> Any:
+    data = context.make_array(array_type)(context, builder, array).data
+    first = builder.bitcast(builder.gep(data, [start]), _words(array_type)[0].as_pointer())
+    return builder.gep(first, [index])
+
+
+def _repeated(builder: Any, scalar: Any, count: int) -> Any:
+    blank = ir.Constant(ir.VectorType(scalar.type, count), None)
+    first = builder.insert_element(blank, scalar, cgutils.int32_t(0))
+    zeros = ir.Constant(ir.VectorType(cgutils.int32_t, count), None)
+    return builder.shuffle_vector(first, blank, zeros)
 
 
 @intrinsic

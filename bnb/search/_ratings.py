@@ -32,10 +32,11 @@ _FADING, _FADED = 0.04, 0.8  # a restart moves each rating this share of the way
 def log_volume(layout: Layout, state: State, choices: Choices, horizon: int) -> float:
     """About log2 of the product of the window sizes, and of the numbers of options left."""
     heads, half = state.heads, layout.duration.size // 2
-    room, total = horizon + 1 + choices.cushion, np.int32(0)
+    lane = heads.dtype.type  # each step is cut to this, or LLVM would work in lanes of 64 bits
+    room, total = lane(horizon + 1 + choices.cushion), np.int32(0)
     for slot in range(_timed_slots(layout)):
-        size = room - heads[slot] - layout.duration[slot] - heads[unsigned(half + slot)]
-        total = np.int32(total + _log(heads.dtype.type(size)))
+        taken = lane(lane(heads[slot] + layout.duration[slot]) + heads[unsigned(half + slot)])
+        total = np.int32(total + _log(lane(room - taken)))
     return (total + _log_options(layout, state)) / 64.0
 
 

@@ -1,6 +1,5 @@
 """Threads that divide their time between finding schedules and proving bounds."""
 
-import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -28,21 +27,11 @@ class Prover(Protocol):
         """Let other threads carry on with it, for now or for good."""
 
 
-class Standby:
-    """The prover of a thread whose share of the search is done elsewhere."""
-
-    def advance(self) -> None:
-        time.sleep(0.02)
-
-    def withdraw(self) -> None:
-        pass
-
-
 class Team:
     """Runs generators and provers until the board's stop, or until `done()`.
 
-    The first workers run the generators, and the rest prove. The one on the border takes turns at
-    both. The border moves as the run shows whether the search pays: whether it has got beyond
+    The first workers run the generators, and the rest prove. When the threads do not divide evenly,
+    one alternates. The division follows whether the search pays: whether it has got beyond
     `first_bound`. A search that is `aimed` at a target posts nothing until it ends.
     """
 
