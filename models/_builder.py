@@ -237,21 +237,22 @@ class Formulation:
             self._add_disjunctions("downtime", stoppages, pause)
 
     def _add_disjunctions(
-        self, name: str, listed: list[Conflict], pause: Pause
+        self, name: str, conflicts: list[Conflict], pause: Pause
     ) -> dict[Label, Any]:
         from pyomo.gdp import Disjunction
 
-        conflicts = {conflict.label: conflict for conflict in listed}
-
-        def disjuncts(model: Any, *label: int) -> list[Any]:
-            pause()
-            a, b, excuses, _ = conflicts[label]
-            cases = [[a.start + a.length <= b.start], [b.start + b.length <= a.start]]
-            return [*cases, [excuse >= 1 for excuse in excuses.values()]] if excuses else cases
-
-        either = Disjunction(pyo.Set(initialize=list(conflicts), dimen=4), rule=disjuncts)
+        # Not by a rule: Pyomo would print an error when `pause` raises inside one.
+        either = Disjunction(pyo.Set(initialize=[each.label for each in conflicts], dimen=4))
         self.model.add_component(name, either)
-        return {label: either[label].disjuncts[0].binary_indicator_var for label in conflicts}
+        orders = {}
+        for conflict in conflicts:
+            pause()
+            a, b, excuses, _ = conflict
+            cases = [[a.start + a.length <= b.start], [b.start + b.length <= a.start]]
+            apart = [excuse >= 1 for excuse in excuses.values()]
+            either[conflict.label] = [*cases, apart] if apart else cases
+            orders[conflict.label] = either[conflict.label].disjuncts[0].binary_indicator_var
+        return orders
 
     def point(self, plan: Plan) -> Iterator[tuple[Any, float]]:
         """Variables, with their values in this schedule. Only helper variables are left out."""

@@ -188,6 +188,8 @@ class Solver(Highs):
             **options,
         }.items():
             highs.setOptionValue(name, value)
+        if "threads" in options:  # an earlier LP on this thread has fixed their number
+            highspy.Highs.resetGlobalScheduler(True)
         highs.cbMipInterrupt.subscribe(on_pause)
         highs.cbMipImprovingSolution.subscribe(
             lambda event: on_solution(np.array(event.data_out.mip_solution))

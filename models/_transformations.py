@@ -11,6 +11,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.gdp import Disjunction
+from pyomo.gdp.plugins import multiple_bigm
 from pyomo.gdp.plugins.partition_disjuncts import compute_fbbt_bounds
 from pyomo.opt import SolverResults, SolverStatus, TerminationCondition
 
@@ -39,6 +40,7 @@ def transform(model: Any, name: str, stop: Stop) -> None:
         elif name == "gdp.mbigm":
             if "threads" not in pyo.TransformationFactory(name).CONFIG:
                 raise InputError(f"the formulation {name} needs a newer Pyomo, such as 6.11")
+            multiple_bigm._thread_local.in_progress = False  # set only in the importing thread
             # Its shortcut for a row of one variable takes -x >= 0 for a lower bound on x.
             solver = _Subsolver(stop, infeasible_as_0=True)
             _in_chunks(model, name, stop, solver=solver, threads=1, reduce_bound_constraints=False)

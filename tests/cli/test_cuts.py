@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import highspy
 import matplotlib
 import pytest
+from real_shops import best_value, tiny_shop
 from truth import optimum, random_jobs
 
 from jsbound import Instance, compare_cuts, write
@@ -97,6 +98,22 @@ def test_a_name_stays_text_in_every_report(tmp_path):
         with matplotlib.rc_context({"text.usetex": True}):  # as in many a researcher's settings
             write_cuts_report(comparison, tmp_path / name)
         assert text.encode() in (tmp_path / name).read_bytes()
+
+
+def test_an_optimum_on_highs_word_says_so(cli):
+    ran = cli("solve ft06 --method mip --cuts cuts1 --workers 1")
+    assert "optimal: makespan 55\nthe lower bound rests on the word of HiGHS" in ran.out
+    facts = cli("solve ft06 --method mip --workers 1 --proof p --json").json
+    assert (facts["certified"], facts["rests_on"], facts["nodes"] >= 1) == (True, None, True)
+
+
+def test_a_real_shop_is_exported_without_cuts(cli):
+    shop = tiny_shop(4, ["due", "options", "downtime", "with", "release"], 5)
+    write(Instance.from_jobs(**shop), "real.json")
+    for options in "m.lp", "m.mps --formulation gdp.bigm":
+        assert cli(f"export real.json {options}").status == 0
+        assert value_by_highs(options.split()[0]) == pytest.approx(best_value(shop), abs=1e-4)
+    assert "the cut pool 'cuts1' does not handle" in cli("export real.json m.lp --cuts cuts1").err
 
 
 def value_by_highs(path, **options):

@@ -18,14 +18,15 @@ TRANSFORMATIONS = ["gdp.bigm", "gdp.hull", "gdp.between_steps", "gdp.cuttingplan
 TRANSFORMATIONS += ["gdp.mbigm"] * (pyomo.version.version_info >= (6, 11))
 
 
-def solved_by_mip(jobs, cuts=None, stop_at=None, formulation=None, warm_start=True):
+def solved_by_mip(jobs, cuts=None, stop_at=None, formulation=None, warm_start=True, options=None):
     """From the worst of starts, one operation after another, so that HiGHS does all the work."""
     stop = Stop(60)
     board = Board(
         Instance.from_jobs(jobs), stop, lambda news: news.source == stop_at and stop.request()
     )
     board.offer(board.shop.duration.cumsum() - board.shop.duration, "serial")
-    solve_mip(board, Mip.of(cuts, formulation, warm_start, None), 0, lambda nodes: None)
+    mip = Mip.of(cuts, formulation, warm_start, options)
+    stop.run([lambda: solve_mip(board, mip, 0, lambda nodes: None)])
     return board.result()
 
 
@@ -103,6 +104,23 @@ def test_highs_gets_the_seed_the_options_and_the_start(runs):
         (o.random_seed, o.presolve, o.mip_heuristic_effort > 0, o.mip_detect_symmetry, started)
         for o, started in runs
     ] == [(7, "off", False, False, False), (0, "choose", True, True, True)]
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_the_threads_can_be_set_after_the_cuts_have_used_highs(threads):
+    jobs = random_jobs(1, 3, 3)
+    assert solved_by_mip(jobs, "two-job", options={"threads": threads}).lower_bound == optimum(jobs)
+
+
+@pytest.mark.parametrize("formulation", ["big-m", "gdp.hull"])
+def test_a_stop_abandons_the_model_in_silence(formulation, caplog):
+    built, stop = Formulation(load("ft06"), 1), Stop(60)
+    built.bound(60)
+    looks = iter(range(100))  # at each of the 90 pairs, and again while their rows are made
+    stop.flag = type("Flag", (), {"__getitem__": lambda *_: next(looks, None) is None})()
+    with pytest.raises(Stopped):
+        built.add_machines(formulation, stop)
+    assert not caplog.records
 
 
 def test_a_node_limit_ends_highs_with_valid_bounds():
