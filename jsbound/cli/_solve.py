@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from jsbound.cli import _options as shared
-from jsbound.cli._inputs import resolve_instance
+from jsbound.cli._inputs import is_batch, resolve_instance
 from jsbound.cli._mip_options import MipOptions
 from jsbound.cli._option_groups import ProofOptions, RunOptions
 from jsbound.cli._parameters import Assignments, parameters_of
@@ -53,11 +53,37 @@ def command(
             help="Write a page (.html), or the Gantt chart alone (.svg, .png, .pdf).",
         ),
     ] = None,
+    results: Annotated[
+        Path | None,
+        typer.Option(
+            "--results",
+            metavar="FILE",
+            help="Keep a batch's rows as they come: .csv, .tsv, .jsonl.",
+        ),
+    ] = None,
     running: RunOptions,
     json: shared.Json = False,
     reading: shared.ReadingOptions,
 ) -> None:
-    """Find a shortest schedule, and prove that none is shorter."""
+    """Find a best schedule, and prove that none is better.
+
+    A folder or a numpy batch gets a row per instance, and --proof then names a folder.
+    """
+    if is_batch(instance):
+        from jsbound.cli._batch import solve_batch
+
+        unused = {
+            "--incumbents": incumbents,
+            "--set": assignments,
+            "--initial": initial,
+            "--cuts": cuts,
+            "--schedule": schedule,
+            "--report": report,
+            "an option of the MIP": None if mip == MipOptions() else mip,
+        }
+        solve_batch(instance, method, results, proving, running, json, reading, unused)
+    if results is not None:
+        raise InputError("--results goes with a folder or a numpy batch")
     if instance == initial == "-":
         raise InputError("the instance and --initial cannot both come from standard input")
     verify = [instance, *reading.arguments()]
