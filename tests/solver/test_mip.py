@@ -225,3 +225,27 @@ def cp_sat():
     calls = "; ".join(f"{name}()" for name in order * 2)
     done = subprocess.run([sys.executable, "-c", script + calls], capture_output=True, timeout=120)
     assert done.stdout.split() == [b"3"] * 4, done.stderr
+
+
+@pytest.mark.slow
+def test_ctrl_c_while_highs_is_busy_does_not_abort_the_interpreter():
+    """HiGHS takes longer to come back than `solve` waits, and the shutdown is slow too."""
+    script = """
+import os, signal, sys, time, highspy, jsbound
+
+def press(event, once=[1]):
+    if once and once.pop():
+        os.kill(os.getpid(), signal.SIGINT)
+        time.sleep(1)
+
+class Slow:
+    def __del__(self, sleep=time.sleep):
+        sleep(1)
+
+run, sys.modules["slow"] = highspy.Highs.run, Slow()
+highspy.Highs.run = lambda highs: (highs.cbMipInterrupt.subscribe(press), run(highs))[1]
+signal.signal(signal.SIGINT, signal.default_int_handler)
+print(jsbound.solve(jsbound.load("ft06"), method="mip", workers=1).interrupted)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=300)
+    assert (done.returncode, done.stdout) == (0, b"True\n"), done.stderr
