@@ -21,7 +21,7 @@ from jsbound._lazy import load_on_use
 if TYPE_CHECKING:
     from jsbound.bnb.search._branching import new_choices
     from jsbound.bnb.search._dive import MAX_SPLITS, SIZE, Diver, copy_lanes, enter, new_diver
-    from jsbound.bnb.search._horizons import Climb, Fixed
+    from jsbound.bnb.search._horizons import Aim, Climb, Fixed
     from jsbound.bnb.search._lending import Demand, LendingSearch
     from jsbound.bnb.search._restarts import Search, Targets
     from jsbound.bnb.search._small import Answers, SmallSolver

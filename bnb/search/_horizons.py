@@ -17,6 +17,7 @@ _GRACE = 10_000_000  # but not within this many splits times operations
 _PLANNED = 0.5  # the share of the remaining time that a refutation should take at most
 _PATIENCE = 0.6  # the share after which to settle for a lower horizon
 _FIRST_PATIENCE = 0.5  # seconds
+_FALLBACK = 0.25  # the share of the time that is left when a target gives way to lower ones
 _FIRST_SEEKING = 20_000  # splits in the first turn at finding any schedule
 _USUAL_SPEED = 4e7  # splits times operations per second, until a resumed run knows its own
 
@@ -35,6 +36,33 @@ class Fixed:
 
     def is_impatient(self) -> bool:
         return False
+
+
+class Aim:
+    """Straight for the bound `goal`, but not at the price of ending with nothing.
+
+    If it is still open near the time limit, the rest of the time goes to a climb from below. The
+    nogoods of the target make that cheap, and if the proof was nearly done, the climb completes it.
+    """
+
+    def __init__(self, board: Board, goal: int) -> None:
+        self._board, self._goal = board, goal
+        self._reserve = _FALLBACK * board.stop.remaining
+        self._climb: Climb | None = None
+
+    def next_horizon(self) -> int:
+        if not self._climb and self.is_impatient():
+            self._climb = Climb(self._board, self._goal, Saved())
+        return self._climb.next_horizon() if self._climb else self._goal - 1
+
+    def record(self, horizon: int, splits: int, refuted: bool) -> None:
+        if self._climb:
+            self._climb.record(horizon, splits, refuted)
+
+    def is_impatient(self) -> bool:
+        if self._climb:
+            return self._climb.is_impatient()
+        return self._board.stop.remaining < self._reserve
 
 
 class Climb:

@@ -10,7 +10,7 @@ from typing import Any
 
 from jsbound import parallel
 from jsbound.bnb.bounds import post_preemptive_bound
-from jsbound.bnb.search import Climb, Fixed, Search, Space, Targets
+from jsbound.bnb.search import Aim, Climb, Search, Space, Targets
 from jsbound.core import InputError, Instance, Ints, Progress, Result
 from jsbound.formats import try_outputs
 from jsbound.heuristics.dispatching import first_schedule
@@ -116,7 +116,7 @@ class Run:
             nonlocal search
             with lock:  # the first to ask sets it up, while the generators start
                 if search is None:
-                    targets: Targets = Climb(board, goal, saved) if climb else Fixed(goal - 1)
+                    targets: Targets = Climb(board, goal, saved) if climb else Aim(board, goal)
                     search = kind(board, self.proof, targets, self._space(goal))
             return search
 
