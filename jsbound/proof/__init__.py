@@ -23,6 +23,7 @@ if TYPE_CHECKING:
         nogoods_of,
         put_split,
     )
+    from jsbound.proof._records import certificate_of
     from jsbound.proof._saved import Saved
     from jsbound.proof._writer import Proof
 else:

@@ -8,7 +8,7 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from jsbound.core import GeneralShop, Shop
+from jsbound.core import GeneralShop, Ints, Shop
 
 MAGIC = b"\x89JSBOUND"
 VERSIONS = JOB_SHOP, REAL_SHOP = 1, 2
@@ -58,6 +58,17 @@ def header_of(shop: Shop | GeneralShop, fingerprint: bytes) -> bytes:
     table = np.column_stack((shop.job, first_on_machine[shop.machine], shop.duration))
     fingerprint = hashlib.sha256(table.astype("<i8").tobytes()).digest()
     return MAGIC + struct.pack("<I", JOB_SHOP) + fingerprint
+
+
+def certificate_of(shop: Shop, optimum: int, tree: bytes, starts: Ints) -> bytes:
+    """The whole certificate of a job shop that one tree settles. It has no checkpoint."""
+    records = [
+        record_of(TREES, optimum - 1, tree),
+        record_of(BOUND, optimum, b""),
+        record_of(SCHEDULE, optimum, starts.astype("<i8").tobytes()),
+        record_of(END, 0, b""),
+    ]
+    return header_of(shop, b"") + b"".join(record.to_bytes() for record in records)
 
 
 def whole_records(stream: BinaryIO) -> Iterator[Record]:

@@ -112,23 +112,26 @@ def _to_last_checkpoint(stream: BinaryIO, header: bytes, key: bytes) -> Saved:
     saved, seal = Saved(), Seal()
     seal.add(header)
     bound = makespan = None
-    signed = False
     for record in whole_records(stream):
-        if record.kind == CHECKPOINT:
-            if record.value != seal.value:
-                raise InputError("it was changed after jsbound wrote it")
-            signed = hmac.compare_digest(_rows(record, RATING_BYTES), seal.signature(key))
-        seal.add(record.to_bytes())
+        data = record.to_bytes()
         if record.kind == BOUND:
             bound = record.value if bound is None else max(record.value, bound)
         elif record.kind == SCHEDULE:
             makespan = record.value if makespan is None else min(record.value, makespan)
+        elif record.kind == END and (size := stream.tell() - len(data)) > saved.size:
+            # Not every writer leaves a checkpoint before the end.
+            saved = Saved(size, seal.copy(), signed=False, bound=bound, makespan=makespan)
         elif record.kind == CHECKPOINT:
+            if record.value != seal.value:
+                raise InputError("it was changed after jsbound wrote it")
+            signed = hmac.compare_digest(_rows(record, RATING_BYTES), seal.signature(key))
             saved = Saved(stream.tell(), seal.copy(), signed=signed, bound=bound, makespan=makespan)
+            saved.seal.add(data)
+        seal.add(data)
     # A crash can only tear the end of a file, and never leaves an end record.
     end, size = record_of(END, 0, b"").to_bytes(), stream.seek(0, os.SEEK_END)
     stream.seek(max(0, size - len(end)))
     saved.finished = stream.read() == end
     if saved.finished and saved.size + len(end) != size:
-        raise InputError("it is damaged, or its writer left no checkpoint at its end")
+        raise InputError("it is damaged")
     return saved
