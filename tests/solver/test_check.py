@@ -58,7 +58,8 @@ def test_the_command_tells_a_local_file_from_the_catalogue(tmp_path, monkeypatch
     monkeypatch.chdir(tmp_path)
     assert json.loads(check("ft10", STORED, "--json"))["catalogue"] == "ft10"
     assert f"{header_of(FT10.jobs)[12:].hex()}: the catalogue's ft10" in check("ft10", STORED)
-    Path("ft10").write_text("2 1\n0 2\n0 3\n")
+    jsbound.write(Instance.from_jobs([[(0, 2)], [(0, 3)]]), "shop.json")
+    Path("shop.json").rename("ft10")
     jsbound.solve(jsbound.read("ft10"), proof="proof", workers=1)
     assert "not in the catalogue\nverified" in check("ft10", "proof")
     answer = json.loads(check("ft10", "proof", "--json"))

@@ -114,6 +114,16 @@ def test_only_a_file_of_another_user_is_replayed_and_only_once(proof, replays, m
     assert len(replays) == 1 and jsbound.check(FT06, proof).optimal
 
 
+def test_a_whole_file_needs_no_checkpoint(proof):
+    proof.write_bytes(pack(header_of(FT06.jobs), [[b"B", 60, b""], END]))
+    with pytest.raises(InputError, match="does not pass the check"):
+        resume(FT06, proof)
+    proof.write_bytes(pack(header_of(FT06.jobs), [SLOW, [b"B", 40, b""], END]))
+    start = resume(FT06, proof).history[1]
+    assert (start.source, start.lower_bound, start.makespan) == ("resume", 40, SLOW[1])
+    assert jsbound.check(FT06, proof).optimal
+
+
 def test_a_user_with_nowhere_to_keep_a_key_can_resume(proof):
     (proof.parent / "mine").write_text("a file, where the folder should be")
     jsbound.lower_bound(FT06, target=54, workers=1, proof=proof)
