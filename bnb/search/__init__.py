@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from jsbound.bnb.search._horizons import Aim, Climb, Fixed
     from jsbound.bnb.search._lending import Demand, LendingSearch
     from jsbound.bnb.search._restarts import Search, Targets
-    from jsbound.bnb.search._small import Answers, SmallSolver
+    from jsbound.bnb.search._small import SmallSolver
     from jsbound.bnb.search._space import Space
     from jsbound.bnb.search._subshop import NO_DECISIONS, fit, tighten
     from jsbound.bnb.search._task import Outcome, Task, run_task

@@ -39,8 +39,12 @@ class Answers(NamedTuple):
     makespan: Ints  # NONE unless it is proved optimal
     starts: Ints
     splits: Ints
-    tree: Bytes  # the refutation of the last shop's makespan less one
-    tree_size: Ints
+    trees: Bytes  # valid until the solver's next call
+    tree_offsets: Ints
+
+    def tree(self, row: int) -> bytes:
+        """The refutation of that shop's makespan less one."""
+        return self.trees[self.tree_offsets[row] : self.tree_offsets[row + 1]].tobytes()
 
 
 class _Scratch(NamedTuple):
@@ -79,13 +83,15 @@ class SmallSolver:
             no_flag=np.zeros(1, np.int64),
             no_bounds=np.array([0, ceiling + 1]),
         )
-        self._tree = np.empty_like(self._diver.path.nodes)
+        self._trees = np.empty(0, np.uint8)
 
     def solve(self, durations: Ints, machines: Ints, splits: int) -> Answers:
         """Each row is a shop, and gets at most `splits`, which one dive must have room for."""
         makespan, spent = np.zeros((2, len(durations)), np.int64)
-        size = np.zeros(1, np.int64)
-        answers = Answers(makespan, np.empty_like(durations), spent, self._tree, size)
+        if self._trees.size < (room := len(durations) * self._diver.path.nodes.size):
+            self._trees = np.empty(room, np.uint8)  # pages that are never touched cost nothing
+        offsets = np.zeros(len(durations) + 1, np.int64)
+        answers = Answers(makespan, np.empty_like(durations), spent, self._trees, offsets)
         _solve_each(self._diver, self._scratch, self._model, durations, machines, splits, answers)
         return answers
 
@@ -178,7 +184,8 @@ def _minimise(
     low, fits, best = 1, total, total + 1  # `low` - 1 is refuted, and `fits` propagates
     for slot in layout.slot_of:
         low = max(low, layout.root[slot] + layout.duration[slot])
-    answers.tree[0], answers.tree_size[0] = CLOSED, 1
+    trees, offsets = answers.trees, answers.tree_offsets
+    trees[offsets[row]], offsets[row + 1] = CLOSED, offsets[row] + 1
     status = NONE
     while low < best:
         if low < fits:
@@ -188,7 +195,7 @@ def _minimise(
         else:
             horizon = min(total, low + (status == REFUTED) * low // _STEP)
         if not enter(diver, horizon, none, none, flag):
-            low, answers.tree[0], answers.tree_size[0] = horizon + 1, CLOSED, 1
+            low, trees[offsets[row]], offsets[row + 1] = horizon + 1, CLOSED, offsets[row] + 1
             continue
         if low < fits:
             fits = horizon
@@ -196,9 +203,9 @@ def _minimise(
         status = dive(diver, horizon, splits - answers.splits[row], flag, flag, scratch.no_bounds)
         answers.splits[row] += path.cursor[SPLITS]
         if status == REFUTED:
-            low, answers.tree_size[0] = horizon + 1, path.cursor[SIZE]
+            low, offsets[row + 1] = horizon + 1, offsets[row] + path.cursor[SIZE]
             for position in range(path.cursor[SIZE]):
-                answers.tree[position] = path.nodes[position]
+                trees[offsets[row] + position] = path.nodes[position]
         elif status == FOUND:
             best = _shift_left(diver, scratch, model, machine, answers.starts[row])
         else:

@@ -20,7 +20,7 @@ from jsbound.solver._batch_tasks import (
 
 # Small instances share a task until their weights add up to this: about 10 ms of work for a
 # thread, and 0.3 s for a cluster, where a task costs milliseconds.
-_TASK_WEIGHT, _CLUSTER_TASK_WEIGHT = 40_000, 1_000_000
+_TASK_WEIGHT, _CLUSTER_TASK_WEIGHT = 5_000_000, 150_000_000
 _TASKS_PER_THREAD = 3  # under way, so that no thread waits while the caller handles results
 _MOST_HELD = 20_000  # results that wait in memory for an earlier one
 _POLL_SECONDS = 0.05

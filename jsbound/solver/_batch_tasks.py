@@ -1,6 +1,6 @@
 """What one task of a batch does: several small instances in a row, or one of any size."""
 
-import contextlib
+import os
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 from jsbound.core import InputError, Instance, Result
 from jsbound.runtime import cannot_write, write_atomically
-from jsbound.solver._small import is_small, solve_one_small, solve_small
+from jsbound.solver._small import is_small, solve_small
 from jsbound.solver._solve import solve
 
 Outcome: TypeAlias = Result | InputError | None
@@ -42,51 +42,42 @@ class Packed(NamedTuple):
 
 
 def weight_if_small(entry: Entry, settings: Settings) -> int:
-    """A rough measure of the work, or 0 if the instance needs a full run."""
-    resumes = settings.resume and entry.proof is not None and entry.proof.exists()
-    if settings.method != "auto" or resumes or not is_small(entry.instance):
+    """A rough measure of the work, or 0 if the instance needs a full run and a task of its own."""
+    if settings.method != "auto" or not is_small(entry.instance):
         return 0
-    return max(entry.instance.num_operations, 25) ** 2  # the fixed cost is that of about 5 x 5
+    if entry.proof and os.path.exists(entry.proof):
+        return 0
+    return max(entry.instance.num_operations, 25) ** 3  # the fixed cost is that of about 5 x 5
 
 
 def solve_entries(entries: list[Entry], settings: Settings, small: bool) -> list[Outcome]:
-    limit, seed = settings.time_limit, settings.seed
-    if small and not any(entry.proof for entry in entries):
-        return [*solve_small([entry.instance for entry in entries], limit, seed)]
-    outcomes: list[Outcome] = []
-    for instance, proof in entries:
-        try:
-            if small:
-                outcomes.append(solve_one_small(instance, limit, seed, proof))
-            else:
-                outcomes.append(solve(instance, workers=1, proof=proof, **settings._asdict()))
-        except InputError as error:
-            outcomes.append(error)
-    return outcomes
+    if small:
+        instances, proofs = [each.instance for each in entries], [each.proof for each in entries]
+        return solve_small(instances, proofs, settings.time_limit, settings.seed)
+    [(instance, proof)] = entries
+    try:
+        return [solve(instance, workers=1, proof=proof, **settings._asdict())]
+    except InputError as error:
+        return [error]
 
 
 def solve_abroad(
     packed: list[Packed], settings: Settings, small: bool
 ) -> list[tuple[Outcome, bytes | None]]:
     """Each outcome with its certificate, for `bring_home`."""
-    if not any(each.proof for each in packed):
-        entries = [Entry(each.instance, None) for each in packed]
-        return [(outcome, None) for outcome in solve_entries(entries, settings, small)]
-    answers: list[tuple[Outcome, bytes | None]] = []
+    if packed[0].saved is not None and not settings.resume:  # it may hold more than this run will
+        return [(InputError(f"{packed[0].proof} exists; resume it, or remove it"), None)]
     with tempfile.TemporaryDirectory() as folder:
-        for instance, home, saved in packed:
-            if saved is not None and not settings.resume:  # it may hold more than this run will
-                answers.append((InputError(f"{home} exists; resume it, or remove it"), None))
-                continue
-            proof, content = None if home is None else Path(folder, home.name), None
-            if proof and saved is not None:
-                proof.write_bytes(saved)
-            [outcome] = solve_entries([Entry(instance, proof)], settings, small)
-            if proof and isinstance(outcome, Result):
-                with contextlib.suppress(FileNotFoundError):
-                    content = proof.read_bytes()
-            answers.append((outcome, content))
-    return answers
+        entries = [
+            Entry(instance, home and Path(folder, home.name)) for instance, home, _ in packed
+        ]
+        if packed[0].saved is not None and entries[0].proof:
+            entries[0].proof.write_bytes(packed[0].saved)
+        outcomes = solve_entries(entries, settings, small)
+        return [
+            (outcome, proof.read_bytes() if proof and proof.exists() else None)
+            for outcome, (_, proof) in zip(outcomes, entries, strict=True)
+        ]
 
 
 def bring_home(entry: Entry, outcome: Outcome, certificate: bytes | None) -> Outcome:

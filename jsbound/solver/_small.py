@@ -1,18 +1,18 @@
 """The short way to the optima of small job shops: no threads, and one kernel for many."""
 
+import contextlib
 import functools
 import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from jsbound.bnb.search import Answers, SmallSolver
-from jsbound.core import NONE, Instance, Ints, Progress, Result, Schedule, shop_of
+from jsbound.bnb.search import SmallSolver
+from jsbound.core import NONE, InputError, Instance, Ints, Progress, Result, Schedule, Shop, shop_of
 from jsbound.formats import try_outputs
-from jsbound.proof import Proof
+from jsbound.proof import Proof, certificate_of
 from jsbound.runtime import PathLike, Stop, clock
 from jsbound.solver._arguments import require_instance, whole_seed, worker_count
 
@@ -34,35 +34,32 @@ class _Shape(NamedTuple):
     scale: int  # the total duration is at most 2 ** (scale / 2)
 
 
+class _Optimum(NamedTuple):
+    makespan: int
+    starts: Ints
+    tree: bytes  # refutes the makespan less one
+    splits: int
+    seconds: float
+
+
 def is_small(instance: Instance) -> bool:
     return instance.num_operations <= _MOST_OPERATIONS and not instance.features
 
 
-def solve_small(instances: Sequence[Instance], time_limit: float, seed: int) -> list[Result | None]:
-    """Optimal results, and None for each instance that needs a full run."""
-    results: list[Result | None] = [None] * len(instances)
-    for position, result, _ in _optima(instances, time_limit, seed):
-        results[position] = result
-    return results
-
-
-def solve_one_small(
-    instance: Instance,
+def solve_small(
+    instances: Sequence[Instance],
+    proofs: Sequence[PathLike | None],
     time_limit: float,
     seed: int,
-    proof: PathLike | None,
-    progress: Callable[[Progress], object] | None = None,
-) -> Result | None:
-    """As `solve_small`, with a certificate if one is wanted."""
-    start = clock.now()
-    for _, result, answers in _optima([instance], time_limit, seed):
-        if progress:
-            progress(result.history[0])
-        if proof is None:
-            return result
-        error = _certify(instance, proof, answers)
-        return replace(result, certified=not error, write_error=error, seconds=clock.now() - start)
-    return None
+) -> list[Result | InputError | None]:
+    """Optimal results, and None for each instance that needs a full run."""
+    results: list[Result | InputError | None] = [None] * len(instances)
+    for position, optimum in _optima(instances, time_limit, seed):
+        try:
+            results[position] = _result(instances[position], optimum, proofs[position])
+        except InputError as error:
+            results[position] = error
+    return results
 
 
 def solve_tiny(
@@ -79,12 +76,14 @@ def solve_tiny(
         return None
     worker_count(1 if workers is None else workers)
     try_outputs([proof], [instance._path])
-    return solve_one_small(instance, Stop(time_limit).time_limit, whole_seed(seed), proof, progress)
+    for _, optimum in _optima([instance], Stop(time_limit).time_limit, whole_seed(seed)):
+        return _result(instance, optimum, proof, progress)
+    return None
 
 
 def _optima(
     instances: Sequence[Instance], time_limit: float, seed: int
-) -> Iterator[tuple[int, Result, Answers]]:
+) -> Iterator[tuple[int, _Optimum]]:
     """Shops of one shape go through the kernel together, and share its time by their splits."""
     groups: dict[_Shape, list[tuple[int, Ints, Ints]]] = {}
     for position, instance in enumerate(instances):
@@ -96,22 +95,39 @@ def _optima(
         positions, durations, machines = zip(*members, strict=True)
         answers = _solver(shape, seed).solve(np.array(durations), np.array(machines), splits)
         work = answers.splits + answers.starts.shape[1]
-        seconds = work * ((clock.now() - start) / work.sum())
-        rows = answers.makespan.tolist(), answers.starts, answers.splits.tolist(), seconds.tolist()
-        for position, makespan, starts, nodes, took in zip(positions, *rows, strict=True):
-            if makespan != NONE:
-                yield position, _result(instances[position], makespan, starts, nodes, took), answers
+        seconds = (work * ((clock.now() - start) / work.sum())).tolist()
+        makespans, spent = answers.makespan.tolist(), answers.splits.tolist()
+        for row, starts in enumerate(answers.starts):
+            if makespans[row] != NONE:
+                found = _Optimum(
+                    makespans[row], starts, answers.tree(row), spent[row], seconds[row]
+                )
+                yield positions[row], found
 
 
-def _result(instance: Instance, optimum: int, starts: Ints, nodes: int, seconds: float) -> Result:
-    time = instance._time(optimum)
+def _result(
+    instance: Instance,
+    optimum: _Optimum,
+    proof: PathLike | None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    time, seconds, error = instance._time(optimum.makespan), optimum.seconds, None
+    news = Progress(seconds=seconds, lower_bound=time, value=time, makespan=time, source="search")
+    if progress:
+        progress(news)
+    if proof is not None:
+        start = clock.now()
+        error = _certify(shop_of(instance), optimum, proof)
+        seconds += clock.now() - start
     return Result(
         instance=instance,
-        schedule=Schedule(_instance=instance, _starts=starts),
+        schedule=Schedule(_instance=instance, _starts=optimum.starts),
         lower_bound=time,
         seconds=seconds,
-        nodes=nodes,
-        history=(Progress(seconds=seconds, lower_bound=time, makespan=time, source="search"),),
+        certified=proof is not None and error is None,
+        nodes=optimum.splits,
+        history=(news,),
+        write_error=error,
     )
 
 
@@ -148,14 +164,20 @@ def _new_solver(shape: _Shape, seed: int) -> SmallSolver:
     return SmallSolver(shop_of(model), math.ceil(2 ** (shape.scale / 2)), seed)
 
 
-def _certify(instance: Instance, path: PathLike, answers: Answers) -> str | None:
-    """Return why the certificate could not be written, if it could not."""
-    optimum, proof = int(answers.makespan[0]), Proof(path, shop_of(instance))
-    try:
-        proof.add_tree(optimum - 1, answers.tree[: answers.tree_size[0]].tobytes())
-        proof.add_bound(optimum)
-        proof.add_schedule(optimum, answers.starts[0])
+def _certify(shop: Shop, optimum: _Optimum, path: PathLike) -> str | None:
+    """Return why the certificate could not be written, if it could not.
+
+    A new file is written in one piece. `Proof` costs several times the search, but knows what to
+    do with a file that is there, and with a failure.
+    """
+    makespan, starts, tree = optimum[:3]
+    with contextlib.suppress(OSError), open(path, "xb", buffering=0) as file:
+        content = certificate_of(shop, makespan, tree, starts)
+        if file.write(content) == len(content):
+            return None
+    with contextlib.closing(Proof(path, shop)) as proof:
+        proof.add_tree(makespan - 1, tree)
+        proof.add_bound(makespan)
+        proof.add_schedule(makespan, starts)
         proof.commit()
-    finally:
-        proof.close()
     return proof.error

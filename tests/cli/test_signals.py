@@ -26,10 +26,10 @@ def handlers():
 def send_before(monkeypatch, owner, method, number, when=lambda *given: True):
     original = getattr(owner, method)
 
-    def sending(*given):
+    def sending(*given, **named):
         if when(*given):
             os.kill(os.getpid(), number)
-        return original(*given)
+        return original(*given, **named)
 
     monkeypatch.setattr(owner, method, sending)
 
@@ -53,7 +53,7 @@ def test_a_signal_keeps_the_best_so_far_even_if_repeated(cli, handlers, monkeypa
 
 def test_a_signal_while_the_certificate_is_finished_loses_nothing(cli, handlers, monkeypatch):
     send_before(monkeypatch, Proof, "commit", signal.SIGINT)
-    ran = cli("solve ft06 --json --proof p --schedule s.csv")
+    ran = cli("solve ft06 --incumbents auto --json --proof p --schedule s.csv")
     assert (ran.status, ran.json["makespan"], ran.json["certified"]) == (130, 55, True)
     assert Path("s.csv").exists()
 
@@ -62,7 +62,7 @@ def test_a_much_later_ctrl_c_gives_up(cli, handlers, monkeypatch):
     monkeypatch.setattr(_signals, "_INSISTING_SECONDS", -1)
     send_before(monkeypatch, Proof, "commit", signal.SIGINT)
     send_before(monkeypatch, Proof, "commit", signal.SIGINT)
-    assert cli("solve ft06 --json --proof p")[:2] == (130, "")
+    assert cli("solve ft06 --incumbents auto --json --proof p")[:2] == (130, "")
 
 
 def test_a_signal_before_any_result_ends_the_command_at_once(cli, handlers, monkeypatch):

@@ -3,7 +3,7 @@
     python tests/solver/batch_rate.py --size 6 --count 1000
 
 Both go from instances in memory to optima, in warm processes. CP-SAT has a process per core, and
-the better of its default setting and the one that is tuned for job shops.
+the setting that is tuned for job shops, which is the quicker on these too.
 """
 
 import argparse
@@ -11,7 +11,6 @@ import multiprocessing
 import statistics
 import tempfile
 import time
-from functools import partial
 
 from ortools.sat.python import cp_model
 
@@ -25,7 +24,7 @@ TUNED = {
 }
 
 
-def cp_sat(setting, jobs):
+def cp_sat(jobs):
     model, horizon, machines = cp_model.CpModel(), sum(p for job in jobs for _, p in job), {}
     makespan = model.new_int_var(0, horizon, "")
     for job in jobs:
@@ -41,7 +40,7 @@ def cp_sat(setting, jobs):
         model.add_no_overlap(intervals)
     model.minimize(makespan)
     solver = cp_model.CpSolver()
-    for name, value in {"num_workers": 1, **setting}.items():
+    for name, value in {"num_workers": 1, **TUNED}.items():
         setattr(solver.parameters, name, value)
     assert solver.solve(model) == cp_model.OPTIMAL
     return solver.value(makespan)
@@ -70,12 +69,10 @@ def main(size, count, workers):
         for label, certify in [("jsbound", False), ("with certificates", True)]
     }
     with multiprocessing.get_context("spawn").Pool(workers) as pool:
-        pool.map(partial(cp_sat, {}), lists[: 4 * workers], 1)
-        for label, setting in [("CP-SAT, tuned", TUNED), ("CP-SAT, default", {})]:
-            chunk = 1 + count // 200
-            seconds[label], found = timed(partial(pool.map, partial(cp_sat, setting), lists, chunk))
-            assert found == optima
-    peer = min(seconds["CP-SAT, tuned"], seconds["CP-SAT, default"])
+        pool.map(cp_sat, lists[: 4 * workers], 1)
+        peer, found = timed(lambda: pool.map(cp_sat, lists, 1 + count // 200))
+    assert found == optima
+    seconds["CP-SAT"] = peer
     for label, took in seconds.items():
         print(f"{label}: {count / took:,.1f} a second, {peer / took:.1f} times CP-SAT")
 

@@ -60,7 +60,7 @@ def test_small_shops_do_not_pay_for_a_full_run(monkeypatch):
 
 def test_a_shop_that_exceeds_its_splits_gets_the_full_search(monkeypatch):
     monkeypatch.setattr(_small, "_MOST_SPLITS", 3)
-    assert _small.solve_small([FT06], 60, 0) == [None]
+    assert _small.solve_small([FT06], [None], 60, 0) == [None]
     assert [result.makespan for result in solve_many([FT06])] == [55]
 
 
