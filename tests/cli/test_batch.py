@@ -1,0 +1,115 @@
+import csv
+import errno
+import json
+import os
+import shutil
+import signal
+from pathlib import Path
+
+import numpy as np
+import pytest
+from truth import makespan_of, optimum, random_jobs
+
+import jsbound
+from jsbound.cli import _batch
+
+pytestmark = pytest.mark.slow
+JOBS = {name: random_jobs(seed, 3, 2) for seed, name in enumerate(["a", "=b", "c"])}
+
+
+@pytest.fixture
+def folder(cli):
+    os.mkdir("set")
+    for name, jobs in JOBS.items():
+        jsbound.write(jsbound.Instance.from_jobs(jobs), f"set/{name}.txt")
+
+
+def stored(path):
+    with open(path, encoding="utf-8-sig", newline="") as stream:
+        if path.endswith(".jsonl"):
+            return list(map(json.loads, stream))
+        return list(csv.DictReader(stream, delimiter="\t" if path.endswith(".tsv") else ","))
+
+
+def test_a_folder_gets_a_row_and_a_certificate_per_instance(cli, folder):
+    ran = cli("solve set --proof proofs --workers 1")
+    rows = {line.split()[0]: line.split()[1:4] for line in ran.out.splitlines()[1:-1]}
+    assert rows == {name: ["optimal", *[str(optimum(jobs))] * 2] for name, jobs in JOBS.items()}
+    assert ran.status == 0 and "3 instances, 3 optimal; took" in ran.out
+    assert cli("check set/a.txt proofs/a.proof").status == 0
+
+
+def test_a_numpy_batch_prints_one_object_with_a_row_to_a_line(cli):
+    shops = np.array(list(JOBS.values()))
+    np.savez("shops.npz", machines=shops[..., 0], durations=shops[..., 1])
+    ran = cli("solve shops.npz --json --workers 1")
+    assert len(ran.out.splitlines()) == 4 and not ran.json["interrupted"]
+    for row, jobs in zip(ran.json["rows"], JOBS.values(), strict=True):
+        assert row["value"] == makespan_of(jobs, row["starts"]) == optimum(jobs)
+
+
+def test_a_file_that_cannot_be_read_stops_no_other(cli, folder):
+    Path("set/b.txt").write_text("nonsense")
+    ran = cli("solve set --json")
+    assert (ran.status, len(ran.json["rows"])) == (2, 3)
+    assert "b.txt" in ran.err and "b.txt" in ran.json["errors"][0]
+
+
+@pytest.mark.parametrize("results", ["set/r.csv", "r.tsv", "r.jsonl"])
+def test_a_batch_resumes_after_a_torn_line_and_redoes_what_changed(cli, folder, results):
+    assert cli(f"solve set --results {results} --workers 1 --resume").status == 0
+    assert "add --resume" in cli(f"solve set --results {results}").err
+    Path(results).write_bytes(Path(results).read_bytes()[:-9])
+    resumed = cli(f"solve set --results {results} --resume --json").json
+    assert ([row["instance"] for row in resumed["rows"]], resumed["skipped"]) == (["c"], 2)
+    assert [int(row["value"]) for row in stored(results)] == [
+        optimum(JOBS[name]) for name in sorted(JOBS)
+    ]
+    shutil.copy("set/c.txt", "set/a.txt")
+    resumed = cli(f"solve set --results {results} --resume --json").json
+    assert [row["instance"] for row in resumed["rows"]] == ["a"]
+
+
+@pytest.mark.parametrize("ending", ["csv", "jsonl"])
+def test_results_of_the_first_release_with_batches_still_resume(cli, ending):
+    os.mkdir("set")
+    jsbound.write(jsbound.load("ft06"), "set/ft06.txt")
+    shutil.copy(Path(__file__).with_name(f"batch-v1.{ending}"), f"r.{ending}")
+    assert cli(f"solve set --results r.{ending} --resume --json").json["skipped"] == 1
+
+
+@pytest.mark.parametrize("name", ["other.csv", "other.jsonl"])
+@pytest.mark.parametrize("text", ["mine", "mine\n", "job,machine\nA,B\n"])
+def test_another_file_is_not_taken_for_results(cli, folder, name, text):
+    Path(name).write_text(text)
+    ran = cli(f"solve set --results {name} --resume")
+    assert ran.status == 2 and "line 1" in ran.err and Path(name).read_text() == text
+
+
+def test_a_full_disk_ends_the_batch_with_its_rows_printed(cli, folder, monkeypatch):
+    def full(*given):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "ftruncate", full)
+    ran = cli("solve set --results r.csv --json")
+    assert ran.status == 2 and "No space left" in ran.err and ran.json["rows"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+def test_a_run_that_sigterm_cuts_short_is_left_to_the_next(cli, folder, monkeypatch):
+    def add(*given):
+        original(*given)
+        if len(stored("r.csv")) == 3:
+            os.kill(os.getpid(), signal.SIGTERM)
+
+    original = _batch._Rows.add
+    monkeypatch.setattr(_batch._Rows, "add", add)
+    jsbound.write(jsbound.load("ta41"), "set/ta41.txt")
+    ran = cli("solve set --results r.csv --json --workers 2 --time-limit 1000")
+    assert (ran.status, ran.json["interrupted"], len(stored("r.csv"))) == (143, True, 3)
+
+
+def test_options_for_one_instance_or_for_a_batch_are_refused_for_the_other(cli, folder):
+    assert "--report goes with one instance" in cli("solve set --report r.html").err
+    assert "--results" in cli("solve set --resume").err
+    assert "--results" in cli("solve ft06 --results r.csv").err
