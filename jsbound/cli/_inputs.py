@@ -27,10 +27,10 @@ def resolve_instance(argument: str, reading: ReadingOptions | None = None) -> "I
         hint = f", and no instance of that name; {suggestion(path)}" if path.isalnum() else ""
         raise InputError(f"there is no file {path}{hint}")
 
-    from jsbound.formats import read
+    from jsbound.formats import first_job, read
 
     instance = read(argument, **(reading or ReadingOptions()).keywords())
-    _say_how_read(instance)
+    _say_how_read(instance, f"the first job is {first_job(instance)}")
     return instance
 
 
@@ -65,12 +65,11 @@ def resolve_all(argument: str, reading: ReadingOptions | None = None) -> Iterato
         yield instance
 
 
-def _say_how_read(instance: "Instance") -> None:
-    from jsbound.formats import first_job
+def _say_how_read(instance: "Instance", *more: str) -> None:
     from jsbound.solver import name_warning
 
     assert instance.reading is not None
-    for note in (*instance.reading.notes, f"the first job is {first_job(instance)}"):
+    for note in (*instance.reading.notes, *more):
         say(f"note: {instance.reading.file}: {note}", error=True)
     if warning := name_warning(instance):
         say(f"warning: {instance.reading.file}: {warning}", error=True)

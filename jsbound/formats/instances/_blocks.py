@@ -10,7 +10,7 @@ from jsbound.formats.source import DATES, DIGITS, NUMBER, Row, cells_of, feature
 
 _NAME = re.compile(r"\W*instance:?\s+([^\s,;]+)[\s,;]*", re.IGNORECASE)
 _NAMES = re.compile(r"# (job_names|machine_names): (\[.*\])\s*")
-_LABEL = re.compile(r"\s*([^\s:#%/][^:#%]{0,40}):\s*(?=[(\[]?\d)")
+_LABEL = re.compile(r"\s*([^\W\d][^:#%]{0,40}|\d+(?=:\s)):\s*(?=[(\[]?\d)")
 _SECTION = re.compile(r"\W*([^\W\d][^\d:=]{0,50}?)[\s:=\[(,;]*((?:-?\d[-\d.,;\s\])]*)?)")
 
 
@@ -85,7 +85,8 @@ class _Cutter:
             return
         if self.section and (is_row or NUMBER.fullmatch(cells[-1])):
             self.section.rows.append(Row(number, cells))
-            self.section = self.block and self.section  # above the header, it has one row
+            if self.block is None:  # above the header, it has one row
+                self.section = None
         elif self.block is None:
             self.look_for_header(number, cells)
         elif is_row or _is_numbers(cells):

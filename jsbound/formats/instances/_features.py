@@ -7,7 +7,6 @@ from typing import Any
 from jsbound.formats.instances._leftovers import unclear, waiver
 from jsbound.formats.instances._machine_cells import essence
 from jsbound.formats.instances._parsed import ParsedShop
-from jsbound.formats.instances._precedences import why_not
 from jsbound.formats.instances._rows import Rows
 from jsbound.formats.instances._times import TIMES_IN_WORDS, times_in
 from jsbound.formats.source import (
@@ -19,12 +18,14 @@ from jsbound.formats.source import (
     feature_of,
     is_blank,
     is_stated,
+    is_unknown,
     meant,
     name_in,
     plain,
     quoted,
     stated,
     valid_text,
+    why_unknown,
 )
 
 _ORDERS = {
@@ -106,7 +107,7 @@ def add_times(columns: Columns, rows: Rows, shop: ParsedShop) -> None:
 def add_resources(columns: Columns, rows: Rows, shop: ParsedShop, machine: int) -> None:
     """Operators, tools and the like, which an operation holds beside its machine."""
     source, table = columns.source, columns.table
-    spellings = {essence(name): name for name in shop.machine_names}
+    spellings = {essence(name, table.verbatim): name for name in shop.machine_names}
     for column in columns.take_feature("with"):
         title, cells = table.titles[column], columns[column]
         if (
@@ -126,8 +127,8 @@ def add_resources(columns: Columns, rows: Rows, shop: ParsedShop, machine: int) 
                 )
         held = {cell: _resources(columns, column, cell) for cell in dict.fromkeys(cells)}
         for cell, names in held.items():
-            for name in () if table.verbatim else names:
-                if (twin := spellings.setdefault(essence(name), name)) != name:
+            for name in names:
+                if (twin := spellings.setdefault(essence(name, table.verbatim), name)) != name:
                     cause = f"{quoted(twin)} and {quoted(name)} may be one or two; spell it one way"
                     source.doubt(columns.places(column)(cells.index(cell)), cause, table.format)
         for operation, names in _per_operation(columns, column, rows, held).items():
@@ -155,13 +156,13 @@ def add_downtime(
                 if len(span) != 2 or any(map(is_blank, span)):
                     cause = "downtime needs a beginning and an end, as in 20-30 or 20 to 30"
                     raise source.error(table.places(row), f"{cause}, not {quoted(' '.join(cells))}")
-                spans.append((row, *span))
+                spans.append((row, span[0], span[1]))
     if len(bounds) == 2 and re.search(r"dur|length", plain(table.titles[bounds[1]])):
         raise source.error(table.header_place, "give the end of each downtime, not its length")
     firsts, lasts = (
         times_in(
             source,
-            [span[side] for span in spans],
+            [span[1:][side - 1] for span in spans],
             lambda index: table.places(spans[index][0]),
             "downtime",
             table.titles[bounds[min(side, len(bounds)) - 1]],
@@ -234,7 +235,7 @@ def _resources(columns: Columns, column: int, cell: str) -> list[str]:
         return list(map(valid_text, cell.items if isinstance(cell, Listed) else [cell]))
     if is_blank(cell) or cell.lower() in _NO:
         return []
-    cause = why_not(columns, column, cell)
+    cause = f"{columns.title(column)} {why_unknown(cell)}" if is_unknown(cell) else None
     says_with = plain(title) == "with" or is_stated(meant(columns.source, title))
     if re.search(r"\||/| or | oder ", cell) or cell.lower() in ("any", "anyone", "all"):
         cause = (

@@ -39,8 +39,8 @@ def assembly(source: Source, block: Block, words: Words) -> ParsedShop:
     A job is a set of operations that arcs connect.
     """
     header, *rows = block.rows
-    counts = [whole(cell) for cell in header.cells]
-    if len(counts) != 3 or not counts[0] or counts[1] is None or not counts[2]:
+    counts = [number for number in map(whole, header.cells) if number is not None]
+    if not (len(counts) == len(header.cells) == 3 and counts[0] and counts[2]):
         raise source.error(header.line, "expected the numbers of operations, arcs and machines")
     size, count, machines = counts
     why = f"the header says {counted(count, 'arc')} and {counted(size, 'operation')}"

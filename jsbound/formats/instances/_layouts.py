@@ -11,7 +11,7 @@ from jsbound.core import MAX_OPERATIONS
 from jsbound.formats.instances._blocks import Block
 from jsbound.formats.instances._parsed import ParsedShop
 from jsbound.formats.instances._words import Words
-from jsbound.formats.source import Places, Row, Source, quoted, whole
+from jsbound.formats.source import Places, Row, Source, candidates, cells_of, quoted, whole
 
 CUT = "the file may be cut off"
 
@@ -58,12 +58,15 @@ def require_no_header(source: Source, block: Block, words: Words, jobs: int | No
     """Raise unless the first row can be taken for data, with no row lost above or below it."""
     first = block.rows[0]
     is_short = len(first.cells) < 3 and not source.options.format
-    if (
-        is_short
-        or len(block.rows) < 2
-        or "stray" in block.labels[0]
-        or words.jobs not in (None, jobs)
-    ):
+    is_lost = "stray" in block.labels[0] or any(s.line < first.line for s in block.sections)
+    # Under such titles, a row is an operation.
+    is_table = any(
+        len(titles := cells_of(line.lstrip("#"))) >= 3
+        and abs(len(titles) - len(first.cells)) <= 1
+        and (candidates(titles, "step") or candidates(titles[:1], "job"))
+        for line in block.words[-5:]
+    )
+    if is_short or is_lost or is_table or len(block.rows) < 2 or words.jobs not in (None, jobs):
         raise no_header(source, first)
     if block.prose and len(re.findall(r"\d+", block.prose[1])) > 1:
         raise source.error(block.prose[0], f"{quoted(block.prose[1])} is not a row of numbers")

@@ -10,12 +10,14 @@ import numpy as np
 
 from jsbound.core import Ints
 from jsbound.formats.source import (
+    TABLE_FORMATS,
     Columns,
     Listed,
     Places,
     Source,
     Table,
     counted,
+    encoded,
     is_blank,
     is_unknown,
     name_in,
@@ -79,9 +81,10 @@ def numbered_names(
     source: Source, table: Table, cells: list[str], places: Places, role: str
 ) -> tuple[Ints, list[str]]:
     """Number the names as they first appear, unless they are numbers that give an order."""
+    distinct, codes = encoded(cells)
     spelled = {
         cell: valid_text(cell if table.verbatim and not cell.endswith(".0") else name_in(cell))
-        for cell in dict.fromkeys(cells)
+        for cell in distinct
     }
     alike: dict[str, str] = {}
     for cell, name in spelled.items():
@@ -89,8 +92,8 @@ def numbered_names(
             cause = "is missing" if not name else f"is the list {quoted(cell)}"
             cause = why_unknown(name) if is_unknown(name) else cause
             raise source.error(places(cells.index(cell)), f"the {role} {cause}")
-        twin = alike.setdefault(essence(name), name)
-        if twin != name and not table.verbatim:
+        twin = alike.setdefault(essence(name, table.verbatim), name)
+        if twin != name and not (table.verbatim and role == "job"):
             cause = f"{quoted(twin)} and {quoted(name)} may be one {role} or two; spell it one way"
             source.doubt(places(cells.index(cell)), cause, table.format)
     names = list(dict.fromkeys(spelled.values()))
@@ -99,15 +102,15 @@ def numbered_names(
         if role == "machine" or (int(ordered[-1]) <= len(names) and not table.verbatim):
             names = ordered
     index = {name: number for number, name in enumerate(names)}
-    numbers = {cell: index[name] for cell, name in spelled.items()}
-    return np.fromiter(map(numbers.__getitem__, cells), np.int64, len(cells)), names
+    return np.array([index[name] for name in spelled.values()], np.int64)[codes], names
 
 
-def essence(name: str) -> str:
-    """A name without the differences that a slip or a pasted cell makes."""
+def essence(name: str, verbatim: bool = False) -> str:
+    """A name without the differences that a slip makes, or a pasted cell unless `verbatim`."""
     if name.isdecimal():
         return str(int(name[:100]))
-    return _DECORATION.sub("", unicodedata.normalize("NFKC", name).casefold()).strip(".,;:")
+    name = unicodedata.normalize("NFKC", name).casefold()
+    return (name if verbatim else _DECORATION.sub("", name)).strip(".,;: \t")
 
 
 def _lists_in(columns: Columns, machine: int) -> dict[str, Sequence[str]]:
@@ -126,9 +129,7 @@ def _lists_in(columns: Columns, machine: int) -> dict[str, Sequence[str]]:
         either = titled or _EITHER.search(name) or name.startswith("[")
         if not (either or len(stems) < 2 or any(part in known for part in parts)):
             source.note(f"{quoted(name)} was read as the name of one machine")
-        elif (either or "/" in name) and (
-            titled or source.options.format not in ("csv", "tsv", "xlsx", "jsplib")
-        ):
+        elif (either or "/" in name) and (titled or source.options.format not in TABLE_FORMATS):
             if not lists:
                 source.note(f"a list such as {quoted(name)} was read as a choice of machines")
             lists[name] = parts

@@ -1,22 +1,20 @@
 """Instances from a matrix of durations and one of machines, or from the durations alone."""
 
 import re
-from bisect import bisect_right
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import accumulate, chain, zip_longest
-from typing import TypeAlias
+from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
-from jsbound.formats.instances._operation_rows import ROLES, read_table
+from jsbound.formats.instances._matrix import MACHINE_LABEL, STEP_LABEL, Matrix, Size
+from jsbound.formats.instances._operation_rows import read_table
 from jsbound.formats.instances._parsed import ParsedShop, numbered
 from jsbound.formats.instances._words import Ambiguous, Words, apply_shop_kind, two_readings
 from jsbound.formats.source import (
     NUMBER,
+    ROLES,
     Listed,
     Place,
-    Places,
     Source,
     Table,
     counted,
@@ -27,61 +25,25 @@ from jsbound.formats.source import (
     whole,
 )
 
-_JOB_LABEL = re.compile(r"(?i)(j|jobs?|order|auftrag)[ _-]?\d+")
-_STEP_LABEL = re.compile(r"(?i)(o|op|operation|step|task|stage|t|pos|position|schritt)[ _.-]?\d+")
-_MACHINE_LABEL = re.compile(r"(?i)(m|mc|mach|machine|maschine)[ _-]?(\d+)")
-
-Pairs: TypeAlias = Sequence[Sequence[Sequence[str]]]
-"""A machine and a duration for each operation of each job."""
-
-
-@dataclass
-class Matrix:
-    rows: list[list[str]]
-    places: Places
-    """Of each row."""
-    row_labels: list[str] | None = None
-    column_labels: list[str] | None = None
-    title: str = ""
-
-    @property
-    def shape(self) -> tuple[int, int] | None:
-        widths = set(map(len, self.rows))
-        return (len(self.rows), widths.pop()) if len(widths) == 1 else None
-
-    def transposed(self) -> "Matrix":
-        columns = list(map(list, zip_longest(*self.rows, fillvalue="")))
-        first = self.places
-        return Matrix(columns, lambda _: first(0), self.column_labels, self.row_labels, self.title)
-
-    def cell_places(self) -> Places:
-        return lambda cell: self.places(bisect_right(list(accumulate(map(len, self.rows))), cell))
-
-
-def visits_each_once(routes: Sequence[Sequence[str]]) -> bool:
-    """Whether every job visits every machine exactly once, which numbers seldom do by chance."""
-    first = set(routes[0]) if routes else set()
-    return all(len(route) == len(first) and set(route) == first for route in routes)
-
 
 def of_two_matrices(
-    source: Source,
-    times: Matrix,
-    machines: Matrix,
-    words: Words,
-    size: tuple[int | None, int | None],
-    format: str,
+    source: Source, times: Matrix, machines: Matrix, words: Words, size: Size, format: str
 ) -> ParsedShop:
+    if not (times.rows and machines.rows):
+        raise source.error(None, "a matrix has no rows")
+    if size[0] != size[1] and machines.shape == size[::-1] and machines.has_tidy_rows:
+        size = size[1], size[0]
+        source.note("the two counts are swapped: the machines come first")
     if _jobs_are_columns(source, times, machines, words, size):
         times, machines = times.transposed(), machines.transposed()
         source.note("each column of the matrices was read as a job")
     machines = _aligned(source, times, machines)
-    if len(times.rows) != len(machines.rows):
-        raise source.error(
-            None, f"the matrices have {len(times.rows)} and {len(machines.rows)} jobs"
-        )
     if _holds_ranks(times, machines):
-        machines, words = _from_ranks(source, machines), Words(by_machine=True)
+        machines, words = (
+            _from_ranks(source, machines),
+            replace(words, by_machine=True, by_step=False),
+        )
+    names = machines.values
     if _is_by_machine(source, times, machines, words):
         pairs = pairs_by_machine(source, times, machines)
         machines = replace(machines, rows=[[machine for machine, _ in row] for row in pairs])
@@ -89,24 +51,24 @@ def of_two_matrices(
         source.note("each column of durations was read as a machine, not as a step")
     else:
         times, machines = _without_padding(source, times, machines)
-    lengths = list(map(len, times.rows))
+    lengths, labels = list(map(len, times.rows)), times.row_labels or machines.row_labels
     routes, durations = (list(chain.from_iterable(m.rows)) for m in (machines, times))
-    numbers = [whole(cell) for cell in set(routes)]
-    labels = times.row_labels or machines.row_labels
-    count, highest = size[1], max((number or 0 for number in numbers), default=0)
-    from_zero = format == "job-shop-lib"
-    is_named = any(isinstance(c, Listed) or not NUMBER.fullmatch(c) for c in set(routes) - {""})
-    if (is_named and format != "taillard") or not (count or from_zero or highest <= len(numbers)):
-        names = labels or list(map(str, range(len(lengths))))
-        jobs = [name for name, length in zip(names, lengths, strict=True) for _ in range(length)]
-        table = Table(
-            format, list(ROLES), [jobs, routes, durations], times.cell_places(), verbatim=True
-        )
-        if 0 in lengths or len(set(names)) < len(names):
+    numbers = {number for number in map(whole, names) if number is not None}
+    count, from_zero = size[1], format == "job-shop-lib"
+    are_names = not all(map(NUMBER.fullmatch, names)) and (
+        not numbers or any(isinstance(name, Listed) for name in names)
+    )
+    if are_names or not (count or from_zero or max(numbers, default=0) <= len(numbers)):
+        labels = labels or list(map(str, range(len(lengths))))
+        if 0 in lengths or len(set(labels)) < len(labels):
             raise source.error(None, "a job has no operations, or two jobs have one name")
-        return read_table(source, table, words)
+        jobs = [name for name, length in zip(labels, lengths, strict=True) for _ in range(length)]
+        table = Table(format, list(ROLES), [jobs, routes, durations], times.cell_places())
+        return read_table(
+            source, replace(table, verbatim=format not in ("xlsx", "taillard")), words
+        )
     if count is None and not from_zero and 0 not in numbers:
-        count = highest
+        count = max(numbers, default=None)
     places = machines.cell_places(), times.cell_places()
     shop = numbered(source, format, lengths, routes, durations, count, *places)
     shop.take_names(labels, None)
@@ -114,9 +76,7 @@ def of_two_matrices(
     return shop
 
 
-def of_one_matrix(
-    source: Source, times: Matrix, words: Words, size: tuple[int | None, int | None]
-) -> ParsedShop:
+def of_one_matrix(source: Source, times: Matrix, words: Words, size: Size) -> ParsedShop:
     """A flow shop or an open shop, in which a job visits every machine once."""
     place, shape = times.places(0), times.shape
     if shape is None:
@@ -128,7 +88,7 @@ def of_one_matrix(
     if not (by_rows or by_columns):
         raise source.error(place, f"a matrix of {shape[0]} by {shape[1]} does not fit the counts")
     if by_rows and by_columns:
-        labelled = _labels_say_columns(times)
+        labelled = times.labels_jobs_in_columns
         by_columns = words.job_columns if labelled is None else labelled
         # An open shop is the same problem with jobs and machines exchanged.
         if labelled is None and not (words.job_rows or words.job_columns or words.open):
@@ -173,8 +133,8 @@ def pairs_by_machine(
     width = max(map(len, times.rows))
     columns = {label: column for column, label in enumerate(labels)}
     if not cells <= columns.keys():
-        numbers = {cell: whole(_MACHINE_LABEL.sub(r"\2", cell)) for cell in cells}
-        by_number = {whole(_MACHINE_LABEL.sub(r"\2", label)): c for label, c in columns.items()}
+        numbers = {cell: whole(MACHINE_LABEL.sub(r"\1", cell)) for cell in cells}
+        by_number = {whole(MACHINE_LABEL.sub(r"\1", label)): c for label, c in columns.items()}
         if None in by_number or not set(numbers.values()) <= by_number.keys():
             first = int(0 not in numbers.values())
             by_number = {first + column: column for column in range(width)}
@@ -197,76 +157,23 @@ def pairs_by_machine(
     return pairs
 
 
-def durations_come_first(source: Source, jobs: Pairs, words: Words) -> bool:
-    """Which half of each pair is the machine, where no header gives the number of machines."""
-    halves = [[[pair[side] for pair in job] for job in jobs] for side in (0, 1)]
-    distinct = [set(chain.from_iterable(half)) for half in halves]
-    named = [
-        2 * sum(not NUMBER.fullmatch(cell) for cell in cells) > len(cells) for cells in distinct
-    ]
-    if any(named):
-        return named == [False, True]
-    if source.options.format in ("standard", "duration-first"):
-        return words.duration_first
-    scores = []
-    for half, cells in zip(halves, distinct, strict=True):
-        numbers = [whole(cell) for cell in cells]
-        dense = None not in numbers and max((n or 0 for n in numbers), default=0) <= len(numbers)
-        once = all(len(set(route)) == len(route) for route in half)
-        scores.append(
-            -1 if None in numbers else dense + (once and (dense or visits_each_once(half)))
-        )
-    if words.duration_first and scores[1] >= scores[0]:
-        first = True
-    elif scores[0] >= max(scores[1], 1) or words.machine_first or scores[1] < 0:
-        first = False
-    elif scores[1] == 2 and scores[0] < 1:
-        first = True
-    elif scores[1] == 0 and len(distinct[0]) < len(distinct[1]):
-        first = False
-    else:
-        machine_first = ("pairs of machine and duration", "standard")
-        raise two_readings(
-            source, None, machine_first, ("each duration before its machine", "duration-first")
-        )
-    if first:
-        source.note("each duration stands before its machine")
-    return first
-
-
-def _labels_say_columns(matrix: Matrix) -> bool | None:
-    """Whether the labels show that the columns are the jobs, if they show anything."""
-    for labels, is_column in [(matrix.row_labels, False), (matrix.column_labels, True)]:
-        if labels and all(map(_JOB_LABEL.fullmatch, labels)):
-            return is_column
-        if labels and all(_STEP_LABEL.fullmatch(x) or _MACHINE_LABEL.fullmatch(x) for x in labels):
-            return not is_column
-    return None
-
-
 def _jobs_are_columns(
-    source: Source,
-    times: Matrix,
-    machines: Matrix,
-    words: Words,
-    size: tuple[int | None, int | None],
+    source: Source, times: Matrix, machines: Matrix, words: Words, size: Size
 ) -> bool:
-    labelled = _labels_say_columns(times)
-    if source.options.format is None and labelled is not None:
+    """The labels decide, or else the counts, the file's words, or which way the routes are tidy."""
+    labelled, shape = times.labels_jobs_in_columns, machines.shape
+    if labelled is not None and source.options.format is None:
         return labelled
-    shape = machines.shape
     if words.job_rows or (shape is None and not words.job_columns):
         return False
-    in_rows = visits_each_once(machines.rows)
     if shape and size[0] is not None and shape[0] != shape[1]:
-        return size[0] == shape[1] and not (in_rows and size[1] == shape[0])
-    if words.job_columns and (
-        source.options.format or not in_rows or visits_each_once(machines.transposed().rows)
-    ):
-        return True
-    if in_rows or len(machines.rows) < 2 or all(len(set(row)) == len(row) for row in machines.rows):
+        return size[0] == shape[1]
+    if words.job_columns:
+        is_contradicted = machines.has_tidy_rows and not machines.transposed().has_tidy_rows
+        return bool(source.options.format) or not is_contradicted
+    if machines.has_tidy_rows or all(len(set(row)) == len(row) for row in machines.rows):
         return False
-    if visits_each_once(machines.transposed().rows):
+    if len(machines.rows) > 1 and machines.transposed().has_tidy_rows:
         rows = ("a row per job, in which jobs return to machines", "taillard")
         raise two_readings(source, machines.places(0), rows, ("a column per job", "transposed"))
     return False
@@ -274,6 +181,9 @@ def _jobs_are_columns(
 
 def _aligned(source: Source, times: Matrix, machines: Matrix) -> Matrix:
     """The routes in the order of the durations' jobs."""
+    if len(times.rows) != len(machines.rows):
+        cause = f"the matrices have {len(times.rows)} and {len(machines.rows)} jobs"
+        raise source.error(None, cause)
     one, two = times.row_labels, machines.row_labels
     if not one or not two or one == two:
         return machines
@@ -292,19 +202,12 @@ def _aligned(source: Source, times: Matrix, machines: Matrix) -> Matrix:
 
 def _holds_ranks(times: Matrix, machines: Matrix) -> bool:
     """Whether the second matrix gives each machine's place in the route, not the machines."""
-    labels = machines.column_labels
-    named = labels and not any(
-        NUMBER.fullmatch(x) or _STEP_LABEL.fullmatch(x) or _MACHINE_LABEL.fullmatch(x)
-        for x in labels
-    )
-    numeric = all(
-        is_blank(c) or NUMBER.fullmatch(c) for c in set(chain.from_iterable(machines.rows))
-    )
-    titled = re.search(r"position|rank", plain(machines.title))
-    return numeric and bool(
-        titled
-        or (named and labels == times.column_labels and "machine" not in plain(machines.title))
-    )
+    labels, title = machines.column_labels or [], plain(machines.title)
+    counting = (NUMBER, STEP_LABEL, MACHINE_LABEL)
+    has_names = bool(labels) and not any(p.fullmatch(label) for p in counting for label in labels)
+    is_under_machines = has_names and labels == times.column_labels and "machine" not in title
+    is_titled = bool(re.search(r"position|rank", title))
+    return (is_titled or is_under_machines) and all(map(NUMBER.fullmatch, machines.values))
 
 
 def _from_ranks(source: Source, ranks: Matrix) -> Matrix:
@@ -325,12 +228,9 @@ def _is_by_machine(source: Source, times: Matrix, machines: Matrix, words: Words
         return words.by_machine
     if plain(machines.title) == "sigma":  # as in the job-shop model that comes with GLPK
         return True
-    cells = (
-        {cell for cell in chain.from_iterable(machines.rows) if not is_blank(cell)}
-        if labels
-        else set()
+    named = bool(labels) and (
+        all(map(MACHINE_LABEL.fullmatch, labels)) or machines.values <= {*labels}
     )
-    named = bool(labels) and (all(map(_MACHINE_LABEL.fullmatch, labels)) or cells <= set(labels))
     numeric, alike = all(map(NUMBER.fullmatch, labels)), labels == machines.column_labels
     if words.by_machine or (named and numeric != alike):
         steps = ("durations in the order of the steps", "taillard")
@@ -344,20 +244,21 @@ def _is_by_machine(source: Source, times: Matrix, machines: Matrix, words: Words
 
 
 def _without_padding(source: Source, times: Matrix, machines: Matrix) -> tuple[Matrix, Matrix]:
+    """A short job ends in empty cells or -1, under which its durations may also be 0."""
+
+    def is_padding(cell: str) -> bool:
+        return is_blank(cell) or cell in ("-1", "-1.0")
+
     durations, routes = [], []
     for job, (row, route) in enumerate(zip(times.rows, machines.rows, strict=True)):
         end, last = len(row), len(route)
-        while last and (is_blank(route[last - 1]) or route[last - 1] in ("-1", "-1.0")):
+        while last and is_padding(route[last - 1]):
             last -= 1
-        while end > last and (
-            is_blank(row[end - 1])
-            or whole(row[end - 1].lstrip("-")) == 0
-            or row[end - 1] in ("-1", "-1.0")
-        ):
+        while end > last and (is_padding(row[end - 1]) or whole(row[end - 1]) == 0):
             end -= 1
         if end != last:
             cause = f"{counted(last, 'machine')} for {counted(end, 'duration')}"
             raise source.error(machines.places(job), cause)
-        durations.append(row[:end])
-        routes.append(route[:end])
+        durations.append(row if end == len(row) else row[:end])
+        routes.append(route if end == len(route) else route[:end])
     return replace(times, rows=durations), replace(machines, rows=routes)

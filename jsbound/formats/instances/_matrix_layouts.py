@@ -16,18 +16,14 @@ from jsbound.formats.instances._layouts import (
     require_no_header,
     size_of,
 )
-from jsbound.formats.instances._matrices import (
-    Matrix,
-    of_one_matrix,
-    of_two_matrices,
-    visits_each_once,
-)
+from jsbound.formats.instances._matrices import of_one_matrix, of_two_matrices
+from jsbound.formats.instances._matrix import Matrix
 from jsbound.formats.instances._parsed import ParsedShop
 from jsbound.formats.instances._words import Ambiguous, Words, apply_shop_kind, two_readings
 from jsbound.formats.source import Row, Source, counted, whole
 
 # His files of open shops differ from those of job shops only in the wording of the titles.
-_OPEN_SHOP_TITLES = re.compile(r"number of jobs.*machine seed.*processing times", re.I | re.DOTALL)
+_OPEN_SHOP_TITLES = re.compile(r"number of jobs.*machine seed.*processing times", re.IGNORECASE)
 _LARGEST_TO_BOUND = 20_000
 """Operations. Files that state bounds are small, and the bound below is plain Python."""
 
@@ -40,18 +36,14 @@ def taillard(
     jobs, machines = size_of(source, header)
     is_turned = jobs != machines and [len(row.cells) for row in rows] == [jobs] * (2 * machines)
     times, routes = _halves(source, block, is_turned, machines_first)
-    by_rows = visits_each_once(routes.rows)
     may_turn = (
         is_turned or words.job_columns or jobs > 3
     )  # smaller ones have tidy columns by chance
-    is_tidy = by_rows or (may_turn and visits_each_once(routes.transposed().rows))
+    is_tidy = routes.has_tidy_rows or (may_turn and routes.transposed().has_tidy_rows)
     if not is_tidy and (is_turned or not (block.titles or source.options.format)):
         odd = next((j for j, row in enumerate(routes.rows) if len(set(row)) < len(row)), 0)
         cause = "this job does not visit each machine once, so the layout is in doubt"
         source.doubt(routes.places(odd), cause, "transposed" if is_turned else "taillard")
-    if is_turned and by_rows and not words.job_columns:
-        jobs, machines = machines, jobs
-        source.note("the header's counts are swapped: the machines come first")
     shop = of_two_matrices(source, times, routes, words, (jobs, machines), "taillard")
     if machines_first and not block.titles:
         shop.notes.append("the matrix of machines comes before that of durations")
@@ -113,7 +105,7 @@ def headerless_matrices(source: Source, block: Block, words: Words) -> ParsedSho
     middle = len(block.rows) // 2
     halves = [_matrix(block.rows[:middle]), _matrix(block.rows[middle:])]
     require_no_header(source, block, words, middle)
-    fits = [visits_each_once(half.rows) and len(half.rows) > 1 for half in halves]
+    fits = [half.has_tidy_rows and len(half.rows) > 1 for half in halves]
     if halves[0].shape != halves[1].shape or not halves[0].shape or sum(fits) != 1:
         raise no_header(source, block.rows[0])
     source.note(
@@ -149,7 +141,8 @@ def _is_open_shop(source: Source, block: Block, shop: ParsedShop, words: Words) 
         ends.max(), *(heads[x].min() + shop.ticks[x].sum() + tails[x].min() for x in on)
     )
     as_job_shop = max(_preemptive_bound(heads[x], shop.ticks[x], tails[x]) for x in on)
-    worded = bool(_OPEN_SHOP_TITLES.search(" ".join(block.words))) and not words.job_shop
+    titles = " ".join(" ".join(block.words).split())
+    worded = bool(_OPEN_SHOP_TITLES.search(titles)) and not words.job_shop
     contradicts = as_open <= upper < as_job_shop
     if worded and contradicts:
         source.note(

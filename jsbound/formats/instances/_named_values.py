@@ -1,104 +1,33 @@
-"""Values that stand under a key or a title: matrices, and dates or downtime beside the jobs."""
+"""Values that stand beside the jobs, under a key or a title: dates, waits and downtime."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
 from typing import Any
 
 from jsbound.formats.instances._leftovers import objection_to
-from jsbound.formats.instances._matrices import Matrix
+from jsbound.formats.instances._matrix import Matrix, matrix_of
 from jsbound.formats.instances._parsed import ParsedShop
 from jsbound.formats.instances._side_tables import join_side_tables
 from jsbound.formats.instances._times import TIMES_IN_WORDS, times_in
 from jsbound.formats.source import (
     DATES,
     NUMBER,
-    Listed,
     Place,
-    Row,
     Source,
     cell_text,
-    check_size,
     counted,
     depth_of,
     feature_of,
     is_blank,
+    is_indexed,
     is_stated,
-    is_unknown,
     meant,
-    name_in,
     plain,
     quoted,
-    rank_of,
     table_of_records,
 )
-
-
-def matrix_of(source: Source, title: str, value: Any, size: tuple[int | None, ...]) -> Matrix:
-    """From a list of lists, a dict of lists or of dicts, a dict by two indices, or a flat list."""
-    if isinstance(value, Matrix):
-        return value
-    if isinstance(value, dict) and all(isinstance(k, Listed) and len(k.items) == 2 for k in value):
-        nested: dict[str, dict[str, Any]] = defaultdict(dict)
-        for key, cell in value.items():
-            nested[key.items[0]][key.items[1]] = cell
-        value = nested
-    elif isinstance(value, list) and depth_of(value) == 1 and size[0] and not len(value) % size[0]:
-        width = max(len(value) // size[0], 1)
-        value = [value[at : at + width] for at in range(0, len(value), width)]
-    names, rows = (list(value), list(value.values())) if isinstance(value, dict) else (None, value)
-    labels = None
-    if rows and all(isinstance(row, dict) for row in rows):
-        labels = list(dict.fromkeys(chain.from_iterable(rows)))
-        if all(label.isdecimal() and len(label) < 19 for label in labels):
-            labels.sort(key=int)
-        check_size(source, None, len(labels) * len(rows))
-        rows = [[row.get(label) for label in labels] for row in rows]
-    if not (rows and all(isinstance(row, list) for row in rows)):
-        raise source.error(None, f"{quoted(title)} must be a list with a list for each job")
-    cells = [row if set(map(type, row)) == {str} else list(map(_one_cell, row)) for row in rows]
-    return Matrix(cells, lambda row: f"job {names[row] if names else row}", names, labels, title)
-
-
-def labelled_matrix(title: str, rows: Sequence[Row], like: Matrix | None = None) -> Matrix:
-    """From the cells of a sheet or a text, with or without a row and a column of labels.
-
-    Machines may have names, so their labels are told by the shape of the durations, `like`.
-    """
-    filled = [column for row in rows for column, cell in enumerate(row.cells) if cell]
-    cells = [row.cells[min(filled) : max(filled) + 1] for row in rows]
-    top, width = cells[0], max(map(len, cells))
-
-    def is_text(cell: str) -> bool:
-        return not (is_blank(cell) or is_unknown(cell) or NUMBER.fullmatch(cell))
-
-    short = len(cells) > 1 and len(top) == width - 1 and all(len(row) == width for row in cells[1:])
-    if like and like.shape and any(is_text(cell) for cell in cells[-1][1:]):
-        has_top = len(cells) > like.shape[0]
-        has_side = like.row_labels is not None and (
-            width > like.shape[1] or cells[-1][0] in like.row_labels
-        )
-    else:
-        has_top = not top[0] or (all(map(is_text, filter(None, top[1:]))) and any(top[1:]))
-        has_top |= rank_of(top[0], "job") is not None or (
-            short and top == list(map(str, range(width - 1)))
-        )
-        has_side = all(is_text(row[0]) for row in cells[has_top:] if row) or (
-            has_top and (short or not top[0] or rank_of(top[0], "job") is not None)
-        )
-    body, lines = cells[has_top:], [row.line for row in rows[has_top:]]
-    labels = list(map(name_in, top[has_side and not short :])) if has_top else None
-    names = [name_in(row[0]) for row in body] if has_side else None
-    matrix = [
-        [
-            cell if is_unknown(cell) else name_in(cell) if is_text(cell) else cell
-            for cell in row[has_side:]
-        ]
-        for row in body
-    ]
-    return Matrix(matrix, lambda row: lines[row] if lines else None, names, labels, title)
 
 
 def add_named_values(source: Source, shop: ParsedShop, key: str, value: Any, place: Place) -> bool:
@@ -120,6 +49,8 @@ def add_named_values(source: Source, shop: ParsedShop, key: str, value: Any, pla
         if shop.add_times(source, feature, given, place):
             source.note(f"{quoted(key)} gives {TIMES_IN_WORDS[feature]}")
         return True
+    if feature is None and title and _add_inner_values(source, shop, value, place):
+        return True
     leaves = [leaf for leaf in dict.fromkeys(_leaves(value)) if not is_blank(leaf)]
     has_due_dates = any("due" in terms for terms in shop.job_terms.values())
     if (
@@ -129,10 +60,6 @@ def add_named_values(source: Source, shop: ParsedShop, key: str, value: Any, pla
     ):
         raise source.error(place, objection[1])
     return bool(feature)
-
-
-def _one_cell(value: Any) -> str:
-    return cell_text(value[0] if isinstance(value, list) and len(value) == 1 else value)
 
 
 def _leaves(value: Any) -> Iterator[str]:
@@ -148,11 +75,7 @@ def _per_operation(
 ) -> list[str]:
     """Spread one value for all, a value per job, or a row per job, over the operations."""
     count = len(shop.lengths)
-    if (
-        isinstance(value, dict)
-        and value
-        and depth_of(value) + any(isinstance(k, Listed) for k in value) > 1
-    ):
+    if is_indexed(value) or (isinstance(value, dict) and depth_of(value) > 1):
         matrix = matrix_of(source, key, value, (count, None))
         if not all(map(NUMBER.fullmatch, matrix.column_labels or ())):
             raise source.error(place, f"{quoted(key)} needs a value per job, or a list per job")
@@ -200,3 +123,21 @@ def _add_downtime(source: Source, shop: ParsedShop, key: str, value: Any) -> Non
     table = replace(table_of_records(source, value, "", "json"), name=key, verbatim=True)
     table.places = lambda row: f"{key} of {table.columns[0][row]}"
     join_side_tables(source, replace(table, others=[table]), shop.downtime)
+
+
+def _add_inner_values(source: Source, shop: ParsedShop, value: Any, place: Place) -> bool:
+    """A key of any name may hold features: directly, or in a record for each job."""
+    entries = list(value.values()) if isinstance(value, dict) else value
+    inner = dict(value) if isinstance(value, dict) else {}
+    if isinstance(entries, list) and entries and all(isinstance(each, dict) for each in entries):
+        for key in dict.fromkeys(chain.from_iterable(entries)):
+            values = [each.get(key) for each in entries]
+            inner[key] = (
+                dict(zip(value, values, strict=True)) if isinstance(value, dict) else values
+            )
+    used = [
+        add_named_values(source, shop, key, values, place)
+        for key, values in inner.items()
+        if depth_of(values) and feature_of(key) not in (None, "with", "before")
+    ]
+    return any(used)

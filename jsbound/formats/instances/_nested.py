@@ -2,14 +2,14 @@
 
 import re
 from dataclasses import replace
+from functools import lru_cache
 from itertools import chain
 from typing import Any, TypeAlias
 
-from jsbound.formats.instances._job_rows import visits_in
-from jsbound.formats.instances._matrices import durations_come_first
+from jsbound.formats.instances._visits import durations_come_first, visits_in
 from jsbound.formats.instances._words import Words, matrix_role
 from jsbound.formats.source import (
-    NUMBER,
+    ROLES,
     Source,
     Table,
     candidates,
@@ -36,17 +36,22 @@ _OPTIONS = re.compile(
 )
 _NAME = re.compile(r"((op|operation|task|step) )?(name|id|label)")
 
+_JOB, _STEP, _PAIR = map(stated, ("job", "operation", "pair"))
+_OF_JOB = "\n"
+"""Keeps a job's `release` apart from an operation's, until each has a column."""
+
 Record: TypeAlias = dict[str, Any]
 
 
 def operations_key(job: object) -> str | None:
-    """The key under which a job holds its operations."""
+    """The key under which a job holds its operations: a usual one, or its only list of lists."""
     if not isinstance(job, dict):
         return None
-    keys = [
-        k for k, v in job.items() if isinstance(v, list | dict) and _OPERATIONS.fullmatch(plain(k))
-    ]
-    return keys[0] if keys else None
+    lists = [key for key, value in job.items() if isinstance(value, list | dict)]
+    usual = [key for key in lists if _OPERATIONS.fullmatch(plain(key))]
+    deep = [key for key in lists if depth_of(job[key]) > 1 and not feature_of(key)]
+    is_sole = len(deep) == 1 and _name_keys(job) and not _OPTIONS.fullmatch(plain(deep[0]))
+    return usual[0] if usual else deep[0] if is_sole else None
 
 
 def is_own_json(document: object) -> bool:
@@ -63,157 +68,178 @@ def is_own_json(document: object) -> bool:
 
 
 def table_of_jobs(source: Source, jobs: Any, words: Words, format: str, closed: bool) -> Table:
-    """`jobs` is a list, or a dict by name."""
+    """`jobs` is a list, or a dict by name. If the table is `closed`, every key must be known."""
+    named = (
+        list(jobs.items()) if isinstance(jobs, dict) else [(str(n), j) for n, j in enumerate(jobs)]
+    )
+    if not named:
+        raise source.error(None, "there are no jobs")
+    if all(isinstance(job, list) and job and all(map(_is_pair, job)) for _, job in named):
+        return _table_of_pairs(source, named, words, format)
     records: list[Record] = []
-    places: list[tuple[str, int]] = []
     pairs: list[list[list[str]]] = []
     names: set[str] = set()
-    for key, job in jobs.items() if isinstance(jobs, dict) else enumerate(jobs):
-        shared, operations = _job(source, str(key), job, closed)
-        name = shared[stated("job")]
+    for key, job in named:
+        shared, operations = _job(source, key, job, closed)
+        name = shared[_JOB]
         if name in names or not operations:
             cause = "there is another job of this name" if operations else "there are no operations"
             raise source.error(f"job {name}", cause)
         names.add(name)
-        for step, operation in enumerate(operations):
-            pairs.append([])
-            for option in _options(source, (name, step), operation):
-                if isinstance(option, list):
-                    pairs[-1].append(option)
-                    option = {stated("pair"): option}
-                records.append(shared | option | {stated("operation"): str(step)})
-                places.append((name, step))
-        # Within a plain job, as within the options of one operation, machines seldom repeat.
-        if all(len(options) == 1 for options in pairs[-len(operations) :]):
-            pairs[-len(operations) :] = [[options[0] for options in pairs[-len(operations) :]]]
+        listed = [_options(source, _place(name, k), each) for k, each in enumerate(operations)]
+        for step, options in enumerate(listed):
+            records += [shared | option | {_STEP: str(step)} for option in options]
+        # Machines seldom repeat within a job, and never within the options of one operation.
+        groups = listed if any(len(options) > 1 for options in listed) else [[x for (x,) in listed]]
+        pairs += [found for group in groups if (found := [x[_PAIR] for x in group if _PAIR in x])]
         check_size(source, None, len(records))
-    if not records:
-        raise source.error(None, "there are no jobs")
-    swapped = any(pairs) and durations_come_first(source, [row for row in pairs if row], words)
-    for record in records if any(pairs) else ():
-        if pair := record.pop(stated("pair"), None):
-            record["machine"], record["duration"] = pair[::-1] if swapped else pair
-    if any("after" in record and depth_of(record["after"]) == 2 for record in records):
-        # jsbound's own spelling adds to the order of a job, and never replaces it.
-        records[0].setdefault(stated("order"), "")
+    is_turned = bool(pairs) and durations_come_first(source, pairs, words)
+    for record in records:
+        if pair := record.pop(_PAIR, None):
+            record["machine"], record["duration"] = pair[::-1] if is_turned else pair
+    if closed or any(depth_of(record.get("after")) == 2 for record in records):
+        records[0].setdefault(stated("order"), "")  # `after` adds to a job's order, as we define it
     table = table_of_records(source, records, "", format)
-    table.titles = [title.removeprefix("\n") for title in table.titles]
-    return replace(table, places=lambda row: _place(*places[row]), verbatim=True, closed=closed)
+    names_and_steps = [table.columns[table.titles.index(title)] for title in (_JOB, _STEP)]
+    table.places = lambda row: _place(names_and_steps[0][row], int(names_and_steps[1][row]))
+    titles = [title.removeprefix(_OF_JOB) for title in table.titles]
+    return replace(table, titles=titles, verbatim=True, closed=closed)
+
+
+def _is_pair(operation: object) -> bool:
+    return isinstance(operation, list) and [*map(type, operation)] == [str, str]
+
+
+def _table_of_pairs(
+    source: Source, named: list[tuple[str, Any]], words: Words, format: str
+) -> Table:
+    """The commonest form, and the only one that comes by the million, needs no records."""
+    jobs = [job for _, job in named]
+    halves = [[pair[side] for job in jobs for pair in job] for side in (0, 1)]
+    if durations_come_first(source, jobs, words):
+        halves.reverse()
+    names = [name for name, job in named for _ in job]
+
+    def place(row: int) -> str:
+        return _place(names[row], row - names.index(names[row]))
+
+    return Table(format, list(ROLES), [names, *halves], place, verbatim=True)
 
 
 def _job(source: Source, name: str, job: Any, closed: bool) -> tuple[Record, list[Any]]:
     """What all rows of a job share, and its operations."""
-    fields: Record = {}
-    if isinstance(job, dict):
-        roles = {
-            matrix_role(k): k for k, v in job.items() if depth_of(v) and not isinstance(v, dict)
-        }
-        if "times" in roles and "machines" in roles:
-            routes, times = job[roles["machines"]], job[roles["times"]]
-            if len(routes) != len(times):
-                cause = f"{counted(len(routes), 'machine')} for {counted(len(times), 'duration')}"
-                raise source.error(f"job {name}", cause)
-            fields = {k: v for k, v in job.items() if k not in (roles["machines"], roles["times"])}
-            job = [{"machine": m, "duration": d} for m, d in zip(routes, times, strict=True)]
-        elif key := operations_key(job):
-            fields, job = {k: v for k, v in job.items() if k != key}, job[key]
-    if isinstance(job, dict):
-        job = [_keyed_operation(key, value) for key, value in job.items()]
-    elif isinstance(job, str):
-        job = visits_in(job)
-    if not isinstance(job, list):
-        raise source.error(f"job {name}", "expected a list of operations")
-    labels = [k for k in fields if plain(k) in ("name", "id") or rank_of(k, "job") == 0]
-    if labels:
-        name = cell_text(fields[next((k for k in labels if "name" in plain(k)), labels[0])]) or name
-    shared: Record = {stated("job"): name}
+    fields, operations = _split(source, name, job) if isinstance(job, dict) else ({}, job)
+    labels = _name_keys(fields)
+    name = cell_text(fields[labels[0]]) or name if labels else name
+    if isinstance(operations, dict):
+        operations = [_keyed_operation(key, value) for key, value in operations.items()]
+    elif isinstance(operations, str):
+        operations = list(map(list, visits_in(operations) or ())) or None
+    if not isinstance(operations, list) or (closed and "operations" not in job):
+        raise source.error(f"job {name}", 'expected a list of "operations"')
+    shared: Record = {_JOB: name}
     for key, value in fields.items():
+        feature = feature_of(meant(source, key))
         if key == "order" and not cell_text(value).isdecimal():
             shared[stated("order")] = value
-        elif closed and feature_of(meant(source, key)) in ("wait", "with", "after", "before"):
+        elif closed and feature in ("wait", "with", "after", "before"):
             raise source.error(f"job {name}", f"{quoted(key)} belongs to an operation, not a job")
         elif key not in labels:
-            # The line break keeps a job's `release` apart from an operation's.
-            is_known = feature_of(meant(source, key)) or not meant(source, key)
-            shared[f"\n{key}" if is_known else f"job {key}"] = value
-    return shared, job
+            shared[_OF_JOB + key if feature or not meant(source, key) else f"job {key}"] = value
+    return shared, operations
+
+
+def _split(source: Source, name: str, job: Record) -> tuple[Record, Any]:
+    """A job's own fields, and its operations."""
+    lists = {matrix_role(key): key for key, value in job.items() if isinstance(value, list)}
+    if "times" in lists and "machines" in lists:
+        used = [lists["machines"], lists["times"]]
+        routes, times = (job[key] for key in used)
+        if len(routes) != len(times):
+            cause = f"{counted(len(routes), 'machine')} for {counted(len(times), 'duration')}"
+            raise source.error(f"job {name}", cause)
+        operations = [{"machine": m, "duration": d} for m, d in zip(routes, times, strict=True)]
+    elif key := operations_key(job):
+        used, operations = [key], job[key]
+    else:  # every key is an operation, unless one is plainly about the job
+        return (job, None) if _name_keys(job) or any(map(feature_of, job)) else ({}, job)
+    return {key: value for key, value in job.items() if key not in used}, operations
+
+
+def _name_keys(job: Record) -> list[str]:
+    """Those that name a job, with a name before a number."""
+    keys = [key for key in job if plain(key) in ("name", "id") or rank_of(key, "job") == 0]
+    return sorted(keys, key=lambda key: "name" not in plain(key))
 
 
 def _keyed_operation(key: str, value: Any) -> Any:
     """The key is the machine, unless the value names one."""
-    if isinstance(value, dict):
-        has_machine = candidates(list(value), "machine") or any(
-            _OPTIONS.fullmatch(plain(k)) for k in value
-        )
-        if has_machine or not candidates(list(value), "duration"):
-            return {"name": key, **value} if has_machine else {"name": key, "options": value}
-        return {"machine": key, **value}
-    return value if isinstance(value, list) else {"machine": key, "duration": value}
+    if not isinstance(value, dict):
+        return value if isinstance(value, list) else {"machine": key, "duration": value}
+    if candidates(list(value), "machine") or any(_OPTIONS.fullmatch(plain(k)) for k in value):
+        return {"name": key, **value}
+    has_duration = candidates(list(value), "duration")
+    return {"machine": key, **value} if has_duration else {"name": key, "options": value}
 
 
-def _options(source: Source, at: tuple[str, int], operation: Any) -> list[Record | list[str]]:
-    """Records, or bare pairs whose order is settled later."""
+def _options(source: Source, place: str, operation: Any) -> list[Record]:
+    """A record for each. Which half of a bare pair is the machine is settled later."""
     if isinstance(operation, str) and len(visits := visits_in(operation) or []) == 1:
-        return [*visits]
-    if isinstance(operation, list):
-        if len(operation) == 2 and not any(isinstance(cell, list | dict) for cell in operation):
-            return [list(map(cell_text, operation))]
-        if len(operation) == 2 and depth_of(operation[0]) == 1 and not depth_of(operation[1]):
-            return [{"machine": operation[0], "duration": operation[1]}]
-        if operation and all(isinstance(option, list | dict) for option in operation):
-            return [found for option in operation for found in _options(source, at, option)]
-    if not isinstance(operation, dict) or not operation:
-        cause = f"expected a machine and a duration, but found {quoted(cell_text(operation))}"
-        raise source.error(_place(*at), cause)
-    record = {stated("name") if _is_name(k, operation) else k: v for k, v in operation.items()}
-    listed = [
-        k
-        for k, v in record.items()
-        if _OPTIONS.fullmatch(plain(k)) and (isinstance(v, dict) or depth_of(v) > 1 or v == [])
-    ]
-    if listed:
-        options = record.pop(listed[0])
-        if (
-            not options
-            or candidates(list(record), "machine")
-            or candidates(list(record), "duration")
-        ):
-            cause = (
-                f"give either {quoted(listed[0])}, with at least one, or a machine and a duration"
-            )
-            raise source.error(_place(*at), cause)
-        if isinstance(options, dict):
-            options = [{"machine": machine, "duration": time} for machine, time in options.items()]
-        return [
-            record
-            | (
-                option
-                if isinstance(option, dict)
-                else {"machine": option[0], "duration": option[1]}
-            )
-            for option in _options(source, at, options)
-        ]
-    titles = [meant(source, key) for key in record]
-    has_role = any(candidates(titles, role) for role in ("machine", "duration", "step")) or any(
-        map(feature_of, titles)
+        return [{_PAIR: list(visits[0])}]
+    if isinstance(operation, dict) and operation:
+        return _options_of_record(source, place, operation)
+    depths = list(map(depth_of, operation)) if isinstance(operation, list) else []
+    if depths == [0, 0]:
+        return [{_PAIR: list(map(cell_text, operation))}]
+    if depths == [1, 0]:
+        return [{"machine": operation[0], "duration": operation[1]}]
+    if depths and all(depths):
+        return [found for option in operation for found in _options(source, place, option)]
+    cause = f"expected a machine and a duration, but found {quoted(cell_text(operation))}"
+    raise source.error(place, cause)
+
+
+def _options_of_record(source: Source, place: str, operation: Record) -> list[Record]:
+    kinds = _kinds_of(tuple(meant(source, key) for key in operation))
+    record, options = {}, None
+    for (key, value), kind in zip(operation.items(), kinds, strict=True):
+        if kind == "options" and (isinstance(value, dict) or depth_of(value) > 1 or value == []):
+            options = key, value
+        elif kind != "job":
+            # A name labels an operation, and never reorders the list that it stands in.
+            record[stated("name") if kind == "name" else key] = value
+    if options is None:
+        are_machines = not any(kinds) and not all(key.isalpha() and key.islower() for key in record)
+        if are_machines or (len(record) == 1 and not any(kinds)):  # {"M1": 5, "M2": 7}
+            return [{"machine": machine, "duration": time} for machine, time in record.items()]
+        return [record]
+    key, listed = options
+    if not listed or any(candidates(list(record), role) for role in ("machine", "duration")):
+        cause = f"give either {quoted(key)}, with at least one, or a machine and a duration"
+        raise source.error(place, cause)
+    if isinstance(listed, dict):
+        listed = [{"machine": machine, "duration": time} for machine, time in listed.items()]
+    return [record | option for option in _options(source, place, listed)]
+
+
+@lru_cache(maxsize=256)
+def _kinds_of(keys: tuple[str, ...]) -> list[str | None]:
+    """What each key of an operation is. Most operations of a file have the same keys."""
+    names = sorted(
+        (key for key in keys if _NAME.fullmatch(plain(key))), key=lambda k: "name" not in k
     )
-    if not has_role and all(NUMBER.fullmatch(cell_text(value)) for value in record.values()):
-        if any(_MACHINE_WORD.search(plain(key)) for key in record) and len(record) > 1:
-            return [record]
-        return [{"machine": machine, "duration": time} for machine, time in record.items()]
-    return [{key: value for key, value in record.items() if rank_of(key, "job") != 0}]
 
+    def kind(key: str) -> str | None:
+        if key in names[:1]:
+            return "name"
+        if _OPTIONS.fullmatch(plain(key)):
+            return "options"
+        has_role = any(rank_of(key, role) is not None for role in ("machine", "duration", "step"))
+        return (
+            "job" if rank_of(key, "job") == 0 else "other" if has_role or feature_of(key) else None
+        )
 
-_MACHINE_WORD = re.compile(r"^\D*$")
-"""Several keys without a number in them are more likely fields than machines."""
-
-
-def _is_name(key: str, operation: Record) -> bool:
-    """`name` and `id` label an operation, and never reorder the list that it stands in."""
-    return key == next(
-        (k for k in sorted(operation, key=lambda k: "name" not in k) if _NAME.fullmatch(plain(k))),
-        None,
-    )
+    return list(map(kind, keys))
 
 
 def _place(job: str, step: int) -> str:

@@ -177,7 +177,8 @@ def _read_block(source: Source, block: Block, is_alone: bool) -> list[ParsedShop
     if not any(map(is_regular, (shops[0] for _, shops in fits))) or words.duration_first:
         fits += fitting(x for x in layouts if x not in _USUAL)
     if not fits:
-        raise _best_error(block, errors)
+        doubts = [e for x, e in errors.items() if isinstance(e, Ambiguous) and x is not _ONE_MATRIX]
+        raise doubts[0] if doubts else errors.get(_closest(block), errors[layouts[0]])
     if isinstance(error := errors.get(_ONE_MATRIX), Ambiguous) and (
         words.flow or words.open or block.titles
     ):
@@ -223,6 +224,9 @@ def _is_flow_shop(shop: ParsedShop) -> bool:
 
 
 def _read(source: Source, layout: Layout, block: Block, words: Words) -> ParsedShop:
+    for index in block.titles if layout.format != "taillard" else ():
+        if 1 < index < len(block.rows):
+            raise source.error(block.rows[index].line, "a title stands between the rows")
     trial = replace(source, notes=list(source.notes))
     shop = layout.read(trial, block, words)
     labels = block.labels.get(0, {})
@@ -273,38 +277,24 @@ def _slice(block: Block, first: int, end: int) -> Block:
     return replace(block, rows=block.rows[first:end], titles=titles, labels=labels)
 
 
-def _best_error(block: Block, errors: dict[Layout, InputError]) -> InputError:
-    """The complaint of the layout that came closest."""
+def _closest(block: Block) -> Layout:
+    """The layout whose shape the block has, and whose complaint is therefore worth hearing."""
     header, *rows = block.rows
     jobs, machines = whole(header.cells[0]) or 0, whole(header.cells[1]) or 0
-    likeliest = _STANDARD
-    if (
-        len(header.cells) == 3
-        and len(rows) > machines > 1
-        and all(len(r.cells) == 2 for r in rows[:machines])
-    ):
-        likeliest = _ASSEMBLY
-    elif 2 * sum(choices_in(row.cells) is not None for row in rows) > len(rows):
-        likeliest = _FLEXIBLE
-    elif len(rows) > jobs and 2 * sum(len(row.cells) == machines for row in rows) > len(rows):
-        likeliest = _TAILLARD
-    elif rows and {(len(rows), len(row.cells)) for row in rows} <= {
-        (jobs, machines),
-        (machines, jobs),
-    }:
-        # Pairs with a slip in them have the shape of a matrix too.
-        firsts = [whole(cell) for row in rows for cell in row.cells[::2]]
-        if (
-            len(rows[0].cells) % 2
-            or 4 * sum(n is None or n > machines for n in firsts) > len(firsts) + 3
-            or block.titles
-        ):
-            likeliest = _ONE_MATRIX
-    elif len(header.cells) > 3 - len(header.cells) % 2 and {len(r.cells) for r in rows} == {
-        len(header.cells)
-    }:
-        firsts = [cell for row in block.rows for cell in row.cells[::2]]
-        is_pairs = len(header.cells) % 2 == 0 and 3 * len(set(firsts)) <= 2 * len(firsts)
-        likeliest = _HEADERLESS if is_pairs else _ONE_MATRIX
-    doubts = (e for x, e in errors.items() if isinstance(e, Ambiguous) and x is not _ONE_MATRIX)
-    return next(doubts, None) or errors.get(likeliest) or next(iter(errors.values()))
+    widths = [len(row.cells) for row in rows]
+    if len(header.cells) == 3 and len(rows) > machines > 1 and set(widths[:machines]) == {2}:
+        return _ASSEMBLY
+    if 2 * sum(choices_in(row.cells) is not None for row in rows) > len(rows):
+        return _FLEXIBLE
+    if len(rows) > jobs and 2 * widths.count(machines) > len(rows):
+        return _TAILLARD
+    # Pairs with a slip in them have the shape of a matrix too, but few values where machines go.
+    firsts = [whole(cell) for row in rows for cell in row.cells[::2]]
+    if widths in ([machines] * jobs, [jobs] * machines) and rows:
+        too_high = sum(number is None or number > machines for number in firsts)
+        is_matrix = widths[0] % 2 or 4 * too_high > len(firsts) + 3 or block.titles
+        return _ONE_MATRIX if is_matrix else _STANDARD
+    if len(header.cells) > 2 and set(widths) == {len(header.cells)} and len(rows) != jobs:
+        is_pairs = widths[0] % 2 == 0 and (len(rows) < 2 or 3 * len(set(firsts)) <= 2 * len(firsts))
+        return _HEADERLESS if is_pairs else _ONE_MATRIX
+    return _STANDARD

@@ -34,6 +34,7 @@ from jsbound.formats.instances._times import settle_unit
 from jsbound.formats.instances._words import Words, apply_shop_kind, words_in
 from jsbound.formats.source import (
     NUMBER,
+    ROLES,
     TOTAL,
     Columns,
     Exact,
@@ -47,8 +48,6 @@ from jsbound.formats.source import (
     name_in,
     ticks_of,
 )
-
-ROLES = ("job", "machine", "duration")
 
 
 def read_table(source: Source, table: Table, words: Words | None = None) -> ParsedShop:
@@ -89,20 +88,14 @@ def read_table(source: Source, table: Table, words: Words | None = None) -> Pars
     for each, order in order_of.items():
         if order != "chain":
             shop.job_terms[each]["order"] = order
-    for first, second in sorted(arcs or ()):
+    for first, second in sorted(arcs):
         shop.operation_terms[second].setdefault("after", []).append(first)
     add_times(columns, rows, shop)
     add_resources(columns, rows, shop, machine)
-    refuse_unknown_precedences(columns, rows, steps.labels)
-    apply_shop_kind(source, shop, words or words_in(source, table.words))
+    refuse_unknown_precedences(columns, rows, steps.labels, machine)
+    apply_shop_kind(source, shop, words or words_in(source, table.words, table.format))
     if steps.labels and not shop.is_textbook:
-        label = max(steps.labels, key=lambda c: not NUMBER.fullmatch(columns[c][0]))
-        names = dict(zip(reversed(rows.operations), reversed(columns[label]), strict=True))
-        spell = str if table.verbatim else name_in
-        shop.operation_names = [spell(names[operation]) for operation in range(len(names))]
-        columns.free[label] = ""
-    for label in steps.labels if arcs is not None else ():
-        columns.free[label] = ""
+        shop.operation_names = _operation_names(columns, rows, steps.labels)
     account_for_columns(columns, any("due" in terms for terms in shop.job_terms.values()))
     return shop
 
@@ -173,3 +166,12 @@ def _ordered_by(
         source.note("each job's operations are ordered by their predecessors")
     rows = Rows(rows.job, np.array(position)[rows.operation], rows.job_names)
     return rows, {(position[first], position[second]) for first, second in arcs}, orders
+
+
+def _operation_names(columns: Columns, rows: Rows, labels: list[int]) -> list[str]:
+    """From a column of words if there is one, else of numbers."""
+    label = max(labels, key=lambda column: not NUMBER.fullmatch(columns[column][0]))
+    columns.free[label] = ""
+    names = dict(zip(reversed(rows.operations), reversed(columns[label]), strict=True))
+    spell = str if columns.table.verbatim else name_in
+    return [spell(names[operation]) for operation in range(len(names))]

@@ -7,6 +7,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from jsbound.core import InputError
 from jsbound.formats.instances._blocks import Block
 from jsbound.formats.instances._layouts import (
@@ -19,8 +21,8 @@ from jsbound.formats.instances._layouts import (
     require_no_header,
     size_of,
 )
-from jsbound.formats.instances._matrices import durations_come_first
 from jsbound.formats.instances._parsed import ParsedShop, numbered
+from jsbound.formats.instances._visits import durations_come_first
 from jsbound.formats.instances._words import Ambiguous, Words
 from jsbound.formats.source import Row, Source, counted, whole
 
@@ -108,8 +110,7 @@ def duration_first(source: Source, block: Block, words: Words) -> ParsedShop:
     header, *rows = block.rows
     if any(len(row.cells) % 2 for row in rows):
         return standard(source, block, words)
-    turned = [Row(row.line, [row.cells[i ^ 1] for i in range(len(row.cells))]) for row in rows]
-    shop = standard(source, replace(block, rows=[header, *turned]), words)
+    shop = standard(source, replace(block, rows=[header, *map(_turned, rows)]), words)
     if not ((is_regular(shop) and len(shop.machine_names) > 1) or words.duration_first):
         try:
             standard(replace(source, notes=[]), block, words)
@@ -135,34 +136,44 @@ def swapped_header(source: Source, block: Block, words: Words) -> ParsedShop:
 
 
 def headerless(source: Source, block: Block, words: Words) -> ParsedShop:
-    rows = block.rows
-    require_no_header(source, block, words, len(rows))
+    require_no_header(source, block, words, len(block.rows))
+    rows = [Row(row.line, _without_ends(row.cells)) for row in block.rows]
     if any(len(row.cells) % 2 for row in rows):
-        raise no_header(source, rows[0])
-    rows = [Row(row.line, _without_ends(row.cells)) for row in rows]
+        raise no_header(source, block.rows[0])
     pairs = [list(zip(row.cells[::2], row.cells[1::2], strict=True)) for row in rows]
     try:
-        if durations_come_first(source, pairs, words):
-            rows = [Row(r.line, [r.cells[i ^ 1] for i in range(len(r.cells))]) for r in rows]
+        rows = list(map(_turned, rows)) if durations_come_first(source, pairs, words) else rows
     except Ambiguous:
-        raise no_header(source, rows[0]) from None
+        raise no_header(source, block.rows[0]) from None
     machines = {whole(cell) or 0 for row in rows for cell in row.cells[::2]}
-    count = max(machines, default=0) + (0 in machines)
-    shop = _of_pairs(source, "standard", rows, count)
-    # With no count to test them by, only tidy routes show that the numbers are pairs at all.
-    might_be_header = whole(rows[0].cells[0]) == len(rows) - 1 and len(rows[0].cells) <= 6
-    is_tidy = len(machines) == count and 2 * count <= shop.machines.size and not might_be_header
-    if not (is_regular(shop) or is_tidy or source.options.format):
-        raise no_header(source, rows[0])
-    if (
-        block.unterminated
-        and len(set(shop.lengths[:-1])) == 1
-        and shop.lengths[-1] < shop.lengths[0]
-        and len(rows) > 4
-    ):
+    shop = _of_pairs(source, "standard", rows, max(machines, default=0) + (0 in machines))
+    if not (is_regular(shop) or source.options.format or _are_plainly_jobs(rows, shop)):
+        refusal = no_header(source, block.rows[0])
+        raise InputError(f"{refusal}. If each line is a job, pass --format standard")
+    *others, last = shop.lengths
+    if block.unterminated and len(rows) > 4 and len(set(others)) == 1 and last < others[0]:
         source.doubt(rows[-1].line, f"the last job is shorter than all others; {CUT}", "standard")
     shop.notes.append("there is no header; each line was read as a job")
     return shop
+
+
+def _are_plainly_jobs(rows: list[Row], shop: ParsedShop) -> bool:
+    """With no counts to test them by, only tidy routes show that the numbers are pairs at all."""
+    firsts = [whole(row.cells[0]) or 0 for row in rows if row.cells]
+    could_be_header = any(
+        first == len(rows) - 1 - at and len(row.cells) <= (2 if at else 6) and first > 1
+        for at, (first, row) in enumerate(zip(firsts, rows, strict=False))
+    )
+    could_be_table = set(shop.lengths) == {2} and firsts == sorted(firsts)
+    is_busy = np.bincount(shop.machines, minlength=len(shop.machine_names)).all()
+    never_return = all(len(set(row.cells[::2])) == len(row.cells) // 2 for row in rows)
+    has_shared = len(shop.machine_names) < shop.machines.size * 2 // 3
+    return bool(is_busy and never_return and has_shared and not (could_be_header or could_be_table))
+
+
+def _turned(row: Row) -> Row:
+    """With the two numbers of each pair exchanged."""
+    return Row(row.line, [row.cells[at ^ 1] for at in range(len(row.cells))])
 
 
 def counts_jobs(cells: Sequence[str]) -> bool:

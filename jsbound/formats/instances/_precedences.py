@@ -34,16 +34,16 @@ _NOBODY = {"0", "-1", "start", "first", "end", "last", "no", "false", "x", "."}
 class Names:
     """Finds the operations that a cell names, where one column gives their labels."""
 
-    def __init__(self, rows: Rows, labels: Sequence[str]) -> None:
-        self.rows = rows
-        self.jobs = {_key(name): job for job, name in enumerate(rows.job_names)}
+    def __init__(self, rows: Rows, labels: Sequence[str], is_exact: bool) -> None:
+        self.rows, self.key = rows, str if is_exact else _loose
+        self.jobs = {self.key(name): job for job, name in enumerate(rows.job_names)}
         if len(self.jobs) < len(rows.job_names):
             self.jobs = {}
         self.jobs |= {name: job for job, name in enumerate(rows.job_names)}
         self.in_job: dict[tuple[int, str], set[int]] = defaultdict(set)
         self.anywhere: dict[str, set[int]] = defaultdict(set)
         for job, operation, label in zip(rows.jobs, rows.operations, labels, strict=True):
-            for key in {label, _key(label)} - {""}:
+            for key in {label, self.key(label)} - {""}:
                 self.in_job[job, key].add(operation)
                 self.anywhere[key].add(operation)
 
@@ -69,7 +69,7 @@ class Names:
         return None if None in each else [operation for found in each for operation in found or ()]
 
     def _one(self, text: str, job: int, whole_jobs: bool) -> list[int] | None:
-        for key in () if whole_jobs else (text, _key(text)):
+        for key in () if whole_jobs else (text, self.key(text)):
             if found := self.in_job.get((job, key)) or self.anywhere.get(key):
                 return list(found) if len(found) == 1 else None
         other = self._job(text)
@@ -84,18 +84,18 @@ class Names:
         job = self._job(job_name)
         if job is None:
             return None
-        found = self.in_job.get((job, label)) or self.in_job.get((job, _key(label)), set())
+        found = self.in_job.get((job, label)) or self.in_job.get((job, self.key(label)), set())
         return list(found) if len(found) == 1 else None
 
     def _job(self, name: str) -> int | None:
-        return self.jobs.get(name, self.jobs.get(_key(name)))
+        return self.jobs.get(name, self.jobs.get(self.key(name)))
 
 
-def arcs_of(columns: Columns, rows: Rows, labels: list[int], machine: int) -> set[Arc] | None:
-    """The precedences that the columns give, or None if there is no such column."""
-    arcs: set[Arc] | None = None
+def arcs_of(columns: Columns, rows: Rows, labels: list[int], machine: int) -> set[Arc]:
+    """The precedences that the columns give."""
+    arcs: set[Arc] = set()
     for role in ("after", "before"):
-        found = [c for c in columns.with_feature(role) if columns.values(c)]
+        found = [column for column in columns.with_feature(role) if columns.values(column)]
         of_jobs = [c for c in found if re.search(r"job|order", plain(columns.table.titles[c]))]
         if len(found) == 2 and len(of_jobs) == 1:  # `After job` beside `After operation`
             (job,), (step,) = of_jobs, set(found) - set(of_jobs)
@@ -103,43 +103,44 @@ def arcs_of(columns: Columns, rows: Rows, labels: list[int], machine: int) -> se
             columns.table.columns[step] = [Listed(p) if all(p) else "".join(p) for p in pairs]
             found, of_jobs = [step], []
         for column in found:
-            named = _resolve(columns, rows, column, [*labels, machine], column in of_jobs)
-            if isinstance(named, str) and _holds_release_dates(columns, column):
+            named = _resolve(columns, rows, column, labels, machine, column in of_jobs)
+            if not isinstance(named, str):
+                arcs |= named if role == "after" else {(second, first) for first, second in named}
+            elif _holds_release_dates(columns, column):
                 columns.free[column] = stated("release")
-                continue
-            if isinstance(named, str):
-                cause = (
-                    f"{columns.title(column)} has {quoted(named)}, which is not the name of one "
-                )
-                cause += "operation or job"
+            else:
+                cause = f"has {quoted(named)}, which is not the name of one operation or job"
                 if not isinstance(named, Listed):
                     cause += ". Write cut within a job, or Frame/weld across jobs"
-                raise columns.error(column, named, why_not(columns, column, named) or cause)
-            arcs = (arcs or set()) | (named if role == "after" else {(b, a) for a, b in named})
+                cause = why_unknown(named) if is_unknown(named) else cause
+                raise columns.error(column, named, f"{columns.title(column)} {cause}")
         columns.take_feature(role)
     return arcs
 
 
-def refuse_unknown_precedences(columns: Columns, rows: Rows, labels: list[int]) -> None:
+def refuse_unknown_precedences(
+    columns: Columns, rows: Rows, labels: list[int], machine: int
+) -> None:
     """A column of any title that names other operations changes the shop, or repeats its order."""
     for column, title in enumerate(columns.free):
-        if not title or column in labels or feature_of(title) or not labels:
+        if not title or column in labels or feature_of(title) or is_harmless(title):
             continue
         values = columns.values(column)
-        numeric = all(map(NUMBER.fullmatch, values))
-        if not values or (
-            numeric and (is_harmless(title) or not any(map(is_blank, columns[column])))
-        ):
+        # Numbers name operations only if those without a predecessor are left empty.
+        if all(map(NUMBER.fullmatch, values)) and not (values and "" in columns[column]):
             continue
-        known = {_key(c) for label in labels for c in set(columns[label])}
-        first = _key(values[0].split(",")[0].split(";")[0])
-        if not (any(first.endswith(label) for label in known) or isinstance(values[0], Listed)):
+        known = {
+            *rows.job_names,
+            *(cell for each in (*labels, machine) for cell in set(columns[each])),
+        }
+        first = _loose(values[0])
+        if not any(_loose(name) in first for name in known):
             continue
-        arcs = _resolve(columns, rows, column, labels, False)
-        if isinstance(arcs, str) or all(a == b for a, b in arcs):
+        arcs = _resolve(columns, rows, column, labels, machine, False)
+        if isinstance(arcs, str) or any(one == two for one, two in arcs):
             continue
-        inside = all(rows.job_of[a] == rows.job_of[b] for a, b in arcs)
-        if not (inside and {b - a for a, b in arcs} in ({1}, {-1})):
+        are_inside = all(rows.job_of[one] == rows.job_of[two] for one, two in arcs)
+        if not (are_inside and {two - one for one, two in arcs} in (set(), {1}, {-1})):
             name = columns.title(column)
             raise columns.error(
                 column,
@@ -165,26 +166,28 @@ def chain_order(operations: range, arcs: Collection[Arc]) -> list[int] | None:
     return order if len(order) == len(operations) else None
 
 
-def why_not(columns: Columns, column: int, cell: str) -> str | None:
-    return f"{columns.title(column)} {why_unknown(cell)}" if is_unknown(cell) else None
-
-
 def _resolve(
-    columns: Columns, rows: Rows, column: int, labels: list[int], whole_jobs: bool
+    columns: Columns, rows: Rows, column: int, labels: list[int], machine: int, whole_jobs: bool
 ) -> set[Arc] | str:
     """Arcs from what each cell names to its row, or the cell that names nothing.
 
-    Any column may hold the labels. The one that keeps most arcs within jobs is meant.
+    Several columns may hold the labels. The one that keeps most arcs within jobs is meant.
     """
+    is_exact = columns.table.closed
     identifiers = [
         other
         for other, title in enumerate(columns.free)
         if other != column and re.search(r"\b(id|no|nr|name|number|code|key|label)$", plain(title))
     ]
-    readings: list[tuple[int, int, set[Arc]]] = []
+    readings: dict[int, set[Arc]] = {}
     furthest = (-1, "")
-    for label in dict.fromkeys([*labels, *identifiers]):
-        names, arcs = Names(rows, columns[label]), set[Arc]()
+    # A machine can stand for the job's operation on it, but its number would pass for a step.
+    by_machine = not (is_exact or any(map(NUMBER.fullmatch, columns.values(column))))
+    for label in dict.fromkeys([*labels, *identifiers, machine]):
+        if label == machine and readings:
+            break
+        cells = columns[label] if label != machine or by_machine else [""] * len(rows.jobs)
+        names, arcs = Names(rows, cells, is_exact), set[Arc]()
         for row, cell in enumerate(columns[column]):
             found = [] if is_blank(cell) else names.find(cell, rows.jobs[row], whole_jobs)
             if found is None:
@@ -192,25 +195,20 @@ def _resolve(
                 break
             arcs.update((other, rows.operations[row]) for other in found)
         else:
-            odd = sum(a == b or rows.job_of[a] != rows.job_of[b] for a, b in arcs)
-            readings.append(
-                (
-                    odd
-                    if (len(labels) > 1 and label != labels[-1]) or len(labels) == 1
-                    else odd + len(arcs),
-                    label,
-                    arcs,
-                )
-            )
+            readings[label] = arcs
     if not readings:
         return furthest[1]
-    _, label, arcs = min(readings, key=lambda reading: reading[0])
-    if label in identifiers:
-        columns.free[label] = ""
-    return arcs
+
+    def oddness(label: int) -> int:
+        return sum(a == b or rows.job_of[a] != rows.job_of[b] for a, b in readings[label])
+
+    best = min(readings, key=oddness)
+    if feature_of(columns.free[column]):
+        columns.free[best] = ""
+    return readings[best]
 
 
-def _key(name: str) -> str:
+def _loose(name: str) -> str:
     return essence(name_in(name))
 
 

@@ -1,7 +1,9 @@
 """Which rows of a table make up an operation, and in what order a job's operations come."""
 
 import re
+from collections import defaultdict
 from dataclasses import replace
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,10 +17,12 @@ from jsbound.formats.source import (
     determines,
     feature_of,
     is_stated,
+    meant,
     plain,
     quoted,
     rank_of,
     step_ranks,
+    whole,
 )
 
 _ORDERING = re.compile(r"order|\bseq|step|stage|phase|position|\brank|rout|folge|^op(eration)?\b")
@@ -35,61 +39,84 @@ class Steps(NamedTuple):
     """The columns that name or number the operations."""
 
 
+class Order(NamedTuple):
+    column: int
+    rows: Ints
+    """Job by job."""
+    ties: Any
+    """Whether each of those rows is of the same operation as the next."""
+
+
 def steps_of(columns: Columns, jobs: Ints, machines: Ints) -> Steps:
     """By the first column of steps that gives an order, else as the rows stand."""
-    source = columns.source
-    as_written = np.argsort(jobs, kind="stable")
-    same_job = np.diff(jobs[as_written]) == 0
+    source, titles = columns.source, columns.table.titles
+    rows = np.argsort(jobs, kind="stable")
+    same_job = np.diff(jobs[rows]) == 0
     labels = columns.take_feature("name")
     grouped = columns.take_feature("operation")  # from a reader that knows which rows are options
-    ties = _same_label(columns, (grouped or labels)[:1], as_written) & same_job
-    remaining = list(columns.free)
-    orders: list[tuple[int, Ints, Any]] = []
-    while found := candidates(remaining, "step"):
-        is_first = not orders
-        for column in found:
-            title, remaining[column] = remaining[column], ""
-            ranks = step_ranks(source, columns.table, columns[column]) if is_first else None
-            order = as_written if ranks is None else np.lexsort((ranks, jobs))
-            same = (
-                _same_label(columns, [column], order)
-                if ranks is None
-                else np.diff(ranks[order]) == 0
-            )
-            if plain(title).startswith("orde") and same[same_job].all():
-                continue  # the customer's order, not the order of the steps
-            if ranks is not None:
-                orders.append((column, order, same & same_job))
-            elif is_stated(title):
-                cause = f"{columns.title(column)} gives no order; number the steps"
-                raise source.error(columns.table.header_place, cause)
-            elif not (labels or grouped):
-                ties = same & same_job & (np.diff(machines[order]) != 0)
-            if ranks is not None or any(columns[column]):
-                labels.append(column)
-            columns.free[column] = "" if ranks is not None else title
-    if not orders or rank_of(columns.table.titles[orders[0][0]], "step") not in (None, 0):
-        orders = _unknown_steps(columns, jobs, machines, orders[0][1] if orders else None) or orders
-    for column, order, _ in orders[1:]:
-        if not np.array_equal(order, orders[0][1]):
-            raise source.error(
-                columns.table.header_place,
-                f"the columns {columns.title(orders[0][0])} and {columns.title(column)} put the "
-                "operations in different orders; choose one with --column step=TITLE",
-            )
-    order, by = as_written, None
+    orders, worded = _known_steps(columns, jobs, same_job)
+    ties = _same_label(columns, [*grouped, *labels, *worded[::-1]][:1], rows) & same_job
+    if not (grouped or labels):
+        ties &= np.diff(machines[rows]) != 0  # one word twice on one machine is two operations
+    labels += [*(order.column for order in orders), *worded]
+    # A column that only numbers the operations may stand beside one that orders them.
+    if not orders or rank_of(meant(source, titles[orders[0].column]), "step") not in (-1, 0):
+        orders = (
+            _unknown_steps(columns, jobs, machines, orders[0].rows if orders else None) or orders
+        )
+    title = None
     if orders:
-        column, order, ties = orders[0]
-        labels = list(dict.fromkeys([*labels, column]))
-        by = None if rank_of(columns.table.titles[column], "step") == 1 else columns.title(column)
-        if not np.array_equal(order, as_written):
-            source.note(f"each job's operations are ordered by {columns.title(column)}")
-        _refuse_parallel_steps(columns, column, labels, order, ties)
+        first = _agreed(columns, orders)
+        if not np.array_equal(first.rows, rows):
+            source.note(f"each job's operations are ordered by {columns.title(first.column)}")
+        rows, ties, labels = first.rows, first.ties, list(dict.fromkeys([*labels, first.column]))
+        title = None if rank_of(titles[first.column], "step") == 1 else columns.title(first.column)
+        _refuse_parallel_steps(columns, first.column, labels, rows, ties)
     if ties.any() and not grouped:
         source.note("rows of one job with the same operation were read as a choice of machines")
     operation = np.empty(jobs.size, np.int64)
-    operation[order] = np.concatenate(([0], np.cumsum(~ties)))
-    return Steps(operation, by, labels)
+    operation[rows] = np.concatenate(([0], np.cumsum(~ties)))
+    return Steps(operation, title, labels)
+
+
+def _known_steps(columns: Columns, jobs: Ints, same_job: Any) -> tuple[list[Order], list[int]]:
+    """The orders of the best columns that are titled as steps, and those that hold only words."""
+    orders, worded, remaining = list[Order](), [], list(columns.free)
+    while found := candidates(remaining, "step"):
+        is_needed = not orders
+        for column in found:
+            title, remaining[column] = remaining[column], ""
+            ranks = (
+                step_ranks(columns.source, columns.table, columns[column]) if is_needed else None
+            )
+            if ranks is None:
+                rows = np.argsort(jobs, kind="stable")
+                ties = _same_label(columns, [column], rows)
+            else:
+                rows = np.lexsort((ranks, jobs))
+                ties = np.diff(ranks[rows]) == 0
+            if plain(title).startswith("orde") and ties[same_job].all():
+                continue  # the customer's order, not the order of the steps
+            if ranks is not None:
+                orders.append(Order(column, rows, ties & same_job))
+                columns.free[column] = ""
+            elif is_stated(title):
+                cause = f"{columns.title(column)} gives no order; number the steps"
+                raise columns.source.error(columns.table.header_place, cause)
+            elif any(columns[column]):
+                worded.append(column)
+    return orders, worded
+
+
+def _agreed(columns: Columns, orders: list[Order]) -> Order:
+    for other in orders[1:]:
+        if not np.array_equal(other.rows, orders[0].rows):
+            raise columns.source.error(
+                columns.table.header_place,
+                f"the columns {columns.title(orders[0].column)} and {columns.title(other.column)} "
+                "put the operations in different orders; choose one with --column step=TITLE",
+            )
+    return orders[0]
 
 
 def _same_label(columns: Columns, labels: list[int], order: Ints) -> Any:
@@ -116,41 +143,61 @@ def _refuse_parallel_steps(
                 )
 
 
-def _unknown_steps(
-    columns: Columns, jobs: Ints, machines: Ints, known: Ints | None
-) -> list[tuple[int, Ints, Any]]:
+def _unknown_steps(columns: Columns, jobs: Ints, machines: Ints, known: Ints | None) -> list[Order]:
     """Columns of any title that order each job's rows otherwise than is `known`."""
     found = []
+    for column, title in enumerate(columns.table.titles):
+        is_open = not title or (
+            columns.free[column] and not (feature_of(title) or is_harmless(title))
+        )
+        if is_open and (order := _as_steps(columns, column, jobs, machines, known)):
+            found.append(order)
+            columns.free[column] = ""
+    return found
+
+
+def _as_steps(
+    columns: Columns, column: int, jobs: Ints, machines: Ints, known: Ints | None
+) -> Order | None:
+    """It gives the steps if it counts 1, 2, 3 in every job, or if its title hints at an order."""
+    table, cells = columns.table, columns[column]
+    is_hinted = bool(_ORDERING.search(plain(table.titles[column])))
+    try:
+        ranks = step_ranks(replace(columns.source, notes=[]), table, cells)
+    except InputError:
+        if known is None and _would_reorder(cells, jobs, is_hinted):
+            raise
+        return None
     as_written = np.argsort(jobs, kind="stable")
     same_job = np.diff(jobs[as_written]) == 0
-    for column, title in enumerate(columns.table.titles):
-        if title and (not columns.free[column] or feature_of(title) or is_harmless(title)):
-            continue
-        cells, hinted = columns[column], bool(_ORDERING.search(plain(title)))
-        try:
-            ranks = step_ranks(replace(columns.source, notes=[]), columns.table, cells)
-        except InputError:
-            continue
-        if ranks is None or not same_job.any():
-            continue
-        order = np.lexsort((ranks, jobs))
-        gaps = np.diff(ranks[order])[same_job]
-        if np.array_equal(order, as_written if known is None else known) and gaps.all():
-            continue
-        ties = (np.diff(ranks[order]) == 0) & same_job
-        counts = gaps.max() == 1 and not ranks[order][np.concatenate(([True], ~same_job))].any()
-        if hinted and (counts or gaps.all()) and known is None:
-            found.append((column, order, ties))
-        elif gaps.min() == gaps.max() == 1 and (hinted or not determines(machines.tolist(), cells)):
-            if not counts or known is not None or jobs.size < _FEWEST_ROWS or not jobs.any():
-                name = columns.title(column) if title else f"column {column + 1}"
-                cause = (
-                    f"{name} puts each job's rows in another order. If it gives the steps, pass "
-                )
-                cause += f"--column step={name}" if title else "it a title"
-                columns.source.doubt(columns.table.header_place, cause, columns.table.format)
-            else:
-                found.append((column, order, ties))
-    for column, _, _ in found:
-        columns.free[column] = ""
-    return found
+    if ranks is None or not same_job.any():
+        return None
+    order = np.lexsort((ranks, jobs))
+    gaps = np.diff(ranks[order])
+    found, gaps = Order(column, order, (gaps == 0) & same_job), gaps[same_job]
+    if gaps.all() and np.array_equal(order, as_written if known is None else known):
+        return None
+    counts_up = gaps.max() == 1 and not ranks[order][np.concatenate(([True], ~same_job))].any()
+    if is_hinted and known is None and (counts_up or gaps.all()):
+        return found
+    if (gaps != 1).any() or (not is_hinted and determines(machines.tolist(), cells)):
+        return None  # no pattern, or only the machines' numbers
+    if counts_up and known is None and jobs.size >= _FEWEST_ROWS and jobs.any():
+        return found
+    name, advice = columns.title(column), f"pass --column step={columns.title(column)}"
+    if not table.titles[column]:
+        name, advice = f"column {column + 1}", "title it Step"
+    cause = f"{name} puts each job's rows in another order. If it gives the steps, {advice}"
+    columns.source.doubt(table.header_place, cause, table.format)
+    return None
+
+
+def _would_reorder(cells: list[str], jobs: Ints, is_hinted: bool) -> bool:
+    """Whether a column with some bad cells looks like steps in the rest, and matters."""
+    steps: dict[int, list[int]] = defaultdict(list)
+    for job, number in zip(jobs.tolist(), map(whole, cells), strict=True):
+        steps[job] += [] if number is None else [number]
+    lists = list(steps.values())
+    are_small = max(chain([0], *lists)) <= np.bincount(jobs).max()
+    are_distinct = all(len(set(each)) == len(each) for each in lists)
+    return (is_hinted or are_small) and are_distinct and any(each != sorted(each) for each in lists)

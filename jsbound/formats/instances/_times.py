@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from datetime import datetime, timedelta
 from fractions import Fraction
 
 from jsbound.core import MAX_DECIMALS
@@ -9,13 +10,14 @@ from jsbound.formats.source import (
     SECONDS,
     Calendar,
     Exact,
-    Place,
     Places,
     Source,
+    cell_text,
     exact_times,
     is_blank,
     is_date,
     moments,
+    places_of,
     plain,
     quoted,
     start_of,
@@ -28,6 +30,9 @@ TIMES_IN_WORDS = {
     "due": "due dates",
     "wait": "waits after operations",
 }
+# A sheet that has lost its formats shows the years 2023 to 2036 as these numbers.
+_DAY_NUMBER = re.compile(r"4[5-9]\d{3}([.,]\d{1,15})?")
+_DAY_ZERO = datetime(1899, 12, 30)
 _NO_LIMIT = {"inf", "infinity", "\u221e"}
 _WORDS = {"release": "release date", "due": "due date", "downtime": "time"}
 
@@ -63,18 +68,18 @@ def times_in(
     if role in ("deadline", "due"):
         filled = [cell for cell in filled if cell.lower() not in _NO_LIMIT]
 
-    def place(index: int) -> Place:
-        return places(cells.index(filled[index]))
+    place = places_of(filled, cells, places)
 
-    spelled = {cell: re.sub(r"^(20\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", cell) for cell in filled}
-    if not ("dat" in plain(title) and all(map(is_date, spelled.values()))):
-        spelled = {cell: cell for cell in filled}
+    spelled = _dates_in_numbers(source, filled, place, title) or {cell: cell for cell in filled}
     if role != "wait" and any(map(is_date, spelled.values())):
         found = _from_calendar(source, list(spelled.values()), place, what, is_end)
         values = {cell: found[text] for cell, text in spelled.items()}
     else:
-        values = exact_times(source, filled, place, what, point_is_sure=point_is_sure)
-        _refuse_odd_numbers(source, values, place, role, title)
+        found = exact_times(source, filled, place, what, point_is_sure=point_is_sure)
+        values = {cell: found[cell] for cell in filled}
+        for index, cell in enumerate(filled):
+            if values[cell] < 0 and role != "due":
+                raise source.error(place(index), f"the {what} {cell} is negative")
         if (own := unit_in(title)) and source.unit and own != source.unit:
             values = {
                 c: Fraction(v * SECONDS[own], SECONDS[source.unit]) for c, v in values.items()
@@ -110,13 +115,20 @@ def _from_calendar(
     return {cell: calendar.time_of(moment.at) + day * whole_days for cell, moment in found.items()}
 
 
-def _refuse_odd_numbers(
-    source: Source, values: dict[str, Exact], places: Places, role: str, title: str
-) -> None:
-    for index, (cell, value) in enumerate(values.items()):
-        if value < 0 and role != "due":
-            raise source.error(places(index), f"the {_WORDS.get(role, role)} {cell} is negative")
-    # A sheet that has lost its formats shows the years 2009 to 2064 as these numbers.
-    if values and "dat" in plain(title) and all(40_000 < v < 60_000 for v in values.values()):
-        cause = f"{quoted(title)} seems to hold a spreadsheet's day numbers; format them as dates"
+def _dates_in_numbers(
+    source: Source, cells: list[str], places: Places, title: str
+) -> dict[str, str] | None:
+    """Under a title with `date` in it, 20310502 and a spreadsheet's 47970 are not offsets."""
+    if not cells or not re.search(r"date|datum", plain(title)):
+        return None
+    spelled = {cell: re.sub(r"^(20\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", cell) for cell in cells}
+    if all(map(is_date, spelled.values())):
+        return spelled
+    if not all(_DAY_NUMBER.fullmatch(cell) for cell in cells):
+        return None
+    if source.options.start is None:
+        cause = f"{quoted(title)} seems to hold a spreadsheet's day numbers; if so, pass --start"
         source.doubt(places(0), cause, "csv")
+        return None
+    seconds = {cell: round(float(cell.replace(",", ".")) * SECONDS["days"]) for cell in cells}
+    return {cell: cell_text(_DAY_ZERO + timedelta(seconds=each)) for cell, each in seconds.items()}

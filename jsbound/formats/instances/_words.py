@@ -15,7 +15,7 @@ _STEP = r"(step|operation|position|task)s?"
 _EACH = r"(per|for each|for every|is an?|is one|are( the)?|is|=)"
 _PATTERNS = {
     "flow": r"\bflow ?shop|\bp?fs[s]?p\b|\bflow line",
-    "open": r"\bopen ?shop|\bos[s]?p\b|\boperations (\w+ ){0,4}in any order",
+    "open": r"\bopen ?shop|\bos[s]?p\b|\boperations (\w+ ){0,4}in any order|^order any$",
     "job_shop": r"\bjob ?shop",
     "by_machine": rf"\b{_TIME} (\w+ ){{0,5}}(by|per|on( each| every)?|for each|in) machine"
     rf"|\bcolumns? (\w+ )?({_EACH} )?machine|\b(indexed|listed|ordered|sorted) by machine"
@@ -65,14 +65,14 @@ _OF_FORMAT = {
 }
 
 
-def words_in(source: Source, text: str) -> Words:
+def words_in(source: Source, text: str, format: str = "standard") -> Words:
     """A format that the user names overrules the file. Words that contradict each other cancel."""
     lines = [re.sub(r"[\W_]+", " ", line).strip() for line in text[-20_000:].lower().split("\n")]
     text = "\n".join(_DENIAL.sub("-", line) for line in lines)
     for what, pattern in _NOT_MODELLED.items():
         if found := re.search(pattern, text):
             cause = f"the file says {quoted(found[0])}, and jsbound does not model {what}"
-            source.doubt(None, cause, "standard")
+            source.doubt(None, cause, format)
     if source.options.format in _OF_FORMAT:
         return _OF_FORMAT[source.options.format]
     said = {name: bool(re.search(f"(?m){pattern}", text)) for name, pattern in _PATTERNS.items()}

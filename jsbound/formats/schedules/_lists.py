@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from jsbound.core import Instance
+from jsbound.core import Instance, Time
 from jsbound.formats.schedules._labels import indices, kind_of, names_only
 from jsbound.formats.schedules._noise import Rounding
 from jsbound.formats.schedules._orders import (
@@ -22,6 +22,7 @@ from jsbound.formats.source import (
     Places,
     Row,
     Source,
+    as_time,
     candidates,
     exact_values,
     whole,
@@ -125,6 +126,13 @@ class Lists:
             rows = [Row(self.rows[0].line, row) for row in instance._by_job(cells)]
             readers["start times"] = replace(self, rows=rows, labels=None).starts
         return self._one_of(readers or {"a sequence of jobs": of_jobs})
+
+    def test_claim(self, what: str, true: Time, claim: str) -> None:
+        """A makespan or a lateness that the file states must be the true one."""
+        if NUMBER.fullmatch(claim):
+            claimed = as_time(self._times([claim], lambda _: None)[claim])
+            if claimed != true:
+                raise Clash(f"the {what} is {true}, but the file claims {claimed}")
 
     def _one_of(self, readers: dict[str, Reader]) -> Timetable:
         source, notes = self.source, list(self.source.notes)

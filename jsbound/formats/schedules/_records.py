@@ -45,7 +45,11 @@ from jsbound.formats.source import (
 
 _JOB_AND_STEP = re.compile(r"\D{0,12}?(\d+)\D{1,12}(\d+)\W?")
 _CLOCK = re.compile(r"\d{1,2}:\d\d(:\d\d)?")
-_UNITS = {**SECONDS, "milliseconds": Fraction(1, 1000), "weeks": 7 * SECONDS["days"]}
+_UNITS: dict[str, Exact] = {
+    **SECONDS,
+    "milliseconds": Fraction(1, 1000),
+    "weeks": 7 * SECONDS["days"],
+}
 
 
 def schedule_header(source: Source) -> Header:
@@ -206,22 +210,20 @@ def _times(
     cells: dict[str, list[str]],
     rounding: Rounding,
 ) -> dict[str, list[Exact]]:
-    roles = [role for role in ("start", "end") if role in cells]
-    both = [f"2000-01-01 {c}" if _CLOCK.fullmatch(c) else c for role in roles for c in cells[role]]
-    size, times = len(cells["job"]), {}
-    if is_date(both[0]):
-        found = moments(source, both, lambda index: table.places(index % size), "time")
-        offsets = _offsets(instance, source, [found[cell].at for cell in both], roles, rounding)
-        times = {role: offsets[at * size : (at + 1) * size] for at, role in enumerate(roles)}
-    for role in ("start", "end", "duration"):
-        if (
-            role in cells
-            and role not in times
-            and (not times.keys() & set(roles) or not is_date(both[0]))
-        ):
-            values = exact_values(source, cells[role], table.places, role)
-            values = {cell: rounding(value) for cell, value in values.items()}
-            times[role] = [values[cell] for cell in cells[role]]
+    roles: list[str] = [role for role in ("start", "end") if role in cells]
+    first, size = cells[roles[0]][0], len(cells["job"])
+    times: dict[str, list[Exact]] = {}
+    if is_date(first) or _CLOCK.fullmatch(first):
+        calendar = calendar_in(instance)
+        day = calendar.start.date() if calendar else "2000-01-01"  # any will do for clock times
+        dates = [f"{day} {c}" if _CLOCK.fullmatch(c) else c for role in roles for c in cells[role]]
+        found = moments(source, dates, lambda index: table.places(index % size), "time")
+        offsets = _offsets(instance, source, [found[date].at for date in dates], roles, rounding)
+        return {role: offsets[at * size : (at + 1) * size] for at, role in enumerate(roles)}
+    for role in [*roles, *cells.keys() & {"duration"}]:
+        values = exact_values(source, cells[role], table.places, role)
+        values = {cell: rounding(value) for cell, value in values.items()}
+        times[role] = [values[cell] for cell in cells[role]]
     return times
 
 

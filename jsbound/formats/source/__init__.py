@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         cell_text,
         depth_of,
         is_blank,
+        is_indexed,
         is_unknown,
         name_in,
         spreadsheet_text,
@@ -46,14 +47,23 @@ if TYPE_CHECKING:
     from jsbound.formats.source._json import parse_document, table_of_records
     from jsbound.formats.source._lines import DIGITS, Row, cells_of, lines_of
     from jsbound.formats.source._literals import Document
-    from jsbound.formats.source._names import COLUMN_ROLES, READABLE, SECONDS, WRITABLE
+    from jsbound.formats.source._names import (
+        COLUMN_ROLES,
+        READABLE,
+        ROLES,
+        SECONDS,
+        TABLE_FORMATS,
+        WRITABLE,
+    )
     from jsbound.formats.source._numbers import (
         NUMBER,
         Exact,
         Places,
         as_time,
+        encoded,
         exact_times,
         exact_values,
+        places_of,
         ticks_of,
         whole,
         wholes,

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from datetime import datetime
+from typing import Any
 
 NO_STORED_VALUE = "#FORMULA?"
 """Stands for a formula that no spreadsheet has worked out."""
@@ -23,8 +24,9 @@ class Listed(str):
 
     def __new__(cls, items: Iterable[str]) -> "Listed":
         items = tuple(items)
-        # Brackets keep lists of different shapes apart, since cells are compared as text.
-        cell = super().__new__(cls, f"[{', '.join(items)}]" if items else "")
+        # Cells are compared as text, so no two lists may look alike.
+        shown = (x if isinstance(x, Listed) or x.isalnum() else repr(x) for x in items)
+        cell = super().__new__(cls, f"[{', '.join(shown)}]" if items else "")
         cell.items = items
         return cell
 
@@ -79,3 +81,12 @@ def depth_of(value: object) -> int:
         depth += 1
         value = next(iter(value.values() if isinstance(value, dict) else value), None)
     return depth
+
+
+def is_indexed(value: Any) -> bool:
+    """Whether it is a dict by pairs, such as (job, step)."""
+    return (
+        isinstance(value, dict)
+        and bool(value)
+        and all(isinstance(k, Listed) and len(k.items) == 2 for k in value)
+    )

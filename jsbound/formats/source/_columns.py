@@ -9,7 +9,7 @@ import numpy as np
 from jsbound.core import InputError, Ints
 from jsbound.formats.source._cells import is_blank
 from jsbound.formats.source._grid import Table
-from jsbound.formats.source._numbers import NUMBER, Places, exact_values
+from jsbound.formats.source._numbers import NUMBER, Places, encoded, exact_values, places_of
 from jsbound.formats.source._source import Source, quoted
 from jsbound.formats.source._titles import candidates, feature_of, meant, plain
 
@@ -89,11 +89,12 @@ def filled_down(source: Source, cells: list[str]) -> list[str]:
 
 def step_ranks(source: Source, table: Table, cells: list[str]) -> Ints | None:
     """Ranks from `10`, `Op10`, `J2-1` or `B`. None for words, which give no order."""
-    distinct = dict.fromkeys(cells)
+    listed, codes = encoded(cells)
+    distinct = set(listed)
     keys: dict[str, Any]
     numbers = sum(1 for cell in distinct if NUMBER.fullmatch(cell))
     if numbers and 2 * numbers >= len(distinct):
-        keys = dict(exact_values(source, cells, table.places, "step"))
+        keys = dict(exact_values(source, listed, places_of(listed, cells, table.places), "step"))
         if any(cell.endswith(".10") and cell[:-2] + "9" in distinct for cell in distinct):
             keys = {cell: _numbers_in(cell) for cell in distinct}  # 1.10 follows 1.9
     elif all(re.fullmatch(r"[A-Za-z]", cell) for cell in distinct):
@@ -107,7 +108,7 @@ def step_ranks(source: Source, table: Table, cells: list[str]) -> Ints | None:
     else:
         return None
     ranks = {key: rank for rank, key in enumerate(sorted(set(keys.values())))}
-    return np.fromiter((ranks[keys[cell]] for cell in cells), np.int64, len(cells))
+    return np.array([ranks[keys[cell]] for cell in listed], np.int64)[codes]
 
 
 def _numbers_in(cell: str) -> tuple[int, ...]:

@@ -10,7 +10,7 @@ from typing import TypeAlias
 from jsbound.formats.source._cells import is_unknown
 from jsbound.formats.source._lines import lines_of
 from jsbound.formats.source._numbers import NUMBER, Places
-from jsbound.formats.source._source import Source, quoted
+from jsbound.formats.source._source import Place, Source, quoted
 from jsbound.formats.source._titles import candidates, feature_of, meant
 
 Rows: TypeAlias = Iterable[tuple[int, list[str]]]
@@ -28,11 +28,11 @@ class Table:
     titles: list[str]
     columns: list[list[str]]
     places: Places
-    header_place: int | None = None
+    header_place: Place = None
     point_is_sure: bool = True
     """`1.250` can only mean 1.25."""
     verbatim: bool = False
-    """A program wrote the names, so two that are alike are no slip."""
+    """The cells are the values of a document: its names are not tidied, and hold no lists."""
     closed: bool = False
     """Every title must be a known one."""
     name: str = ""
@@ -125,8 +125,20 @@ def _under(
     lines: list[int] = []
     hashed: list[int] = []
     footer: tuple[int, str] | None = None
-    gap = False
+    gap = plain_row = False
     for line, row in rows:
+        # Nearly every row is full, and follows another.
+        if (
+            plain_row
+            and len(row) == width
+            and all(row)
+            and row[0].isalnum()
+            and row[0] != titles[0]
+        ):
+            cells += row
+            lines.append(line)
+            continue
+        plain_row = False
         row = list(map(str.strip, row))
         if not any(row):
             gap = True
@@ -161,7 +173,7 @@ def _under(
             row = (row + [""] * width)[:width]
         if footer:
             raise source.error(footer[0], f"{quoted(footer[1])} is not an operation")
-        gap = False
+        gap, plain_row = False, True
         cells += row
         lines.append(line)
     if not lines:
@@ -170,7 +182,7 @@ def _under(
         source.doubt(hashed[0], "this row may be an operation or a comment", format)
     if footer:
         source.note(f"the text from {source.where(footer[0])} on was not used: {quoted(footer[1])}")
-    columns = [cells[column::width] for column in range(width)]
+    columns = [list(map(str.strip, cells[column::width])) for column in range(width)]
     places = lines.__getitem__
     return Table(
         format, titles, columns, places, header_line, words="\n".join(words), others=others

@@ -27,6 +27,11 @@ _TOKEN = re.compile(
 _CLOSING = {"[": "]", "(": ")", "{": "}", "<": ">", "[|": "|]"}
 _CONSTANTS = {
     "None": None,
+    "nan": None,
+    "NaN": None,
+    "np.nan": None,
+    "inf": "inf",
+    "np.inf": "inf",
     "null": None,
     "True": True,
     "true": True,
@@ -86,6 +91,8 @@ class _Parser:
         self.named: dict[str, Any] = {}
         self.constants: set[str] = set()
         """The names, like `SAW = 0`, that other values have used."""
+        self.has_quotes = False
+        """Where some names are quoted, a bare word is a slip."""
         self.tokens = _TOKEN.finditer(text)
         self.kind, self.token, self.at = "", "", 0
         self.advance()
@@ -148,12 +155,13 @@ class _Parser:
             raise self.error(f"{quoted(words[0])} is changed here; no code is run")
         return words[0] if annotated else words[-1]
 
-    def value(self, depth: int) -> Any:
+    def value(self, depth: int, in_call: bool = False) -> Any:
         if depth > MAX_DEPTH:
             raise too_deep(self.source)
         if self.token in _CLOSING:
             return self.items(depth)
         if self.kind == "text":
+            self.has_quotes |= depth > 0
             try:
                 return str(ast.literal_eval(re.sub(r"\\(?![\\'\"nrtux])", "", self.advance())))
             except (ValueError, SyntaxError):
@@ -170,6 +178,8 @@ class _Parser:
                 self.constants.add(token)
             token = self.named[token]
         elif is_word:
+            if self.has_quotes and self.token != ":" and not in_call and token not in _CONSTANTS:
+                raise self.error(f"{quoted(token)} has no quotes, and no value")
             return _CONSTANTS.get(token, token)
         if self.token != "..":
             return token
@@ -204,10 +214,10 @@ class _Parser:
         rows: list[list[tuple[Any, Any]]] = [[]]
         separators = set()
         while self.token != _CLOSING[opening]:
-            key, value = None, self.value(depth + 1)
+            key, value = None, self.value(depth + 1, call)
             if self.token == ("=" if call else ":"):
                 self.advance()
-                key, value = cell_text(value), self.value(depth + 1)
+                key, value = cell_text(value), self.value(depth + 1, call)
             rows[-1].append((key, value))
             comma = self.token == "," and self.advance()
             if self.token in ("|", ";"):

@@ -16,3 +16,6 @@ COLUMN_ROLES = (
 )
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 """In each unit that durations can have beside calendar dates."""
+TABLE_FORMATS = ("csv", "tsv", "xlsx")
+ROLES = ("job", "machine", "duration")
+"""Those that every table of operations has."""

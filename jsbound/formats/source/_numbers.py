@@ -1,7 +1,9 @@
 """Numbers as people write them, read exactly. Each distinct spelling is parsed once."""
 
+import itertools
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -36,13 +38,26 @@ def whole(cell: str) -> int | None:
     return None
 
 
+def encoded(cells: Sequence[str]) -> tuple[list[str], Ints]:
+    """The distinct cells as they first appear, and the index of each cell among them."""
+    index: dict[str, int] = defaultdict(itertools.count().__next__)
+    codes = np.fromiter(map(index.__getitem__, cells), np.int64, len(cells))
+    return list(index), codes
+
+
 def wholes(source: Source, cells: Sequence[str], places: Places, what: str) -> Ints:
-    values = {cell: whole(cell) for cell in dict.fromkeys(cells)}
-    for cell, value in values.items():
-        if value is None:
-            cause = f"is {quoted(cell)}, not a whole number from 0" if cell else "is missing"
-            raise source.error(places(cells.index(cell)), f"the {what} {cause}")
-    return np.fromiter(map(values.__getitem__, cells), np.int64, len(cells))
+    distinct, codes = encoded(cells)
+    values = list(map(whole, distinct))
+    if None in values:
+        cell = distinct[values.index(None)]
+        cause = f"is {quoted(cell)}, not a whole number from 0" if cell else "is missing"
+        raise source.error(places(cells.index(cell)), f"the {what} {cause}")
+    return np.array(values, np.int64)[codes]
+
+
+def places_of(distinct: Sequence[str], cells: Sequence[str], places: Places) -> Places:
+    """Where each of the distinct cells first stands."""
+    return lambda index: places(cells.index(distinct[index]))
 
 
 def exact_values(
@@ -108,7 +123,9 @@ def ticks_of(
     source: Source, cells: Sequence[str], places: Places, *, point_is_sure: bool = True
 ) -> tuple[Ints, int]:
     """The durations in ticks, and the number of ticks in the user's unit."""
-    values = exact_times(source, cells, places, "duration", point_is_sure=point_is_sure)
+    distinct, codes = encoded(cells)
+    firsts = places_of(distinct, cells, places)
+    values = exact_times(source, distinct, firsts, "duration", point_is_sure=point_is_sure)
     for cell, value in values.items():
         if value < 0:
             cause = f"the duration {quoted(cell)} is negative"
@@ -119,7 +136,7 @@ def ticks_of(
         cell = max(ticks, key=ticks.__getitem__)
         cause = f"the duration {quoted(cell)} is past the limit of 2^60 in the file's finest unit"
         raise source.error(places(cells.index(cell)), cause)
-    return np.fromiter(map(ticks.__getitem__, cells), np.int64, len(cells)), per_unit
+    return np.array([ticks[cell] for cell in distinct], np.int64)[codes], per_unit
 
 
 def _decimal_marks(texts: Iterable[str]) -> set[str]:

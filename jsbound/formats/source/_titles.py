@@ -162,6 +162,8 @@ def is_stated(title: str) -> bool:
 
 def meant(source: Source, title: str) -> str:
     """The title to go by: a stated one after `--column`, and none after `--ignore-column`."""
+    if not (source.options.columns or source.options.ignore_columns):
+        return title
     for role, given in source.options.columns:
         if is_among(title, [given]):
             source.titles_found.add(given)

@@ -43,6 +43,16 @@ MATRICES = {"duration_matrix": [[1, 2]], "machines_matrix": [[0, 1]]}
         ("1 1\n0 " + "9" * 30, "line 2: .*past the limit"),
         ("1 1\n0 " + "9" * 5000, "line 2: "),
         ("1 1\n" + f"0 {2**60} " * 2, "add up to more than the limit"),
+        ("job,op,machine,load\n0,0,1,5\n0,1,2,4\n1,0,2,7\n", "no column gives the duration"),
+        ("0 0 1 5\n0 1 2 4\n1 0 2 7\n1 1 0 3\n", "line 1: expected the numbers of jobs"),
+        ("2 2\n0 3 1 2\n1 4 0 1\nWeights\n1 2\n", "line 5: the numbers under 'Weights'"),
+        ("# no-wait\n1 1\n0 3\n", "does not model maximal lags"),
+        ("1 1\n0 3\n# job 0 is released at 6\n", "dates given in prose"),
+        ("2 3\n15 0 14 0\n12 1\n", "each duration stands before its machine"),
+        ("3 2\n1 5 2 6 3 7\n1 3 3 4\n", "counts swapped"),
+        ("4 1\nTimes\n5\nMachines\n1\n", "cut off"),
+        ('{"times": [[1, 2]], "machines": [[0, x]]}', "not valid JSON"),
+        (json.dumps(MATRICES | {"about": [{"setup": 4}]}), "set-up times"),
         ("1 900000\n0 1\n", "900,000 machines cannot be right"),
         (b"1 1\n0 5\0\0\0\0" + b" " * 99, "line 2: there is a NUL byte"),
         ("Dear all,\nhere it is.\n", "line 1: expected the numbers of jobs and machines, JSON"),
@@ -114,6 +124,7 @@ for path in sys.argv[1:]:
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the memory cap needs Linux")
 def test_a_file_past_a_limit_is_refused_under_a_memory_cap(tmp_path):
     nested = b"1 1\n0 1\n"
@@ -131,8 +142,9 @@ def test_a_file_past_a_limit_is_refused_under_a_memory_cap(tmp_path):
         "archives": nested,
         "json": b"[" * 100_000,
         "header": b"1000000000 1000000000\n0 1\n",
-        "operations": gzip.compress(b"1 1\n" + b"0 1 " * 10_100_000, 1),
-        "rows": gzip.compress(b"job,machine,duration\n" + b"1,1,1\n" * 10_100_000, 1),
+        "one more": b"1 1\n" + b"0 1 " * 10_000_001,
+        "one more row": zipped({"a": b"job,machine,duration\n" + b"1,1,1\n" * 10_000_001}),
+        "lists": gzip.compress(b"[[" + b"[0,1]," * 2**21, 1) * 30,
         "sheet": zipped(far),
     }
     for name, content in files.items():
@@ -144,4 +156,4 @@ def test_a_file_past_a_limit_is_refused_under_a_memory_cap(tmp_path):
     )
     assert run.returncode == 0, run.stderr
     for name, line in zip(files, run.stdout.splitlines(), strict=True):
-        assert line.startswith(name) and "limit" in line
+        assert line.startswith(name) and "limit of" in line and "memory" not in line

@@ -119,7 +119,13 @@ def test_no_file_is_ever_run(read):
             read(content)
 
 
-def test_a_data_frame_is_read_like_a_table():
+def test_a_frame_of_polars_is_read_like_a_table():
+    polars = pytest.importorskip("polars")
+    frame = polars.read_csv(io.StringIO(WORKSHOP)).with_columns(release=None)
+    assert named_jobs(jsbound.read(frame)) == WORKSHOP_JOBS
+
+
+def test_a_frame_of_pandas_is_read_like_a_table():
     pandas = pytest.importorskip("pandas")
     frame = pandas.read_csv(io.StringIO(WORKSHOP))
     for form in frame, frame.set_index("job"), frame.assign(release=np.nan, cost=1.5):

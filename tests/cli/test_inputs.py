@@ -1,0 +1,44 @@
+"""What every command says about the file that it read, and the options for reading it."""
+
+from pathlib import Path
+
+from jsbound.cli._options import ReadingOptions
+
+
+def test_the_first_job_is_shown_as_it_was_understood(cli):
+    assert (
+        "note: shop.csv: the first job is Frame: Saw 30, Drill 15\n" in cli("convert shop.csv").err
+    )
+
+
+def test_a_file_with_a_catalogue_name_and_other_content_gets_a_warning(cli):
+    Path("ft10").write_text("2 1\n0 2\n0 3\n")
+    assert "warning: ft10: this is not the catalogue's ft10" in cli("convert ft10").err
+    assert cli("convert ft06 ft06.txt").status == 0
+    assert "warning" not in cli("convert ft06.txt").err
+
+
+def test_a_line_break_in_a_note_forges_no_line(cli):
+    operation = '{"machine": "a\\nverified: b", "duration": 1, "x\\nverified: c": 1}'
+    Path("odd.json").write_text(f'{{"d\\nverified: e": [{operation}]}}')
+    ran = cli("convert odd.json out.json")
+    assert ran.status == 0 and ran.err.count("verified") == 3
+    assert all(line.startswith("note: ") for line in ran.err.splitlines())
+
+
+def test_convert_applies_the_reading_options_and_drops_nothing(cli):
+    Path("a.csv").write_text("Ref,Machine,Time,Due\nA,Saw,3,2031-05-02\n")
+    line = "convert a.csv --column job=Ref --start 2031-05-01 --unit days"
+    assert cli(line).json["jobs"][0]["due"] == 2
+    assert cli(f"{line} --objective makespan --to json").json["objective"] == "makespan"
+    refused = cli(f"{line} out.txt")
+    assert refused.status == 2 and "cannot hold due dates" in refused.err
+    assert not Path("out.txt").exists()
+    assert "give ROLE=TITLE" in cli("convert a.csv --column Ref").err
+    assert "no due dates" in cli("convert ft06 --objective lateness").err
+
+
+def test_the_reading_options_can_be_typed_again():
+    options = ReadingOptions(ignore_columns=["a b"], columns=["job=Ref"], unit="days")
+    typed = ["--ignore-column", "a b", "--column", "job=Ref", "--unit", "days"]
+    assert options.arguments() == typed
