@@ -40,6 +40,8 @@ def command(
     piped = output == "-"
     if instance == certificate == "-":
         raise InputError("the instance and the certificate cannot both come from standard input")
+    if (certificate == "-" and sys.stdin is None) or (piped and sys.stdout is None):
+        raise InputError("- names a standard stream that is closed")
     if not piped:
         try_outputs([output], [input_file(instance), input_file(certificate)])
     elif json:

@@ -22,7 +22,7 @@ _SKIPPED = rb"(?:\s|#[^\n]*+)*+"
 _SCHEDULE = rb"(?:(?:options|schedule)[ \t][-\d \t]*+" + _SKIPPED + rb")"
 # Other programs' schedules may begin with the word `schedule` too, but have no horizon after it.
 _OPENING = re.compile(_SKIPPED + _SCHEDULE + rb"{0,2}horizon[ \t]+-?\d")
-_ONLY_SCHEDULE = re.compile(_SKIPPED + _SCHEDULE + rb"{1,2}[a-z]{0,8}[ \t-]*")  # a head cut short
+_CUT_SHORT = re.compile(_SKIPPED + _SCHEDULE + rb"{1,2}[a-z]{0,8}[ \t-]*")
 _LINES_PER_POLL = 1024
 
 
@@ -37,7 +37,7 @@ def is_plain_proof(head: bytes) -> bool:
             head = zlib.decompressobj(wbits=31).decompress(head, HEAD_BYTES)
         except zlib.error:
             return False
-    return bool(_OPENING.match(head) or _ONLY_SCHEDULE.fullmatch(head))
+    return bool(_OPENING.match(head) or (len(head) >= HEAD_BYTES and _CUT_SHORT.fullmatch(head)))
 
 
 def verify_plain(
