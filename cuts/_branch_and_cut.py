@@ -140,7 +140,7 @@ class _Tree:
     def _order_row(self, arc: tuple[int, int]) -> Row:
         """The same object each time, so that the LP keeps the row from node to node."""
         if arc not in self._order_rows:
-            self._order_rows[arc] = self._lp.columns.sequence(*arc, "order")
+            self._order_rows[arc] = self._lp.columns.sequence(*arc, "fixed order")
         return self._order_rows[arc]
 
     def _pair_to_order(self, windows: Windows, starts: Floats) -> int:

@@ -24,7 +24,7 @@ _OPENING = 3  # rounds without gain
 _STALL_ROUNDS = 30
 _STALL_GAIN = 2e-4
 _CUTS_PER_OPERATION = 2  # in one round
-_NOT_CUTS = ("precedence", "order")  # rows that state the problem, and are never retired
+_NOT_CUTS = ("precedence", "fixed order")  # rows that state the problem, and are never retired
 
 
 @dataclass

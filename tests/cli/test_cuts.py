@@ -36,6 +36,7 @@ def test_cuts_prints_json_and_writes_reports(tmp_path, capsys):
     assert ElementTree.parse(tmp_path / "t.svg").getroot().tag.endswith("svg")
 
 
+@pytest.mark.slow
 def test_an_ablation_has_each_family_alone_and_left_out(cli):
     ran = cli("cuts ft06 --ablate --pools basic+half:forward --workers 1 --json --report a.md")
     entries = {entry["method"]: entry for entry in ran.json["entries"]}
@@ -58,6 +59,7 @@ def test_an_ablation_has_each_family_alone_and_left_out(cli):
     assert re.search(r"\| all +\| +52\.\d+ \|.*\| +47\.000 \|", Path("a.md").read_text())
 
 
+@pytest.mark.slow
 def test_each_pool_is_tried_in_both_solvers_with_each_seed(cli):
     jobs = random_jobs(0, 4, 3)
     write(Instance.from_jobs(jobs), "tiny.json")
@@ -100,6 +102,7 @@ def test_a_name_stays_text_in_every_report(tmp_path):
         assert text.encode() in (tmp_path / name).read_bytes()
 
 
+@pytest.mark.slow
 def test_an_optimum_on_highs_word_says_so(cli):
     ran = cli("solve ft06 --method mip --cuts cuts1 --workers 1")
     assert "optimal: makespan 55\nthe lower bound rests on the word of HiGHS" in ran.out

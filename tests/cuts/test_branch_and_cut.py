@@ -26,6 +26,7 @@ def assert_optimal(pool):
 
 
 @pytest.mark.parametrize("pool", ["none", "cuts1", "cuts3", "late-job:forward"])
+@pytest.mark.slow
 def test_it_agrees_with_brute_force(pool):
     assert_optimal(pool)
 
@@ -75,6 +76,7 @@ class Watcher:
         return [Cut(starts={i: 1}, at_least=head) for i, head in enumerate(point.heads)]
 
 
+@pytest.mark.slow
 def test_a_users_family_sees_each_nodes_own_heads():
     family = Watcher()
     result = solve(load("ft06"), method="branch-and-cut", cuts=[family], warm_start=False)

@@ -25,6 +25,7 @@ def test_it_agrees_with_brute_force_on_real_shops(tuned):
     assert infeasible
 
 
+@pytest.mark.slow
 def test_its_bound_is_marked_as_its_word():
     result = solve(load("ft06"), method="cp-sat", workers=1)
     assert (result.status, result.certified, result.rests_on) == ("optimal", False, "CP-SAT")

@@ -8,6 +8,7 @@ from jsbound.report._cuts import as_text, write_cuts_report
 from jsbound.report._cuts_plot import figure_of, performance_ratios
 
 
+@pytest.mark.slow
 def test_pools_with_one_rounded_bound_can_be_told_apart():
     comparison = compare_cuts(load("ft10"), "none,cuts1,basic+two-job", workers=1, time_limit=600)
     none, lower, higher = (entry.lp_value for entry in comparison.entries[2:])
@@ -36,6 +37,7 @@ def test_a_profile_compares_the_pools_seed_by_seed():
 
 
 @pytest.mark.parametrize("kept", [1, 3, None])
+@pytest.mark.slow
 def test_an_ablation_with_solvers_is_drawn_wherever_it_was_cut_off(kept, tmp_path):
     whole = compare_cuts(load("ft06"), "cuts1", ablate=True, branch_and_cut=True, workers=1)
     comparison = type(whole)(entries=whole.entries[:kept], ablations=whole.ablations)

@@ -93,6 +93,7 @@ def runs(monkeypatch):
     return seen
 
 
+@pytest.mark.slow
 def test_highs_gets_the_seed_the_options_and_the_start(runs):
     instance = load("ft06")
     options = {"presolve": False, "mip_heuristic_effort": 0, "mip_detect_symmetry": "false"}
@@ -123,6 +124,7 @@ def test_a_stop_abandons_the_model_in_silence(formulation, caplog):
     assert not caplog.records
 
 
+@pytest.mark.slow
 def test_a_node_limit_ends_highs_with_valid_bounds():
     options = {"mip_max_nodes": 0}
     result = solve(load("ft06"), method="mip", warm_start=False, highs_options=options)
@@ -148,6 +150,7 @@ def test_a_bad_choice_is_refused_though_highs_would_not_be_needed(arguments, cau
     assert capfd.readouterr() == ("", "")
 
 
+@pytest.mark.slow
 def test_a_failed_highs_costs_its_bound_and_no_schedule(monkeypatch):
     monkeypatch.setattr(
         highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kSolveError
@@ -168,6 +171,7 @@ def test_highs_is_not_started_after_the_stop(runs):
     assert not runs
 
 
+@pytest.mark.slow
 def test_only_cp_sat_needs_or_tools(monkeypatch):
     for name in ("ortools", "ortools.sat", "ortools.sat.python"):
         monkeypatch.setitem(sys.modules, name, None)
