@@ -17,7 +17,8 @@ def flexible(source: Source, block: Block, words: Words) -> ParsedShop:
     """Brandimarte's: each job has its count of operations, and then the options of each."""
     header, *rows = block.rows
     jobs, machines = size_of(source, header)
-    if len(rows) > jobs:
+    # A standard file with a row too many could pass for it, but for the header's third number.
+    if len(rows) > jobs and (len(header.cells) == 3 or source.options.format or jobs > 3):
         rows = _unwrapped(rows, jobs) or rows
     expect_rows(source, block, rows, jobs, f"the header says {counted(jobs, 'job')}")
     operations, lengths = [], []

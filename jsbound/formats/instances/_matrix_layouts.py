@@ -34,7 +34,11 @@ def taillard(
     """A matrix of durations, then a matrix of machines."""
     header, *rows = block.rows
     jobs, machines = size_of(source, header)
-    is_turned = jobs != machines and [len(row.cells) for row in rows] == [jobs] * (2 * machines)
+    is_turned = jobs != machines and {(len(rows), len(r.cells)) for r in rows} == {
+        (2 * machines, jobs)
+    }
+    if jobs == 2 * machines and not (block.titles or words.job_columns):
+        is_turned = False  # standard pairs have that shape too
     times, routes = _halves(source, block, is_turned, machines_first)
     may_turn = (
         is_turned or words.job_columns or jobs > 3

@@ -290,7 +290,7 @@ def _closest(block: Block) -> Layout:
         return _TAILLARD
     # Pairs with a slip in them have the shape of a matrix too, but few values where machines go.
     firsts = [whole(cell) for row in rows for cell in row.cells[::2]]
-    if widths in ([machines] * jobs, [jobs] * machines) and rows:
+    if len(set(widths)) == 1 and (len(rows), widths[0]) in [(jobs, machines), (machines, jobs)]:
         too_high = sum(number is None or number > machines for number in firsts)
         is_matrix = widths[0] % 2 or 4 * too_high > len(firsts) + 3 or block.titles
         return _ONE_MATRIX if is_matrix else _STANDARD

@@ -111,7 +111,9 @@ def duration_first(source: Source, block: Block, words: Words) -> ParsedShop:
     if any(len(row.cells) % 2 for row in rows):
         return standard(source, block, words)
     shop = standard(source, replace(block, rows=[header, *map(_turned, rows)]), words)
-    if not ((is_regular(shop) and len(shop.machine_names) > 1) or words.duration_first):
+    if not (
+        (is_regular(shop) and min(len(shop.machine_names), len(rows)) > 1) or words.duration_first
+    ):
         try:
             standard(replace(source, notes=[]), block, words)
         except InputError as error:

@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from dataclasses import replace
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,8 +25,8 @@ from jsbound.formats.source import (
 )
 
 _ORDERING = re.compile(r"order|\bseq|step|stage|phase|position|\brank|rout|folge|^op(eration)?\b")
-_FEWEST_ROWS = 6
-"""With fewer, a column may count 1, 2, 3 in each job by chance."""
+_FEWEST_STEPS = 4
+"""From one row of a job to its next. With fewer, a column may well count up by chance."""
 
 
 class Steps(NamedTuple):
@@ -182,7 +181,10 @@ def _as_steps(
         return found
     if (gaps != 1).any() or (not is_hinted and determines(machines.tolist(), cells)):
         return None  # no pattern, or only the machines' numbers
-    if counts_up and known is None and jobs.size >= _FEWEST_ROWS and jobs.any():
+    if gaps.size < _FEWEST_STEPS and not is_hinted:
+        if not (counts_up and {"1", "2"} <= set(cells) and jobs.any()):
+            return None
+    elif counts_up and known is None and jobs.any():
         return found
     name, advice = columns.title(column), f"pass --column step={columns.title(column)}"
     if not table.titles[column]:
@@ -198,6 +200,12 @@ def _would_reorder(cells: list[str], jobs: Ints, is_hinted: bool) -> bool:
     for job, number in zip(jobs.tolist(), map(whole, cells), strict=True):
         steps[job] += [] if number is None else [number]
     lists = list(steps.values())
-    are_small = max(chain([0], *lists)) <= np.bincount(jobs).max()
+    counted_up = sum(
+        len(each) - 1 for each in lists if sorted(each) == [*range(1, len(each) + 1)] != []
+    )
     are_distinct = all(len(set(each)) == len(each) for each in lists)
-    return (is_hinted or are_small) and are_distinct and any(each != sorted(each) for each in lists)
+    return (
+        (is_hinted or counted_up >= _FEWEST_STEPS)
+        and are_distinct
+        and any(each != sorted(each) for each in lists)
+    )

@@ -37,7 +37,7 @@ def own_json(instance: Instance) -> str:
         return f"      {json_text(_given(fields))}"
 
     def job_text(job: Job, names: list[str]) -> str:
-        fields = {
+        fields: dict[str, Any] = {
             "name": job.name,
             "release": job.release,
             "deadline": job.deadline,

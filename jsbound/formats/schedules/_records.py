@@ -246,7 +246,7 @@ def _offsets(
         # The shortest and the longest options bracket the total, and units lie far apart.
         busy = sum(seconds[len(seconds) // 2 :]) - sum(seconds[: len(seconds) // 2])
         work = Fraction(max(int(instance._ticks.sum()), 1), instance._ticks_per_unit)
-        unit = min(_UNITS, key=lambda name: abs(math.log(max(busy / work / _UNITS[name], 1e-30))))
+        unit = min(_UNITS, key=lambda name: abs(math.log(abs(busy / work / _UNITS[name]) or 1)))
     else:
         per_unit = instance._ticks_per_unit
         fits = [

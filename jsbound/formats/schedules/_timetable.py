@@ -153,7 +153,7 @@ class Timetable:
             yield starts[pair[1]], f"{who} does two things at once: {spans}"
 
     def _against_downtime(self, shop: GeneralShop, holders: Ints, resources: Ints) -> Found:
-        for resource in np.flatnonzero(np.diff(shop.downtime_offsets)):
+        for resource in np.flatnonzero(np.diff(shop.downtime_offsets)).tolist():
             down = self._scaled(
                 shop.downtime[slice(*shop.downtime_offsets[resource : resource + 2])]
             )

@@ -53,8 +53,8 @@ _ALPHABETS = [
     ("cp1255", "[א-ת]+", "", r"[ךםןףץ]\w|[כמנצ]\b"),
     ("cp1256", "[ء-ي]+", "", r"[ةى]\w|\b[ةىئؤ]"),
 ]
-# The encoding, and the first bytes of the characters in everyday use.
-_IDEOGRAPHS = [
+# The encoding, and the first bytes and the least second byte of the characters in everyday use.
+_IDEOGRAPHS: list[tuple[str, Collection[int], int]] = [
     ("cp932", range(0x81, 0x99), 0x40),
     ("gbk", [0xA1, 0xA3, *range(0xB0, 0xD8)], 0xA1),
     ("cp949", [0xA1, 0xA3, *range(0xB0, 0xC9)], 0xA1),
@@ -71,7 +71,7 @@ def plausible_encodings(data: bytes) -> list[str]:
     tests: list[tuple[str, Callable[[str], bool]]] = [
         *((name, partial(_is_latin, *rest)) for name, *rest in _LATIN),
         *((name, partial(_is_alphabet, *rest)) for name, *rest in _ALPHABETS),
-        *((name, partial(_is_everyday, name, *rest)) for name, *rest in _IDEOGRAPHS),
+        *((name, partial(_is_everyday, name, a, b)) for name, a, b in _IDEOGRAPHS),
     ]
     for encoding, test in tests:
         with contextlib.suppress(UnicodeError):

@@ -3,9 +3,10 @@
 import io
 import re
 from collections.abc import Callable
-from typing import IO
+from typing import IO, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jsbound.core import InputError
 from jsbound.formats.source._source import Source, check_size
@@ -17,32 +18,33 @@ MAX_DEPTH = 64
 """Of lists within lists. The parsers recurse once per level."""
 CHUNK = 2**20
 
+Codes: TypeAlias = NDArray[np.uint8]
+
 _BINARY = (b"\x1f\x8b", b"PK", b"\x93NUMPY", b"\x89", b"\xd0\xcf")
 _NUMBER = re.compile(rb"[-./0-9]+")
-# Each byte as a digit or sign (1), a line break (2), other ink (3) or white space (0).
-_KINDS = bytes(1 if 45 <= b <= 57 else 2 if b in b"\r\n" else 3 * (b > 32) for b in range(256))
 
 
 def survey(source: Source, stream: IO[bytes] | io.BufferedIOBase, verb: str) -> None:
     """Read to the end and rewind. The operations are estimated from how the text begins."""
     chunk = stream.read(CHUNK)
-    text = not chunk.startswith(_BINARY)
-    count, operations = _counter(source, chunk.replace(b"\0", b""))
+    head = chunk.translate(None, b"\0")  # UTF-16 counts like ASCII then
+    is_text, is_wide = bool(head) and not chunk.startswith(_BINARY), len(head) < len(chunk)
+    count, operations = _counter(source, head)
     size = depth = 0
     last = b"\n"
     while chunk:
         size += len(chunk)
         if size > MAX_BYTES:
             raise too_large(source, verb)
-        if text and (chunk := chunk.replace(b"\0", b"")):  # UTF-16 counts like ASCII then
+        if is_text:
             # The byte before shows whether a number or a line runs on from the last chunk.
-            operations += count(last + chunk)
+            text = last + (chunk.translate(None, b"\0") if is_wide else chunk)
+            codes, last = np.frombuffer(text, np.uint8), text[-1:]
+            operations += count(codes)
             check_size(source, None, int(operations))
-            if b"[" in chunk or b"]" in chunk:
-                depth += chunk.count(b"[") - chunk.count(b"]")
+            depth += _count(codes, "[") - _count(codes, "]")
             if depth > CHUNK // 2:  # far more than names could hold
                 raise too_deep(source)
-            last = chunk[-1:]
         chunk = stream.read(CHUNK)
     stream.seek(0)
 
@@ -55,7 +57,7 @@ def too_deep(source: Source) -> InputError:
     return source.error(None, f"the lists are nested deeper than the limit of {MAX_DEPTH}")
 
 
-def _counter(source: Source, head: bytes) -> tuple[Callable[[bytes], float], float]:
+def _counter(source: Source, head: bytes) -> tuple[Callable[[Codes], float], float]:
     """How to count the operations in a chunk, and what to start from to allow for a header."""
     if head.count(b"{") > 100:
         return _records, 0
@@ -74,17 +76,21 @@ def _counter(source: Source, head: bytes) -> tuple[Callable[[bytes], float], flo
     return _pairs, -(len(_NUMBER.findall(b" ".join(prose))) + min(len(header.split()), 6)) / 2
 
 
-def _records(chunk: bytes) -> float:
+def _count(codes: Codes, char: str) -> int:
+    return int(np.count_nonzero(codes[1:] == ord(char)))
+
+
+def _records(codes: Codes) -> float:
     """An object is an operation unless it holds a list, as a job or the whole file does."""
-    return chunk.count(b"{", 1) - chunk.count(b"[", 1)
+    return _count(codes, "{") - _count(codes, "[")
 
 
-def _lines(chunk: bytes) -> float:
-    breaks = np.frombuffer(chunk.translate(_KINDS), np.uint8) == 2
+def _lines(codes: Codes) -> float:
+    breaks = (codes == ord("\n")) | (codes == ord("\r"))
     return int(np.count_nonzero(breaks[:-1] > breaks[1:]))
 
 
-def _pairs(chunk: bytes) -> float:
-    digits = np.frombuffer(chunk.translate(_KINDS), np.uint8) == 1
-    ends = chunk.count(b"-1") if b"-" in chunk else 0
-    return (int(np.count_nonzero(digits[1:] > digits[:-1])) - ends) / 2
+def _pairs(codes: Codes) -> float:
+    """Half the numbers, less those of `-1 -1`."""
+    in_number = (codes >= ord("-")) & (codes <= ord("9"))
+    return (int(np.count_nonzero(in_number[1:] > in_number[:-1])) - _count(codes, "-")) / 2

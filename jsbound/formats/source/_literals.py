@@ -142,7 +142,7 @@ class _Parser:
 
     def name(self) -> str:
         """The name in `x =`, `int x[][] =`, `x: list[int] =` or `array[J] of int: x =`."""
-        words, depth = [], 0
+        words, depth = list[str](), 0
         while self.token not in ("=", "<-"):
             if self.kind == "end" or (words and self.on_new_line()):
                 raise self.error("expected a name, = and a value; no code is run")

@@ -112,7 +112,8 @@ def exact_times(
         if 10**MAX_DECIMALS % value.denominator:
             # 0.30000000000000004 is how a program prints the double that stands for 0.3.
             values[cell] = rounded = round(Fraction(value), MAX_DECIMALS)
-            if abs(rounded - value) * 10**15 > abs(value) or abs(value) > 10**4:
+            size = abs(Fraction(value))
+            if abs(rounded - value) * 10**15 > size or size > 10**4:
                 cause = f"the {what} {quoted(cell)} has more than {MAX_DECIMALS} decimals; round it"
                 raise source.error(places(cells.index(cell)), cause)
             source.note("floating-point noise past the 15th digit was rounded off")
