@@ -31,6 +31,7 @@ if TYPE_CHECKING:
         COLUMN_ROLES,
         READABLE,
         WRITABLE,
+        calendar_in,
         counted,
         json_text,
         load_bytes,

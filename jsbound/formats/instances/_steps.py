@@ -182,7 +182,8 @@ def _as_steps(
     if (gaps != 1).any() or (not is_hinted and determines(machines.tolist(), cells)):
         return None  # no pattern, or only the machines' numbers
     if gaps.size < _FEWEST_STEPS and not is_hinted:
-        if not (counts_up and {"1", "2"} <= set(cells) and jobs.any()):
+        is_usual = {"1", "2"} <= set(cells) or {"10", "20"} <= set(cells)
+        if not (counts_up and is_usual and jobs.any()):
             return None
     elif counts_up and known is None and jobs.any():
         return found

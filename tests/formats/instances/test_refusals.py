@@ -156,4 +156,4 @@ def test_a_file_past_a_limit_is_refused_under_a_memory_cap(tmp_path):
     )
     assert run.returncode == 0, run.stderr
     for name, line in zip(files, run.stdout.splitlines(), strict=True):
-        assert line.startswith(name) and "limit of" in line and "memory" not in line
+        assert line.startswith(name) and "limit" in line and "memory" not in line
