@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from jsbound.heuristics.dispatching import construct, first_schedule
-from jsbound.heuristics.tabu import evolve, sweep
+from jsbound.heuristics.tabu import evolve, improve_best, sweep
 from jsbound.runtime import Board
 
-_LARGE = 3_000  # operations
+# Beyond so many operations, a run ends before a population's members have caught up with one
+# schedule that got all the moves. A move in a real shop takes about twice as long.
+_LARGE_JOB_SHOP, _LARGE_REAL_SHOP = 3_000, 1_500
+_PATIENCE = 5_000  # moves, a second or so in a large shop; each new descent prices loads anew
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,8 +25,11 @@ def generate(
     if board.starts is None:
         first_schedule(board)
         yield
-    if board.size <= _LARGE or board.general:
+    if board.size <= (_LARGE_REAL_SHOP if board.general else _LARGE_JOB_SHOP):
         yield from evolve(board, seed, iterations)
+        return
+    yield from construct(board)
+    if board.general:
+        yield from improve_best(board, seed, iterations, patience=_PATIENCE)
     else:
-        yield from construct(board)
         yield from sweep(board, seed, iterations)

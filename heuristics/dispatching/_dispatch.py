@@ -79,10 +79,10 @@ def overrun_of(shop: GeneralShop, plan: Plan) -> int:
     return int((ends_of(shop, plan) - shop.deadline).max())
 
 
-def offer_if_in_time(board: Board, plan: Plan, source: str) -> None:
-    assert board.general
-    if overrun_of(board.general, plan) <= 0:
-        board.offer(plan, source)
+def offer_if_in_time(board: Board, schedule: Ints | Plan, source: str) -> None:
+    shop = board.general
+    if not (shop and isinstance(schedule, Plan) and overrun_of(shop, schedule) > 0):
+        board.offer(schedule, source)
 
 
 def trivial_bound(shop: AnyShop) -> int:

@@ -28,8 +28,7 @@ class _Tasks(NamedTuple):
     successor_offsets: Ints
     successors: Ints
     lags: Ints  # beside the successors
-    first_option: Ints
-    last_option: Ints
+    option_offsets: Ints
     option_machine: Ints
     option_duration: Ints
     held_offsets: Ints
@@ -55,11 +54,12 @@ def serial(shop: GeneralShop, keys: Ints, *, by_arrival: bool = False) -> Plan:
     return _build(_forward(shop), keys, by_arrival)
 
 
-def justified(shop: GeneralShop, plan: Plan, *, keep_options: bool) -> Plan:
-    """Push a schedule towards its horizon and its deadlines, and back. See `_justify.py`."""
+def justified(shop: GeneralShop, plan: Plan) -> Plan:
+    """Push a schedule towards its horizon and its deadlines, and back. See `_justify.py`.
+
+    Each pass chooses the options anew. That may do harm, but on the whole gains far more.
+    """
     forward, ends = _forward(shop), ends_of(shop, plan)
-    if keep_options:
-        forward = forward._replace(first_option=plan.options, last_option=plan.options)
     backward = forward._replace(
         release=-np.minimum(shop.latest, (ends - shop.grace).max() - shop.tail),
         successor_offsets=shop.predecessor_offsets,
@@ -82,8 +82,7 @@ def _forward(shop: GeneralShop) -> _Tasks:
         successor_offsets=shop.successor_offsets,
         successors=shop.successors,
         lags=shop.wait[owners_of(shop.successor_offsets)],
-        first_option=shop.option_offsets[:-1],
-        last_option=shop.option_offsets[1:] - 1,
+        option_offsets=shop.option_offsets,
         option_machine=shop.option_machine,
         option_duration=shop.option_duration,
         held_offsets=shop.held_offsets,
@@ -143,7 +142,7 @@ def _place_all(
 def _place(tasks: _Tasks, gaps: _Gaps, operation: int, plan: Plan) -> int:
     """Give an operation its best option and its start. Return its end."""
     ready, lowest = plan.starts[operation], _NEVER
-    for option in range(tasks.first_option[operation], tasks.last_option[operation] + 1):
+    for option in range(tasks.option_offsets[operation], tasks.option_offsets[operation + 1]):
         duration = tasks.option_duration[option]
         start = _common_gap(tasks, gaps, operation, option, ready) if duration else ready
         rating = start + (1 + _THRIFT) * duration

@@ -15,5 +15,6 @@ if TYPE_CHECKING:
     from jsbound.heuristics.tabu._general_paths import load_plan
     from jsbound.heuristics.tabu._population import evolve
     from jsbound.heuristics.tabu._sweep import sweep
+    from jsbound.heuristics.tabu._tabu import improve_best
 else:
     __getattr__ = load_on_use(__name__)

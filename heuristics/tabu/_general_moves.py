@@ -1,7 +1,8 @@
 """The moves of a real shop's critical operations, each with an estimate of the excess after it.
 
 Within a resource's sequence they are those of N7, as in `_tabu.py`. To another machine they are
-Mastrolilli and Gambardella's (2000).
+Mastrolilli and Gambardella's (2000). An estimate is how late the operations that a move touches
+would be, by the longest paths to their neighbours as these are now.
 """
 
 from typing import NamedTuple
@@ -79,13 +80,11 @@ def critical_path(graph: GeneralGraph, excess: int, random: Random, path: Path) 
 
 
 @inline
-def list_moves(
-    graph: GeneralGraph, path: Path, length: int, excess: int, reach: int, moves: Moves
-) -> int:
+def list_moves(graph: GeneralGraph, path: Path, length: int, reach: int, moves: Moves) -> int:
     """Return the number of moves."""
     count, sequences = 0, graph.sequences
     for index in range(length):
-        count = _list_options(graph, path.operation[index], excess, moves, count)
+        count = _list_options(graph, path.operation[index], moves, count)
     index = 0
     while index < length:
         link = path.link[index]
@@ -98,12 +97,12 @@ def list_moves(
                 index += 1
             for forward in range(2):
                 near, far = (first, last) if forward else (last, first)
-                count = _list_shifts(graph, path, near, far, excess, reach, moves, count)
+                count = _list_shifts(graph, path, near, far, reach, moves, count)
     return count
 
 
 @inline
-def _list_options(graph: GeneralGraph, mover: int, excess: int, moves: Moves, count: int) -> int:
+def _list_options(graph: GeneralGraph, mover: int, moves: Moves, count: int) -> int:
     """List the best place on each other machine.
 
     It lies after all that end before the mover is ready, and no further than the first whose tail
@@ -114,7 +113,6 @@ def _list_options(graph: GeneralGraph, mover: int, excess: int, moves: Moves, co
         return count
     head = _apart(graph, before, mover, sequences.resource[mover], mover)
     tail = _apart(graph, after, mover, sequences.resource[mover], mover)
-    correction = excess - _through(graph, mover)
     bypass = before.length[beside(sequences, before, mover)]  # the path across the place it leaves
     bypass += after.length[beside(sequences, after, mover)]
     for index in range(signed(options.first[mover]), signed(options.last[mover]) + 1):
@@ -140,21 +138,14 @@ def _list_options(graph: GeneralGraph, mover: int, excess: int, moves: Moves, co
                 break
             start = before.length[following]
         moves.slot[slot], moves.option[slot] = mover, option
-        moves.estimate[slot] = max(lowest, bypass) + correction
+        moves.estimate[slot] = max(lowest, bypass)
         count += 1
     return count
 
 
 @inline
 def _list_shifts(
-    graph: GeneralGraph,
-    path: Path,
-    near: int,
-    far: int,
-    excess: int,
-    reach: int,
-    moves: Moves,
-    count: int,
+    graph: GeneralGraph, path: Path, near: int, far: int, reach: int, moves: Moves, count: int
 ) -> int:
     """List the moves from `near` towards `far` in the block between these places.
 
@@ -172,7 +163,7 @@ def _list_shifts(
             continue
         head = _apart(graph, behind, mover, resource, mover)
         end = behind.length[sequences.operation[np.uint64(origin - step)]]
-        longest, through = -NO_DATE, _through(graph, mover)
+        longest = -NO_DATE
         for distance in range(1, min(steps, reach) + 1):
             place = origin + step * distance
             passed = sequences.operation[np.uint64(place)]
@@ -181,7 +172,6 @@ def _list_shifts(
             start = max(end, _apart(graph, behind, passed, resource, mover))
             end = end_of(graph, behind, passed, graph.options.chosen[passed], start)
             longest = max(longest, end + _apart(graph, ahead, passed, resource, mover))
-            through = max(through, _through(graph, passed))
             to_edge = (place == far and far_edge) or path.delayed[passed] != 0
             # A swap of neighbours is listed in one direction.
             if (from_edge or to_edge) and (distance > 1 or step > 0) and count < moves.slot.size:
@@ -190,7 +180,7 @@ def _list_shifts(
                 value += _tail_beyond(graph, behind, ahead, mover, resource, place)
                 moves.slot[slot], moves.option[slot] = sequences.slot[np.uint64(origin)], option
                 moves.place[slot] = place
-                moves.estimate[slot] = max(value, longest) + excess - through
+                moves.estimate[slot] = max(value, longest)
                 count += 1
     return count
 
@@ -204,16 +194,6 @@ def _is_edge(graph: GeneralGraph, side: Side, edge: int, other: int) -> bool:
         if side.date[graph.sequences.operation[np.uint64(place)]] < start:
             return True
     return False
-
-
-@inline
-def _through(graph: GeneralGraph, operation: int) -> int:
-    """By how much it is late. Without downtime that is the excess, all along a critical path.
-
-    With downtime it differs from stretch to stretch, so an estimate counts only the change in it.
-    """
-    start = graph.before.length[operation] - graph.duration[operation]
-    return start + graph.after.length[operation]
 
 
 @inline

@@ -1,9 +1,4 @@
-"""The members of a real shop's population, and the schedules that lie between two of them.
-
-A weighted mean of two schedules' starts keeps every order on which they agree, and so every arc.
-As its weight goes from one to the other it reverses the other pairs one by one, which is a path as
-in `_relinking.py`, on all resources at once.
-"""
+"""The members of a real shop's population, and the schedules that lie between two of them."""
 
 from collections.abc import Generator
 from typing import NamedTuple, TypeAlias
@@ -11,9 +6,14 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from jsbound.core import Ints, Plan, holdings, horizon_of
-from jsbound.heuristics.dispatching import overrun_of, serial
+from jsbound.heuristics.dispatching import justified, overrun_of, serial, tails_at
 from jsbound.heuristics.tabu._general_tabu import GeneralSearch
 from jsbound.runtime import Board
+
+# A new member is dispatched by urgency, which is blurred by up to these shares of the schedule's
+# length. Wholly random priorities ignore the dates, and a search takes long to make up for that.
+_JOB_NOISE, _OPERATION_NOISE = 0.3, 0.06
+_PASSES = 3  # of justification, which gain as much as the first hundreds of moves
 
 
 class Member(NamedTuple):
@@ -39,19 +39,22 @@ class GeneralRelinker:
         return self._descend(patience)
 
     def fresh(self, patience: int) -> Descent:
-        plan = serial(self._shop, self.random.permutation(self._shop.duration.size))
-        self.search.load(*plan, self._board.makespan - 1)
+        shop, horizon = self._shop, self._board.makespan
+        noise = _JOB_NOISE * self._by_job() + _OPERATION_NOISE * self.random.random(shop.job.size)
+        keys = (noise * self.search.span).astype(np.int64) - tails_at(shop, horizon)
+        plan = serial(shop, keys, by_arrival=True)
+        for _ in range(_PASSES):
+            plan = justified(shop, plan)
+        self.search.load(*plan, horizon - 1)
         return self._descend(patience)
 
     def between(self, one: Member, other: Member, share: float, patience: int) -> Descent:
-        keys = (1 - share) * one.plan.starts + share * other.plan.starts
-        taken = self.random.random(keys.size) < share
-        options = np.where(taken, other.plan.options, one.plan.options)
-        self.search.load(keys, options, self._board.makespan - 1)
+        mix = self._blend if self.random.random() < 0.5 else self._exchange_jobs
+        self.search.load(*mix(one.plan, other.plan, share), self._board.makespan - 1)
         return self._descend(patience)
 
     def value(self, member: Member) -> int:
-        """Its horizon, or worse if it misses a deadline: the excess plus the present target."""
+        """Its horizon, or worse if it misses a deadline: the board's target plus its excess."""
         return max(member.horizon, self._board.makespan - 1 + member.overrun)
 
     def distance(self, one: Member, other: Member) -> int:
@@ -66,9 +69,32 @@ class GeneralRelinker:
         shifts = np.abs(places[second] - np.arange(first.size)).sum()
         return int(same.size - same.sum() + shifts // 2)
 
+    def _blend(self, one: Plan, other: Plan, share: float) -> tuple[np.ndarray, Ints]:
+        """A weighted mean of the starts keeps every order on which both agree, and so every arc.
+
+        As the weight grows it reverses the other pairs one by one: a path, as in `_relinking.py`.
+        """
+        taken = self.random.random(one.options.size) < share
+        options = np.where(taken, other.options, one.options)
+        return (1 - share) * one.starts + share * other.starts, options
+
+    def _exchange_jobs(self, one: Plan, other: Plan, share: float) -> tuple[np.ndarray, Ints]:
+        """Take whole jobs from the other. A mean would pull a job apart that one has far later."""
+        shop = self._shop
+        starts, options = np.where(self._by_job() < share, other, one)
+        routed = shop._replace(
+            option_offsets=np.arange(options.size + 1),
+            option_machine=shop.option_machine[options],
+            option_duration=shop.option_duration[options],
+        )
+        return serial(routed, starts).starts, options
+
+    def _by_job(self) -> np.ndarray:
+        """For each operation, its job's random number from 0 to 1."""
+        return self.random.random(self._shop.job_offsets.size)[self._shop.job]
+
     def _descend(self, patience: int) -> Descent:
         yield from self.search.improve(patience)
         shop, plan = self._shop, self.search.plan
-        return Member(
-            plan, horizon_of(shop, plan), overrun_of(shop, plan), *holdings(shop, plan.options)
-        )
+        held = holdings(shop, plan.options)
+        return Member(plan, horizon_of(shop, plan), overrun_of(shop, plan), *held)

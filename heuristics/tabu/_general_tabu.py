@@ -48,20 +48,29 @@ class Memory(NamedTuple):
 class GeneralSearch(Search):
     def __init__(self, shop: GeneralShop, stop: Stop, seed: int, iterations: int | None) -> None:
         size, options = shop.duration.size, shop.option_duration.size
-        super().__init__(4 * size + 2 * options, stop, seed, iterations)
+        work = (6 * size + 3 * options) * (2 if shop.downtime.size else 1)
+        super().__init__(work, stop, seed, iterations)
         self.shop, self.graph = shop, new_general_graph(shop)
         self.generator = np.random.default_rng(seed % 2**64)
         self._path, self._moves = new_path(self.graph), new_moves(self.graph)
         sizes = 1, size, size, _ARCS, options
         self._memory = Memory(self.counters, *(np.zeros(count, np.int64) for count in sizes))
+        self.span = 1
+        """The length of the schedule that was loaded last."""
         self._price = 0.0
 
     def load(self, keys: np.ndarray, options: Ints, target: int) -> None:
-        """See `load_plan`."""
-        self._memory.target[0] = target
-        load_plan(self.graph, self.shop, keys, options, target)
-        span = self.graph.before.length.max() - self.shop.head.min() + 1
-        self._price = float(self.generator.uniform(*_PRICE) / span)
+        """As `load_plan`, but aim no lower than just under this selection's horizon.
+
+        Tails that are measured against a far target run into other downtime than its paths do.
+        """
+        graph, shop = self.graph, self.shop
+        load_plan(graph, shop, keys, options, target)
+        ends = graph.before.length[:-1]
+        self._memory.target[0] = target = max(target, int((ends - shop.grace).max()) - 1)
+        load_plan(graph, shop, graph.rank, options, target)
+        self.span = int(ends.max() - shop.head.min()) + 1
+        self._price = self.generator.uniform(*_PRICE) / self.span
 
     def start_from(self, board: Board) -> None:
         """Until a schedule meets the deadlines, carry on from the latest that came closest."""
@@ -110,7 +119,7 @@ def _search(
         if made == iterations or counters[CLOCK] - counters[BEST_CLOCK] >= patience:
             return made
         length = critical_path(graph, excess, random, path)
-        count = list_moves(graph, path, length, excess, reach, moves)
+        count = list_moves(graph, path, length, reach, moves)
         if not count or peek(stop, 0):
             return made
         chosen = _choose(graph, moves, count, memory, price, random)

@@ -6,7 +6,7 @@ back in an order that a recent move reversed, unless it promises a new best make
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +51,14 @@ def generate(
 ) -> Iterator[None]:
     """An iteration is one move."""
     first_schedule(board, "tabu")
+    yield from improve_best(board, seed, iterations, **asdict(parameters))
+
+
+def improve_best(
+    board: Board, seed: int, iterations: int | None, **settings: int
+) -> Iterator[None]:
+    """Search from the board's schedule, again and again. The settings are `Parameters`."""
+    parameters = Parameters(**settings)
     search: Search
     if board.general:
         from jsbound.heuristics.tabu._general_tabu import GeneralSearch

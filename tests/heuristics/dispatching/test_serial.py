@@ -8,8 +8,6 @@ from jsbound.core import ends_of, horizon_of, is_feasible_plan, shifted_left
 from jsbound.heuristics.dispatching import _serial, first_plan, first_schedule
 from jsbound.runtime import Board, Stop
 
-UNDATED = [feature for feature in FEATURES if feature != "deadline"]
-
 
 def board_of(shop):
     return Board(Instance.from_jobs(**shop), Stop(60))
@@ -26,16 +24,16 @@ def test_the_first_schedule_is_feasible_and_always_there_without_deadlines():
             assert "deadlines" in board.instance.features
 
 
-def test_no_operation_could_start_earlier_and_justification_does_no_harm():
+def test_no_operation_could_start_earlier_and_justification_harms_no_fixed_routes():
     gains = 0
     for seed in range(40):
-        shop = board_of(random_shop(random.Random(seed), UNDATED, 8, 50, 4)).general
+        features = {*FEATURES} - {"deadline", "options" if seed % 2 else None}
+        shop = board_of(random_shop(random.Random(seed), features, 8, 50, 4)).general
         plan = _serial.serial(shop, np.random.default_rng(seed).permutation(50))
         assert (shifted_left(shop, *plan).starts == plan.starts).all()
-        packed = _serial.justified(shop, plan, keep_options=True)
+        packed = _serial.justified(shop, plan)
         assert is_feasible_plan(shop, packed)
-        assert horizon_of(shop, packed) <= horizon_of(shop, plan)
-        assert is_feasible_plan(shop, _serial.justified(shop, plan, keep_options=False))
+        assert horizon_of(shop, packed) <= horizon_of(shop, plan) or "options" in features
         gains += horizon_of(shop, packed) < horizon_of(shop, plan)
     assert gains > 10
 

@@ -32,7 +32,7 @@ def test_any_listed_move_leaves_a_schedule_and_true_longest_paths():
         excess = _general_paths.load_plan(graph, shop, *serial(shop, shop.tail), 20)
         for _ in range(15):
             length = _general_moves.critical_path(graph, excess, new_random(seed), path)
-            if not (count := _general_moves.list_moves(graph, path, length, excess, 100, moves)):
+            if not (count := _general_moves.list_moves(graph, path, length, 100, moves)):
                 break
             slot, option, place, _ = np.array(moves)[:, rng.randrange(count)]
             kinds.add((slot < 16, option in graph.options.chosen))
@@ -76,3 +76,10 @@ def test_work_that_fills_the_machines_exactly_is_shared_out_evenly():
     jobs = [[Operation(options=[(machine, each) for machine in "ABCD"])] for each in durations]
     result = heuristic(Instance.from_jobs(jobs), method="auto", workers=1, iterations=50_000)
     assert result.makespan == 200
+
+
+def test_auto_improves_a_large_real_shop():
+    shop = random_shop(random.Random(0), ["options", "wait", "after", "release"], 160, 1600, 12)
+    result = heuristic(Instance.from_jobs(**shop), method="auto", workers=1, iterations=500)
+    assert {step.source for step in result.history} == {"dispatch", "justification", "tabu"}
+    assert result.value < 0.97 * result.history[0].value
