@@ -50,10 +50,10 @@ from jsbound.proof import Bytes
 
 # A lemma proves again what it needs of the path above it, so subtrees should be large. But one
 # runs without a look at Ctrl-C, and a split's cost grows with the shop. This many bytes of tree,
-# divided by the number of options, take about half a second.
-SUBTREE_BYTES = 1 << 22
+# divided by the number of options, take a second or two.
+_SUBTREE_BYTES = 1 << 22
 # Whether a lemma is needed shows only at the end. Up to this many rows (64 MB) wait for that.
-WAITING_ROWS = 1 << 21
+_WAITING_ROWS = 1 << 21
 
 Outcome = TypeVar("Outcome")
 Arrays = TypeVar("Arrays", State, Draft, Path)
@@ -79,7 +79,7 @@ class Replay:
         self.bytes_done = 0
         self._model = model
         self._state = new_state(model, bounds, new_slots(model), LANES_SIZE)
-        self._draft = new_draft(bounds, 2 * WAITING_ROWS)
+        self._draft = new_draft(bounds, 2 * _WAITING_ROWS)
         self._path = Path(np.zeros((64, COLUMNS), np.int64), np.zeros((bounds.size, 2), np.int64))
         self._codes = 2 * len(model.variable)
         self._splits: list[_Split] = []
@@ -99,7 +99,7 @@ class Replay:
                 if lemma is not None:
                     yield from self._flush(last_only=True)
                     return
-                if self._draft.at[ROWS] > WAITING_ROWS:
+                if self._draft.at[ROWS] > _WAITING_ROWS:
                     yield from self._flush(last_only=False)
                 yield b""
         raise Rejected("nothing in the certificate proves the bound that it claims")
@@ -117,13 +117,12 @@ class Replay:
 
     def _step(self, nodes: Bytes, at: int) -> tuple[int, _Lemma | None]:
         """Go down one split, or past one subtree. Return the next place, and the last lemma."""
-        limit = at + max(1, SUBTREE_BYTES // self._model.duration.size)
+        limit = at + max(1, _SUBTREE_BYTES // self._model.duration.size)
         if self._active == FAILED or survey(nodes, at, limit, self._codes, False) != NONE:
             return self._backtrack(nodes, *self._prove(nodes, at))
-        code, time, at = node_at(nodes, at)
-        if code < 0:
+        code, time, at = node_at(self._model, nodes, at)
+        if code == NONE:
             return self._backtrack(nodes, at, None)
-        time = -(-time // self._model.tick)
         self._splits.append(_Split(code, time, self._state.at[SIZE], self._active))
         self._assume(code, time, (DECIDED, len(self._splits) - 1, 0))
         return at, None
@@ -215,7 +214,7 @@ def _enlarged(arrays: Arrays, name: str) -> Arrays:
     """With twice the room in the array of this name, if there is one."""
     if name not in arrays._fields:
         return arrays
-    old = getattr(arrays, name)
+    old: Ints = getattr(arrays, name)
     new = np.zeros((2 * len(old), *old.shape[1:]), np.int64)
     new[: len(old)] = old
     return arrays._replace(**{name: new})

@@ -28,8 +28,8 @@ from jsbound.plain._state import (
     State,
     move,
 )
-from jsbound.plain._trees import skip
-from jsbound.proof import FIRST_SPLIT, Bytes, get_number
+from jsbound.plain._trees import node_at, skip
+from jsbound.proof import Bytes
 from jsbound.runtime import inline, kernel, routine
 
 NOT_REFUTED = -1
@@ -71,15 +71,13 @@ def prove_subtree(
         levels[level, NEEDED] = UNBOUNDED
     while True:
         if active != FAILED:
-            node, at = get_number(nodes, at)
-            if node < FIRST_SPLIT:
+            code, time, at = node_at(model, nodes, at)
+            if code == NONE:
                 return NOT_REFUTED
             if depth == len(levels):
                 raise NoRoom("levels")
-            time, at = get_number(nodes, at)
-            time = -(-time // model.tick)
             split = levels[depth]
-            split[_CODE], split[_TIME], split[_SECOND] = node - FIRST_SPLIT, time, NONE
+            split[_CODE], split[_TIME], split[_SECOND] = code, time, NONE
             split[_TRAIL], split[_ACTIVE] = state.at[SIZE], active
             split[_ROWS], split[_SAVED] = draft.at[ROWS], saved
         else:

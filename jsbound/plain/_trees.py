@@ -4,6 +4,7 @@ import numpy as np
 
 from jsbound.checker import Rejected
 from jsbound.core import NONE
+from jsbound.plain._model import Model
 from jsbound.proof import FIRST_SPLIT, OPEN, Bytes, get_number
 from jsbound.runtime import kernel
 
@@ -50,8 +51,14 @@ def skip(nodes: Bytes, at: int) -> int:
 
 
 @kernel
-def node_at(nodes: Bytes, at: int) -> tuple[int, int, int]:
-    """A split's code and time, or a negative code for a leaf; and the place after the node."""
+def node_at(model: Model, nodes: Bytes, at: int) -> tuple[int, int, int]:
+    """A split's first decision, or the code NONE for a leaf; and the place after the node."""
     node, at = get_number(nodes, at)
-    time, at = get_number(nodes, at) if node >= FIRST_SPLIT else (0, at)
-    return node - FIRST_SPLIT, time, at
+    if node < FIRST_SPLIT:
+        return NONE, 0, at
+    code = node - FIRST_SPLIT
+    time, at = get_number(nodes, at)
+    if model.variable[code >> 1, 1] != NONE and time != 1:
+        # One branch always holds and the other never, as for a start from 0 on and before 0.
+        return (code & 1) ^ (1 if time else 0), 0, at
+    return code, -(-time // model.tick), at

@@ -36,7 +36,8 @@ def lines_of(file: Iterable[bytes]) -> Iterator[tuple[int, list[Any]]]:
 def read_instance(file: Iterable[bytes]) -> tuple[Shop, int]:
     """The shop, and the ticks per unit: the fewest that make every duration whole."""
     header, *jobs = [words for _, words in lines_of(file)] or [[]]
-    require([*map(type, header)] == [int, int] and header[0] == len(jobs), "expected n m, n jobs")
+    is_standard = [*map(type, header)] == [int, int] and header[0] == len(jobs)
+    require(is_standard, "expected the standard format: a line `n m`, then a line for each job")
     found = [(j, *job[k : k + 2]) for j, job in enumerate(jobs) for k in range(0, len(job), 2)]
     for _, machine, *time in found:
         require(type(machine) is int and 0 <= machine < header[1], "expected machines 0 to m - 1")
@@ -87,8 +88,10 @@ def check(shop: Shop, file: Iterable[bytes]) -> tuple[int, int | None]:
     on_machine: dict[int, list[tuple[int, int]]] = {}
     for i, (_, machine, duration) in enumerate(shop):
         on_machine.setdefault(machine, []).append((i, duration))
-    makespan = horizon = name = conditions = None
-    lemmas: dict[int | None, Any] = {}  # the conditions of each lemma that is proved
+    makespan = horizon = None
+    name: Any = None  # of the lemma that is being proved
+    conditions: Any = None
+    lemmas: dict[int, Any] = {}  # the conditions of each lemma that is proved
     cases: list[Windows] = []  # what the present tree has yet to refute, the next case last
     for number, words in lines_of(file):
         early, late = windows = cases.pop() if (in_tree := bool(cases)) else ([], [])

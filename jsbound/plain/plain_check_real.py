@@ -20,7 +20,7 @@ from math import inf
 from typing import Any, NamedTuple
 
 Windows = list[tuple[Any, Any]]  # each option's earliest and latest start, if it is chosen
-# An operation uses one of these options, and starts between these two times, of which one is inf.
+# An operation uses one of these options, and starts between these two times, one or both infinite.
 Condition = tuple[int, Sequence[int], Any, Any]
 IMPOSSIBLE: Windows = []  # an operation has no option left, so every leaf holds
 WHOLE = re.compile(rb"-?[0-9]+")
@@ -198,10 +198,11 @@ class Rules:
     def condition(self, words: list[Any]) -> Condition:
         match words:
             case "from" | "before" as kind, int(i), int(t) if 0 <= i < len(self.options_of):
-                return i, self.options_of[i], *((t, inf) if kind == "from" else (-inf, t - 1))
+                named = self.options_of[i]
+                return (i, named, t, inf) if kind == "from" else (i, named, -inf, t - 1)
             case "late" | "early" as kind, int(o), int(t) if 0 <= o < len(self.shop.options):
                 i = self.shop.options[o].operation
-                return i, [o], *((t, inf) if kind == "late" else (-inf, t - 1))
+                return (i, [o], t, inf) if kind == "late" else (i, [o], -inf, t - 1)
             case "on" | "off" as kind, int(o) if 0 <= o < len(self.shop.options):
                 i = self.shop.options[o].operation
                 return i, [x for x in self.options_of[i] if (x == o) == (kind == "on")], -inf, inf
@@ -269,8 +270,9 @@ def check_line(rules: Rules, windows: Windows, words: list[Any], lemmas: Any) ->
 
 def check(shop: Shop, file: Iterable[bytes]) -> tuple[Any, tuple[int, int] | None]:
     """The lower bound, or inf if no schedule exists; and the `measure` of the proof's schedule."""
-    chosen = measured = rules = name = conditions = None
-    lemmas: dict[int | None, Any] = {}  # the conditions of each lemma that is proved
+    chosen = measured = rules = conditions = None
+    name: Any = None  # of the lemma that is being proved
+    lemmas: dict[int, Any] = {}  # the conditions of each lemma that is proved
     cases: list[Windows] = []
     for number, line in enumerate(file, 1):
         words: Any = [int(w) if WHOLE.fullmatch(w) else w.decode("latin-1") for w in line.split()]

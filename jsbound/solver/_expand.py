@@ -18,7 +18,7 @@ from jsbound.plain import plain_text
 from jsbound.runtime import PathLike, clock, write_atomically
 from jsbound.solver._arguments import require_instance
 
-_GZIP_LEVEL = 4  # level 6 saves a tenth of the size, and takes twice as long
+_GZIP_LEVEL = 4  # level 6 saves a tenth of the size, and takes three times as long
 _PROGRESS_SECONDS = 0.25
 
 

@@ -10,12 +10,24 @@ from plain_proofs import json_text, mutated, proved_bound, standard_text
 from real_shops import best_value, random_shop, tiny_shop
 from truth import optimum, random_jobs, tiny_jobs
 
-from jsbound import InputError, Instance, Job, check, load, lower_bound, read, solve
+from jsbound import (
+    InputError,
+    Instance,
+    Job,
+    Operation,
+    check,
+    expand,
+    load,
+    lower_bound,
+    read,
+    solve,
+)
 from jsbound.plain import _replay
-from jsbound.solver import _expand, expand
+from jsbound.solver import _expand
 
 pytestmark = pytest.mark.slow
 FT10 = Path(__file__).parents[1] / "checker" / "ft10-v1.proof"
+REAL_SEEDS = [seed for seed in range(40) if Instance.from_jobs(**tiny_shop(seed)).features]
 
 
 @pytest.fixture(autouse=True)
@@ -59,11 +71,10 @@ def test_a_job_shop_has_the_optimum_of_brute_force_and_no_mutant_has_more(seed):
     assert_no_mutant_proves_more(instance, best, random.Random(seed), 8)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", REAL_SEEDS)
 def test_a_real_shop_has_the_optimum_of_brute_force_and_no_mutant_has_more(seed):
     shop = tiny_shop(seed)
-    if not (instance := real_shop(shop)).features:
-        return
+    instance = real_shop(shop)
     solve(instance, proof="certificate", workers=1, incumbents=[])
     best = best_value(shop)
     assert expanded_bound(instance) == (inf if best is None else best)
@@ -72,7 +83,7 @@ def test_a_real_shop_has_the_optimum_of_brute_force_and_no_mutant_has_more(seed)
 
 @pytest.mark.parametrize("features", ["options", "options with", "any downtime", "due wait after"])
 def test_a_search_of_a_real_shop_expands(features, monkeypatch):
-    monkeypatch.setattr(_replay, "SUBTREE_BYTES", 1000)
+    monkeypatch.setattr(_replay, "_SUBTREE_BYTES", 1000)
     instance = real_shop(random_shop(random.Random(1), features.split(), 6, 26, 5))
     result = solve(instance, proof="certificate", workers=1, incumbents=[])
     assert expanded_bound(instance) == result.value
@@ -86,8 +97,8 @@ def test_every_kind_of_record_expands(method):
 
 
 def test_lemmas_are_written_as_they_come_when_memory_is_short(monkeypatch):
-    monkeypatch.setattr(_replay, "SUBTREE_BYTES", 2000)
-    monkeypatch.setattr(_replay, "WAITING_ROWS", 16)
+    monkeypatch.setattr(_replay, "_SUBTREE_BYTES", 2000)
+    monkeypatch.setattr(_replay, "_WAITING_ROWS", 16)
     instance = job_shop(load("abz6").jobs)
     solve(instance, proof="certificate", workers=1, incumbents=[])
     assert expanded_bound(instance) == 943
@@ -131,6 +142,16 @@ def test_a_false_certificate_leaves_the_output_as_it_was(body, reason):
     with pytest.raises(InputError, match=reason):
         expand(load("ft10"), io.BytesIO(forged), "plain")
     assert [file.read_text() for file in Path().iterdir()] == ["old"]
+
+
+def test_a_split_on_an_option_at_another_value_than_1_has_one_real_branch():
+    either = Operation(options=[("A", 2), ("B", 2)])
+    instance = real_shop({"jobs": [Job([either])] * 3, "downtime": {}})
+    solve(instance, proof="certificate", workers=1, incumbents=[])
+    header, _ = unpack(Path("certificate").read_bytes())
+    tree = encode([(7, 0), CLOSED, (8, 2), CLOSED, (6, 1), CLOSED, CLOSED])
+    Path("certificate").write_bytes(pack(header, [[b"T", 3, tree], [b"B", 4, b""], [b"E", 0, b""]]))
+    assert check(instance, "certificate").lower_bound == expanded_bound(instance) == 4
 
 
 def test_ctrl_c_leaves_no_file(monkeypatch):
