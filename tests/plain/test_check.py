@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from plain_proofs import proved_bound, run_alone
 
-from jsbound import Instance, check, read
+from jsbound import Instance, check, load, read
 from jsbound.plain import HEAD_BYTES, is_plain_proof, plain_check
 
 HERE = Path(__file__).parent
@@ -103,6 +103,13 @@ def test_the_time_limit_ends_a_check():
 def test_a_proof_does_not_hold_for_a_shorter_shop():
     shorter = Instance.from_jobs([[(1, 1), (0, 1)], [(0, 2), (1, 1)], [(0, 3), (1, 3)]])
     assert not check(shorter, HERE / "example.plain").verified
+
+
+def test_the_published_proof_of_ft10_holds_for_ft10():
+    records = HERE.parents[1] / "records"
+    assert read(records / "ft10.txt").jobs == load("ft10").jobs
+    ran = run_alone(plain_check, records / "ft10.txt", records / "ft10.plain.gz")
+    assert ran == (0, OPTIMAL.replace("8", "930"))
 
 
 @pytest.mark.slow
