@@ -27,8 +27,10 @@ from jsbound.bnb.search._tree import Subtree
 from jsbound.solver import _lower_bound
 
 RATE = 35_000  # splits a second, as on a shop of 20 x 20
-LEAF = 9  # a leaf of the model stands for a subtree of this height
-HEIGHT = 30
+LEAF = 11  # a leaf of the model stands for a subtree of this height
+HEIGHT = 23  # leaves a thread with about ten branches to give back, as a real search does
+SLICE = 4  # leaves; a thousand threads that woke every 20 ms would need many cores
+PATH = np.zeros((HEIGHT, 2), np.int64)
 ENTRY_SECONDS = 0.002
 SPLIT, CLOSED = b"\x82\x01\x90\x03", b"\0"
 
@@ -48,7 +50,7 @@ def refutation(height):
 
 
 class Sleeper:
-    """A Worker whose position below its subtree is a number: a bit for each level."""
+    """A Worker whose position is the number of its leaf: a bit for each level of its subtree."""
 
     in_full = False
 
@@ -56,64 +58,52 @@ class Sleeper:
         self.subtree, self._choices = None, choices
 
     def explore(self, horizon, nogoods, splits, pause):
-        if not self.subtree.nodes:
-            self._height = HEIGHT - len(self.subtree.decisions)
-            self._done = self._given = 0
-            self._choices.ratings[:] *= 0.999  # so that they all travel
+        if is_new := not self.subtree.nodes:
+            self._height = self._own = HEIGHT - len(self.subtree.decisions)  # own: not given away
+            self._leaf, self.subtree.nodes = 0, [SPLIT]
+            self._choices.ratings[:, 0] = random.random()  # so that they all travel
             time.sleep(ENTRY_SECONDS)
-        # Slices lengthen, since a thousand threads that woke every 20 ms would need many cores.
-        room = 1 << (self._height - self._given)
-        leaves = min(max(1, splits >> LEAF), 1 + self._done, 16, room - self._done)
-        leaves *= not pause[0] or not self.spare or bool(self.subtree.nodes)
+        if is_new and pause[0] and self.spare:
+            return PAUSED, 0
+        left = (1 << self._own) - self._leaf % (1 << self._own)
+        leaves = min(max(1, splits >> LEAF), 1 if is_new else SLICE, left)
         time.sleep((leaves << LEAF) / RATE)
-        self._done += leaves
-        self.subtree.nodes = [SPLIT]
-        if self._done < room:
+        if leaves < left:
+            self._leaf += leaves
             return PAUSED, leaves << LEAF
-        self._write(self._given, self._closed(self._height - self._given))
+        self._write(self._closed(self._own))
         return REFUTED, leaves << LEAF
 
     @property
     def spare(self):
-        return sum(not self._bit(level) for level in range(self._given, self._height))
+        return self._own - (self._leaf % (1 << self._own)).bit_count()
 
     def give(self):
-        level = next(k for k in range(self._given, self._height) if not self._bit(k))
-        gift = self._detach([*map(self._bit, range(level)), 1])
-        self._passed = [*getattr(self, "_passed", [])[: self._given]]
-        self._passed += map(self._bit, range(self._given, level + 1))
-        self._given = level + 1
-        self._done &= (1 << (self._height - self._given)) - 1
-        return gift
+        self._own = (~self._leaf % (1 << self._own)).bit_length() - 1
+        return self._detach(self._height - self._own)
 
     def give_all(self):
-        gifts = [self.give() for _ in range(self.spare)]
-        self._write(self._height, b"")
-        return [*gifts, self._detach(list(map(self._bit, range(self._height))))]
-
-    def _bit(self, level):
-        if level < self._given:
-            return self._passed[level]
-        return self._done >> (self._height - 1 - level) & 1
+        gifts, self._own = [self.give() for _ in range(self.spare)], 0
+        self._write(b"")
+        return [*gifts, self._detach(self._height)]
 
     def _closed(self, height):
         return refutation(LEAF + height if self.in_full else 1)
 
-    def _write(self, levels, rest):
-        self.subtree.nodes = [
-            SPLIT + (self._closed(self._height - 1 - level) if self._bit(level) else b"")
-            for level in range(levels)
-        ] + [rest]
+    def _write(self, rest):
+        heights = reversed(range(self._own, self._height))
+        path = [SPLIT + self._closed(h) if self._leaf >> h & 1 else SPLIT for h in heights]
+        self.subtree.nodes = [*path, rest]
 
-    def _detach(self, bits):
-        path = np.array([(256 + bit, 400) for bit in bits], np.int64).reshape(-1, 2)
-        self.subtree.given.append(Subtree(np.concatenate((self.subtree.decisions, path))))
+    def _detach(self, levels):
+        """Which branches lead there matters to nobody, but how many there are does."""
+        self.subtree.given.append(Subtree(PATH[: len(self.subtree.decisions) + levels].copy()))
         return self.subtree.given[-1]
 
 
 def put_to_sleep(in_full):
     _task.Worker, Sleeper.in_full = Sleeper, in_full
-    refutation(LEAF + 10)
+    refutation(LEAF + 8)
 
 
 def serve(options, pipe):
