@@ -21,7 +21,7 @@ import numpy as np
 from distributed import LocalCluster
 
 import jsbound
-from jsbound.bnb.search import _restarts, _task
+from jsbound.bnb.search import Aim, _restarts, _task
 from jsbound.bnb.search._dive import PAUSED, REFUTED
 from jsbound.bnb.search._tree import Subtree
 from jsbound.solver import _lower_bound
@@ -135,6 +135,7 @@ def serve(options, pipe):
 def measure(options, address):
     put_to_sleep(options.proof)
     _restarts.FIRST_RESTART = 10**12
+    Aim.is_impatient = lambda aim: False
     marks, start, finish = [], _restarts.Search._start_tree, _restarts.Search._finish_tree
 
     def mark(search):
