@@ -140,7 +140,7 @@ class _Rows:
 
 def _row(entry: Entry, result: Result, *, whole: bool) -> dict[str, Any]:
     instance = entry.instance
-    row = {
+    row: dict[str, Any] = {
         "instance": instance.name,
         "status": result.status,
         "objective": result.objective,

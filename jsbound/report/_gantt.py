@@ -8,6 +8,7 @@ import numpy as np
 
 from jsbound.core import (
     NO_DATE,
+    Instance,
     Ints,
     Plan,
     Result,
@@ -17,7 +18,7 @@ from jsbound.core import (
     holdings,
     owners_of,
 )
-from jsbound.formats import number_text
+from jsbound.formats import calendar_in, number_text
 from jsbound.report._critical_path import critical_path
 
 # Paul Tol's "light" scheme, made to stay distinct for colour-blind readers and to carry black
@@ -116,6 +117,12 @@ def headline(result: Result) -> str:
     if result.status == "optimal":
         return f"{known[0]}, optimal"
     return ", ".join(known) or "no result"
+
+
+def time_axis(instance: Instance) -> str | None:
+    """What the times mean, if the instance was read with calendar dates."""
+    calendar = calendar_in(instance)
+    return f"{calendar.unit} from {calendar.date_of(0)}" if calendar else None
 
 
 def bound_line(result: Result) -> float | None:

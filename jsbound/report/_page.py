@@ -15,16 +15,18 @@ import numpy as np
 from jsbound import __version__
 from jsbound.core import NO_DATE, Instance, Ints, Operation, Result
 from jsbound.formats import counted, number_text
-from jsbound.report._gantt import COLOURS, LATE, Gantt, bound_line, headline, legible
+from jsbound.report._gantt import COLOURS, LATE, Gantt, bound_line, headline, legible, time_axis
 from jsbound.report._tables import job_table, machine_table
 
 
 def page(result: Result, arguments: Sequence[str], proof: str | None) -> str:
     """`arguments` name the instance to `jsbound check`, and `proof` is the certificate's path."""
     folder = files("jsbound.report")
-    template, style, script = (
-        (folder / f"page.{kind}").read_text(encoding="utf-8") for kind in ("html", "css", "js")
+    template, style, *scripts = (
+        (folder / f"page.{kind}").read_text(encoding="utf-8")
+        for kind in ("html", "css", "js", "gantt.js")
     )
+    script = "\n".join(scripts)
     instance, reading = result.instance, result.instance.reading
     sizes = [instance.num_jobs, instance.num_machines, instance.num_operations]
     facts = ", ".join(map(counted, sizes, ["job", "machine", "operation"]))
@@ -35,7 +37,7 @@ def page(result: Result, arguments: Sequence[str], proof: str | None) -> str:
         f" and {counted(result.nodes, 'branching')}" if result.nodes else ""
     )
     notes = reading.notes if reading else ()
-    gantt = result.schedule and Gantt(result.schedule)
+    gantt = Gantt(result.schedule) if result.schedule else None
     return Template(template).substitute(
         title=escape(f"{legible(instance.name)}: {headline(result)}"),
         verdict=escape(_verdict(result)),
@@ -44,6 +46,7 @@ def page(result: Result, arguments: Sequence[str], proof: str | None) -> str:
         facts=escape(facts),
         notes=_items(notes),
         tables=job_table(gantt) + machine_table(gantt) if gantt else "",
+        axis=escape(time_axis(instance) or ""),
         version=__version__,
         style=style,
         script=script,

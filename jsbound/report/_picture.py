@@ -18,7 +18,16 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from jsbound.core import Ints, Result
-from jsbound.report._gantt import COLOURS, INK, LATE, Gantt, bound_line, headline, legible
+from jsbound.report._gantt import (
+    COLOURS,
+    INK,
+    LATE,
+    Gantt,
+    bound_line,
+    headline,
+    legible,
+    time_axis,
+)
 
 _WIDTH = 11.0  # inches
 _JOB_INCHES = 0.2
@@ -47,7 +56,7 @@ def picture(result: Result, format: str) -> bytes:
 
 def _figure(result: Result) -> Figure:
     instance = result.instance
-    gantt = result.schedule and Gantt(result.schedule)
+    gantt = Gantt(result.schedule) if result.schedule else None
     rows, job_rows = instance.num_machines, gantt.dated_jobs.number.size if gantt else 0
     row_inches = min(0.36, 12 / rows)
     heights = [rows * row_inches, *([job_rows * _JOB_INCHES] if job_rows else [])]
@@ -57,7 +66,7 @@ def _figure(result: Result) -> Figure:
     title = f"{legible(instance.name, 50)}: {headline(result)}"
     axes.set_title(title, loc="left", fontweight="bold")
     _label_rows(axes, "machine", instance.machine_names, row_inches)
-    panels[-1].set_xlabel("time")
+    panels[-1].set_xlabel(time_axis(instance) or "time")
     bound = bound_line(result)
     axes.set_xlim(
         0, ((gantt.last_time / instance._ticks_per_unit if gantt else bound) or 1) * 1.005

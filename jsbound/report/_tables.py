@@ -6,7 +6,7 @@ from html import escape
 import numpy as np
 
 from jsbound.core import NO_DATE, Ints
-from jsbound.formats import number_text
+from jsbound.formats import calendar_in, number_text
 from jsbound.report._gantt import Gantt, legible
 
 _MOST_ROWS = 2000  # a browser takes seconds to lay out many more
@@ -26,7 +26,10 @@ def job_table(gantt: Gantt) -> str:
         "Deadline": jobs.deadline,
     }
     columns = {"Job": [gantt.instance.job_names[job] for job in jobs.number[shown].tolist()]}
-    columns |= {title: _times(gantt, ticks[shown]) for title, ticks in times.items()}
+    columns |= {
+        title: _times(gantt, ticks[shown], as_dates=title != "Lateness")
+        for title, ticks in times.items()
+    }
     marked = (lateness[shown] > 0).tolist()
     late = f"{int((lateness > 0).sum()):,} late" if (jobs.due < NO_DATE).any() else ""
     return _table("Jobs", columns, marked, jobs.number.size, [late])
@@ -53,9 +56,10 @@ def machine_table(gantt: Gantt) -> str:
     return _table("Machines", columns, [False] * shown.size, count, [])
 
 
-def _times(gantt: Gantt, ticks: Ints) -> list[str]:
-    time = gantt.instance._time
-    return ["" if abs(tick) == NO_DATE else number_text(time(tick)) for tick in ticks.tolist()]
+def _times(gantt: Gantt, ticks: Ints, *, as_dates: bool = False) -> list[str]:
+    time, calendar = gantt.instance._time, calendar_in(gantt.instance)
+    text = calendar.date_of if calendar and as_dates else number_text
+    return ["" if abs(tick) == NO_DATE else text(time(tick)) for tick in ticks.tolist()]
 
 
 def _table(

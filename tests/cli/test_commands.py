@@ -53,6 +53,45 @@ def test_decimals_come_back_in_the_users_units(cli):
     assert "proved" in cli("bound hours.csv --target 0.3").out
 
 
+def write_shop(name, **dates):
+    """The saw does 4 and then 2, or the other way round, and a drill 5 or 7 after the 4."""
+    bore = {"options": [{"machine": "Old", "duration": 7}, {"machine": "New", "duration": 5}]}
+    jobs = [
+        {"name": "Gate", "operations": [{"machine": "Saw", "duration": 4}, bore]},
+        {"name": "Door", "operations": [{"machine": "Saw", "duration": 2}]},
+    ]
+    for key, values in dates.items():
+        jobs = [job | {key: value} for job, value in zip(jobs, values, strict=True)]
+    Path(name).write_text(json.dumps({"jobs": jobs}))
+
+
+@pytest.mark.slow
+def test_a_lateness_is_printed_with_its_makespan_and_machines(cli):
+    write_shop("due.json", due=[20, 5])
+    assert "optimal: lateness -3 (makespan " in cli("solve due.json").out
+    solved = cli("solve due.json --json").json
+    assert (solved["objective"], solved["value"], solved["lower_bound"]) == ("lateness", -3, -3)
+    assert solved["makespan"] >= 11 and solved["history"][-1]["value"] == -3
+    assert "proved: no schedule has a lateness below -3" in cli("bound due.json --target -3").out
+    assert "refuted: there is a schedule with" in cli("bound due.json --target -2.5").out
+    solved = cli("solve due.json --objective makespan --json").json
+    machines = [[solved["machine_names"][k] for k in job] for job in solved["machines"]]
+    assert (solved["value"], machines) == (9, [["Saw", "New"], ["Saw"]])
+
+
+@pytest.mark.slow
+def test_infeasibility_is_a_result_that_names_the_deadlines(cli):
+    write_shop("late.json", deadline=[10, 5])
+    ran = cli("solve late.json --proof p --schedule s.csv --report r.svg")
+    assert ran.status == 0 and "infeasible: no schedule meets the deadlines" in ran.out
+    assert "Gate" in ran.out and "Door" in ran.out and "certificate: p" in ran.out
+    assert "there is no schedule" in ran.err and "Gate" in Path("r.svg").read_text()
+    solved = cli("solve late.json --json").json
+    assert (solved["status"], solved["value"], solved["machines"]) == ("infeasible", None, None)
+    assert len(solved["clashing_deadlines"]) == 2
+    assert "proved" in cli("bound late.json --target 1000").out
+
+
 def test_a_target_is_proved_or_refuted(cli):
     assert "proved: no schedule is shorter than 55" in cli("bound ft06 --target 55").out
     assert "refuted" in cli("bound ft06 --target 56").out

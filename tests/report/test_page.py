@@ -162,3 +162,12 @@ def test_an_infeasible_shop_has_its_clashing_deadlines(show):
     page = show(instance, None, lower_bound=None, infeasible=True, clashing_deadlines=("<i>", "b"))
     assert page.inner_text("h1") == "instance: infeasible"
     assert page.locator("#clashes li").all_inner_texts() == ["<i>", "b"]
+
+
+def test_a_shop_with_calendar_dates_has_them_in_its_table(show, tmp_path):
+    (tmp_path / "t.csv").write_text("job,machine,duration,due\nGate,Saw,30,2031-05-03 12:00\n")
+    instance = jsbound.read(tmp_path / "t.csv", start="2031-05-02 08:00", unit="hours")
+    page = show(instance, [0], [0], lower_bound=2)
+    assert "hours from 2031-05-02 08:00" in page.inner_text("#schedule h2")
+    dates = ["2031-05-02 08:00", "2031-05-03 14:00", "2031-05-03 12:00"]
+    assert table(page, "jobs")[1] == ["Gate", *dates, "2"]
