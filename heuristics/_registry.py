@@ -75,7 +75,7 @@ def generator(
 
     def generate(board: Board, seed: int) -> Iterator[None]:
         _require_handled(name, board.instance)
-        return function(board, seed, limit, settings)  # type: ignore[no-any-return]
+        return function(board, seed, limit, settings)
 
     return generate
 

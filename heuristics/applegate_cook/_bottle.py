@@ -52,11 +52,8 @@ class _Bottle:
     def complete(self) -> Iterator[None]:
         """Sequence the other machines, in each order that the backtracking allows."""
         selection = self._selection
-        while selection.makespan < self._shortest:
-            ranking = selection.unsequenced
-            if not ranking:
-                self._shortest = selection.makespan
-                self._schedules_left -= 1
+        while ranking := selection.unsequenced:
+            if selection.makespan >= self._shortest:
                 return
             yield from selection.rank(ranking)
             tried = ranking[: self._width()]
@@ -69,6 +66,8 @@ class _Bottle:
                         yield from self.complete()
                 return
             yield from self._add(ranking[0])
+        self._shortest = min(self._shortest, selection.makespan)
+        self._schedules_left -= 1
 
     def _width(self) -> int:
         """How many machines are tried as the next one."""

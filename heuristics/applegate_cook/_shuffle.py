@@ -61,7 +61,7 @@ def _shuffle(board: Board, iterations: float, parameters: Parameters) -> Iterato
                 if machine not in tried:
                     bounds[machine] = sign * _bound_without(selection, machine, parameters.rank)
                     yield
-            if failures and len(bounds) < max(fixed, 1):
+            if failures and not 0 < fixed <= len(bounds):  # there is no other choice to try
                 break
             chosen = tuple(sorted(bounds, key=bounds.__getitem__)[:fixed])
             search.start(starts, chosen)

@@ -55,8 +55,8 @@ def heuristics_table(comparison: Comparison) -> Table:
     }
     starred = any(target(row).endswith("*") for row in comparison.rows)
     footer = "* the best value of these runs, for want of a reference" if starred else ""
-    cells = cells_of([*comparison.rows, *comparison.totals], columns)
-    return Table(cells, footer, partial(_plot, comparison))
+    rows: list[Row | Total] = [*comparison.rows, *comparison.totals]
+    return Table(cells_of(rows, columns), footer, partial(_plot, comparison))
 
 
 def _plot(comparison: Comparison) -> "Figure":

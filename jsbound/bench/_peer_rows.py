@@ -55,14 +55,14 @@ class Row:
         ours, peer = self.jsbound, self.cp_sat
         if not self.verified:
             return "the checker did not confirm the result"
-        for value in (self.known_makespan, peer and peer.value):
+        for value in (self.known_makespan, peer.value if peer else None):
             if value is not None and ours.infeasible:
                 return "another solver has a schedule"
             if value is not None and ours.lower_bound is not None and ours.lower_bound > value:
                 return f"the bound is above another solver's {self.objective}"
         if ours.value is not None and peer and peer.infeasible:
             return "another solver calls the shop infeasible"
-        for bound in (self.known_lower_bound, peer and peer.lower_bound):
+        for bound in (self.known_lower_bound, peer.lower_bound if peer else None):
             if bound is not None and ours.value is not None and ours.value < bound:
                 return f"the {self.objective} is below another solver's bound"
         return None

@@ -5,8 +5,6 @@ import pytest
 from jsbound import load, solve
 from jsbound.cli._app import run
 
-pytestmark = pytest.mark.slow
-
 
 def rows(capsys, line):
     assert run(["bench", *line.split(), "--json"]) == 0

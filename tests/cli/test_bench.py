@@ -61,3 +61,19 @@ def test_stored_results_give_a_table_and_a_plot(cli):
     assert re.search(r"\| ft06 +\| +55 \| 54\.\.55 \|.*record", Path("t.md").read_text())
     assert Path("t.png").read_bytes().startswith(b"\x89PNG")
     assert "a report ends in" in cli(f"{command} t.doc").err
+
+
+def test_stored_results_of_a_real_shop_still_resume(cli, monkeypatch):
+    for name in ("results-v2.json", "orders-for-results.json"):
+        shutil.copyfile(Path(__file__).with_name(name), name)
+    monkeypatch.setattr(_peer, "solve", None)
+    command = "bench orders-for-results.json --workers 1 --results results-v2.json --resume --json"
+    (row,) = cli(command).json["rows"]
+    assert row["objective"] == "lateness" and row["alarm"] is None
+    assert (row["jsbound"]["value"], row["jsbound"]["makespan"]) == (-1.5, 4.5)
+
+
+def test_a_real_shop_is_proved_and_checked_beside_its_peer(cli):
+    shutil.copyfile(Path(__file__).with_name("orders-for-results.json"), "orders.json")
+    (row,) = cli("bench orders.json --workers 1 --json").json["rows"]
+    assert row["verified"] and row["jsbound"]["lower_bound"] == row["cp_sat"]["value"] == -1.5

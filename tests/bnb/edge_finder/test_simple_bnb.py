@@ -1,14 +1,11 @@
 from itertools import combinations
 
-import pytest
 from truth import makespan_of, optimum, random_jobs, tiny_jobs
 
 from jsbound import Instance, load
 from jsbound.bnb.edge_finder import prove
 from jsbound.bnb.edge_finder._simple import SimpleSearch
 from jsbound.runtime import Board, Stop
-
-pytestmark = pytest.mark.slow
 
 
 def proved(instance):
