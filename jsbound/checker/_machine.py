@@ -34,7 +34,7 @@ class Row(NamedTuple):
 
 def new_row(size: int, largest: int) -> Row:
     """Its type is the narrowest whose greatest number is above `largest`."""
-    time = next(t for t in (np.int16, np.int32, np.int64) if largest < np.iinfo(t).max)
+    time: Any = next(t for t in (np.int16, np.int32, np.int64) if largest < np.iinfo(t).max)
     return Row(*(np.zeros(length, time) for length in (size, size, size, size, 6 * LANES)))
 
 
