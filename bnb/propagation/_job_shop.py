@@ -38,6 +38,9 @@ def new_layout(shop: Shop, lane: type[np.signedinteger[Any]]) -> Layout:
     shift = np.repeat(firsts - shop.machine_offsets[:-1], counts)
     slot_of[shop.machine_operations] = np.arange(slot_of.size) + shift
 
+    # A sweep begins with the fullest machines, where a failure is likeliest.
+    turn = np.argsort(np.argsort(-np.bincount(shop.machine, shop.duration), kind="stable"))
+
     variable_of = np.full(2 * half, NONE)
     duration, root = aligned(2 * half, lane), aligned(2 * half, lane)
     slots = np.zeros((2 * half, 3), np.uint32)
@@ -51,10 +54,10 @@ def new_layout(shop: Shop, lane: type[np.signedinteger[Any]]) -> Layout:
         root[here] = head
         slots[here, MIRROR] = slot_of + mirror_offset
         slots[here, JOB_NEXT] = np.where(following == NONE, END, here[following])
-        slots[here, GROUP] = shop.machine % GROUPS
-        rows[side::2, FIRST_SLOT] = firsts + offset
-        rows[side::2, MIRROR_SLOT] = firsts + mirror_offset
-        rows[side::2, COUNT] = counts
+        slots[here, GROUP] = turn[shop.machine] % GROUPS
+        rows[2 * turn + side, FIRST_SLOT] = firsts + offset
+        rows[2 * turn + side, MIRROR_SLOT] = firsts + mirror_offset
+        rows[2 * turn + side, COUNT] = counts
     return Layout(slot_of, variable_of, duration, root, slots, rows, int(widths.max()))
 
 

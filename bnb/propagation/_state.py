@@ -3,7 +3,7 @@
 Each *variable* has two *slots*. The forward slot holds its head, the earliest start. The mirrored
 slot holds its tail, the least time from its end to the horizon, which is its head when time runs
 backwards. So every rule is written once, for heads. All forward slots come before all mirrored
-ones. A *row* is one machine in one direction: row 2m is machine m forwards, and 2m + 1 its mirror.
+ones. A *row* is one machine in one direction: rows 2m and 2m + 1 are one machine's two.
 
 In a job shop the variables are the operations. They lie machine by machine, each machine padded to
 whole vectors with operations of duration 0, so that the rules work on a row where it lies.

@@ -46,7 +46,11 @@ CUSHION = 0.8  # in mean durations; narrowing a window that is small already is 
 _BITS_PER_CLASS = 1 / 32  # of volume, per operation
 _FAST_SHARE = 0.4  # the fast mean follows the present subtree, and the slow one resists noise
 # A merit is a sum of ratings as an integer, so that a vector compares 16 at once.
-_WORST_SUM, _MERIT_SCALE, _MOST_MERIT = 4.4, 6000, 32_000  # the last fits the narrowest lane
+_WORST_SUM, _MERIT_SCALE, _MOST_MERIT = 4.4, 6000, 30_000  # with a bonus, it fits 16 bits
+# Ratings are noisy. Between choices that are rated alike, one on a full machine, of a long
+# operation or in a job with much slack makes the smaller tree. In merits per standard deviation:
+_FOR_LOAD, _FOR_DURATION, _FOR_SLACK = 350, 180, 80
+_MOST_DEVIATIONS = 2
 
 
 class Choices(NamedTuple):
@@ -61,6 +65,7 @@ class Choices(NamedTuple):
     steps: Ints  # forward slot -> the distance between its thresholds
     thresholds: Lanes
     merits: Lanes  # positive, and falling with the sum of the ratings
+    bonus: Lanes  # forward slot -> what is added to the merits of its choices
     ratings: NDArray[np.float32]  # choice -> the slow rating of each side, then the FAST ones
     uses: NDArray[np.uint8]  # choice, side
     usual: NDArray[np.float32]  # size class -> the mean score of a branch there
@@ -102,12 +107,25 @@ def new_choices(shop: Shop | GeneralShop, layout: Layout, horizon: int, seed: in
         steps=steps,
         thresholds=thresholds,
         merits=merits,
+        bonus=_bonus(shop, layout),
         ratings=first.repeat(2 * FAST).reshape(-1, 2 * FAST),
         uses=np.zeros((merits.size, 2), np.uint8),
         usual=np.full(SIZE_CLASSES, FIRST_USUAL, np.float32),
         classes_per_bit=1 / (_BITS_PER_CLASS * shop.duration.size),
         cushion=round(CUSHION * shop.duration.mean()),
     )
+
+
+def _bonus(shop: Shop | GeneralShop, layout: Layout) -> Lanes:
+    bonus = aligned(layout.duration.size // 2, layout.duration.dtype)
+    if isinstance(shop, Shop):
+        load = np.bincount(shop.machine, shop.duration)[shop.machine]
+        traits = np.array([load, shop.duration, -(shop.head + shop.duration + shop.tail)])
+        traits -= traits.mean(axis=1, keepdims=True)
+        traits /= np.maximum(np.sqrt((traits**2).mean(axis=1, keepdims=True)), 1e-9)
+        traits = traits.clip(-_MOST_DEVIATIONS, _MOST_DEVIATIONS) + _MOST_DEVIATIONS
+        bonus[layout.slot_of] = (_FOR_LOAD, _FOR_DURATION, _FOR_SLACK) @ traits
+    return bonus
 
 
 def _ranges(shop: Shop | GeneralShop, layout: Layout, horizon: int) -> tuple[Ints, Ints, Ints]:
@@ -173,6 +191,7 @@ def best_choice(
             is_open = (threshold > head) & (too_late > threshold)
             best = maximum(best, is_open & load(choices.merits, choice))
             choice += lanes
+        best = best + ((best > splat(heads, 0)) & load(choices.bonus, slot))
         store(scan.best, slot, best)
         overall = maximum(overall, best)
     merit = largest(overall)
