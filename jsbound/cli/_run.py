@@ -74,7 +74,8 @@ def _print(result: "Result", outputs: Outputs, remark: Callable[["Result"], str]
         return
     say(f"{result.status}: {_bounds(result)}")
     if result.clashing_deadlines:
-        say("even without the others, these cannot all be met:")
+        alone = len(result.clashing_deadlines) == 1
+        say(f"even without any others, {'this cannot' if alone else 'these cannot all'} be met:")
     for deadline in result.clashing_deadlines:
         say(f"  {deadline}")
     if result.rests_on:

@@ -111,7 +111,9 @@ class Cluster(Executor):
             if (error := sent.exception()) is None:
                 return _settle(outcome, sent.result())
             queued = self._here.submit(self._make_up_for, error, call, outcome)
-            queued.add_done_callback(lambda _: queued.cancelled() and _settle(outcome, error=error))
+            queued.add_done_callback(
+                lambda _: _settle(outcome, error=error) if queued.cancelled() else None
+            )
 
         self.send(call).add_done_callback(ended)
 
@@ -126,9 +128,10 @@ class Cluster(Executor):
         try:
             value = call()
         except BaseException as error:
-            return _settle(outcome, error=error)
-        self.warn_of_failure(failure)
-        _settle(outcome, value)
+            _settle(outcome, error=error)
+        else:
+            self.warn_of_failure(failure)
+            _settle(outcome, value)
 
     async def _compute(
         self, call: Callable[[], Any], worker: str | None, sent: Future[Any]

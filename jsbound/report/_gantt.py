@@ -119,6 +119,14 @@ def headline(result: Result) -> str:
     return ", ".join(known) or "no result"
 
 
+def infeasibility(result: Result) -> str:
+    """The words before the list of the deadlines that clash."""
+    count = len(result.clashing_deadlines)
+    which = "these cannot all" if count > 1 else "this cannot"
+    clash = f" Even without any others, {which} be met:"
+    return f"No schedule meets the deadlines.{clash if count else ''}"
+
+
 def time_axis(instance: Instance) -> str | None:
     """What the times mean, if the instance was read with calendar dates."""
     calendar = calendar_in(instance)

@@ -15,7 +15,16 @@ import numpy as np
 from jsbound import __version__
 from jsbound.core import NO_DATE, Instance, Ints, Operation, Result
 from jsbound.formats import counted, number_text
-from jsbound.report._gantt import COLOURS, LATE, Gantt, bound_line, headline, legible, time_axis
+from jsbound.report._gantt import (
+    COLOURS,
+    LATE,
+    Gantt,
+    bound_line,
+    headline,
+    infeasibility,
+    legible,
+    time_axis,
+)
 from jsbound.report._tables import job_table, machine_table
 
 
@@ -62,8 +71,7 @@ def _items(texts: Sequence[str]) -> str:
 def _verdict(result: Result) -> str:
     bound, value = result.lower_bound, result.value
     if result.infeasible:
-        clash = " These alone cannot all be met:" if result.clashing_deadlines else ""
-        return f"No schedule meets the deadlines.{clash}"
+        return infeasibility(result)
     if bound is None:
         return "No schedule was found." if value is None else "No lower bound was computed."
     is_makespan = result.objective == "makespan"

@@ -25,6 +25,7 @@ from jsbound.report._gantt import (
     Gantt,
     bound_line,
     headline,
+    infeasibility,
     legible,
     time_axis,
 )
@@ -34,6 +35,7 @@ _JOB_INCHES = 0.2
 _HALF_BAR, _HALF_THIN_BAR = 0.38, 0.22  # rows
 _LABEL_POINTS = 8
 _MANY_BARS = 3000
+_MOST_LINES = 40
 _STYLE = {
     "text.parse_math": False,  # a name with two dollar signs is not a formula
     "svg.fonttype": "none",
@@ -50,8 +52,23 @@ def picture(result: Result, format: str) -> bytes:
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         stream = io.BytesIO()
-        _figure(result).savefig(stream, format=format, dpi=150)
+        figure = _notice(result) if result.infeasible else _figure(result)
+        figure.savefig(stream, format=format, dpi=150)
     return stream.getvalue()
+
+
+def _notice(result: Result) -> Figure:
+    """An infeasible shop has no chart."""
+    title = f"{legible(result.instance.name, 50)}: {headline(result)}"
+    lines = [infeasibility(result), *(legible(each, 100) for each in result.clashing_deadlines)]
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES - 1 :] = [f"and {len(lines) - _MOST_LINES + 1:,} more"]
+    figure = Figure(figsize=(_WIDTH, 0.6 + 0.24 * len(lines)))
+    place: dict[str, Any] = {"va": "bottom", "transform": figure.dpi_scale_trans}
+    figure.text(0.2, 0.25 + 0.24 * len(lines), title, size="large", fontweight="bold", **place)
+    for row, line in enumerate(reversed(lines)):
+        figure.text(0.2, 0.15 + 0.24 * row, line, **place)
+    return figure
 
 
 def _figure(result: Result) -> Figure:
@@ -85,11 +102,6 @@ def _figure(result: Result) -> Figure:
                 Patch(facecolor=colour, label=f"job {legible(name, 16)}")
                 for colour, name in zip(COLOURS, instance.job_names, strict=False)
             ]
-    elif result.infeasible:
-        lines = ["No schedule meets the deadlines.", *result.clashing_deadlines[:rows]]
-        text = "\n".join(legible(line, 100) for line in lines)
-        axes.text(0, 1, text, va="top", transform=axes.transAxes, linespacing=1.6)
-        axes.set_axis_off()
     if key:
         columns = max(1, 150 // (7 + sum(len(str(part.get_label())) for part in key) // len(key)))
         figure.legend(
