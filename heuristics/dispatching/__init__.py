@@ -19,6 +19,6 @@ if TYPE_CHECKING:
     )
     from jsbound.heuristics.dispatching._large import construct
     from jsbound.heuristics.dispatching._non_delay import dispatch
-    from jsbound.heuristics.dispatching._serial import justified, mirrored_downtime, serial
+    from jsbound.heuristics.dispatching._serial import justifications, mirrored_downtime, serial
 else:
     __getattr__ = load_on_use(__name__)

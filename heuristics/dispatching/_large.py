@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from jsbound.core import GeneralShop, Ints, Plan, horizon_of
+from jsbound.core import GeneralShop, Ints, Plan
 from jsbound.heuristics.dispatching._dispatch import first_plan, offer_if_in_time, trivial_bound
 from jsbound.heuristics.dispatching._justify import mirror, mirrored, pack
 from jsbound.heuristics.dispatching._non_delay import dispatch
-from jsbound.heuristics.dispatching._serial import justified
+from jsbound.heuristics.dispatching._serial import justifications
 from jsbound.runtime import Board
 
 _WEIGHTS = (20, 5, 40, 10, 2)  # of the duration against the tail, in a priority
-_PASSES = 6  # of justification; after so many without a gain, more seldom bring one
+_PASSES = 6  # in either direction of time, of each kind
 _MAX_PROPAGATED = 50_000  # operations; propagation does not poll the stop flag
 _TIGHT = 0.75  # a job's length over the lower bound, above which its windows are narrow
 
@@ -27,14 +27,7 @@ def construct(board: Board) -> Iterator[None]:
 
 
 def _plans(shop: GeneralShop) -> Iterator[tuple[Plan, str]]:
-    """Justify, with machines chosen anew in each pass, for as long as that pays."""
-    plan, idle = first_plan(shop), 0
-    lowest = horizon_of(shop, plan)
-    while idle < _PASSES:
-        plan = justified(shop, plan)
-        yield plan, "justification"
-        horizon = horizon_of(shop, plan)
-        idle, lowest = 0 if horizon < lowest else idle + 1, min(lowest, horizon)
+    return ((plan, "justification") for plan in justifications(shop, first_plan(shop)))
 
 
 def _schedules(board: Board) -> Iterator[tuple[Ints, str]]:

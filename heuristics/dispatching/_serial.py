@@ -5,11 +5,21 @@ that all its resources share. A rule that acts whenever a machine is free would 
 that happens to wait, and so block an urgent one that needs two resources at once.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from jsbound.core import NO_DATE, GeneralShop, Ints, Plan, ends_of, offsets_of, owners_of
+from jsbound.core import (
+    NO_DATE,
+    GeneralShop,
+    Ints,
+    Plan,
+    ends_of,
+    horizon_of,
+    offsets_of,
+    owners_of,
+)
 from jsbound.runtime import inline, kernel, pop, push
 
 # After each so many gaps that were too short, the search takes longer strides in time. A busy
@@ -18,6 +28,7 @@ _THOROUGH = 256
 # An option is rated by its end, plus this many times its duration: a slow machine that is free
 # ends one operation sooner, but takes its time from all that come later.
 _THRIFT = 1
+_PATIENCE = 6  # justifications without a gain, after which more seldom bring one
 _NEVER = 2**63 - 1
 
 
@@ -52,6 +63,15 @@ def serial(shop: GeneralShop, keys: Ints, *, by_arrival: bool = False) -> Plan:
     `by_arrival` adds to each key the time at which the operation could start on idle resources.
     """
     return _build(_forward(shop), keys, by_arrival)
+
+
+def justifications(shop: GeneralShop, plan: Plan) -> Iterator[Plan]:
+    """Justify again and again, for as long as that lowers the horizon."""
+    lowest, idle = horizon_of(shop, plan), 0
+    while idle < _PATIENCE:
+        yield (plan := justified(shop, plan))
+        horizon = horizon_of(shop, plan)
+        lowest, idle = min(lowest, horizon), 0 if horizon < lowest else idle + 1
 
 
 def justified(shop: GeneralShop, plan: Plan) -> Plan:

@@ -32,14 +32,15 @@ def _follow_order(graph: GeneralGraph, target: int) -> int:
         while slot != END:
             _insert(sequences, slot, signed(sequences.end[sequences.resource[slot]]))
             slot = sequences.next_slot[slot]
-    return aim(graph, target)
+    return aim(graph, target, signed(0))
 
 
 @inline
-def aim(graph: GeneralGraph, target: int) -> int:
-    """Measure everything against a new target. Return the excess."""
+def aim(graph: GeneralGraph, target: int, relief: int) -> int:
+    """Measure against a new target, with each latest end put off by `relief`. Return the excess."""
     for operation in range(graph.order.size):
-        graph.after.date[operation] = max(graph.tail[operation] - target, -graph.latest[operation])
+        latest = min(target - graph.tail[operation], graph.latest[operation])
+        graph.after.date[operation] = -(latest + relief)
     return _measure(graph, signed(0), graph.order.size - 1)
 
 

@@ -1,12 +1,13 @@
 """The members of a real shop's population, and the schedules that lie between two of them."""
 
 from collections.abc import Generator
+from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from jsbound.core import Ints, Plan, holdings, horizon_of
-from jsbound.heuristics.dispatching import justified, overrun_of, serial, tails_at
+from jsbound.heuristics.dispatching import justifications, overrun_of, serial, tails_at
 from jsbound.heuristics.tabu._general_tabu import GeneralSearch
 from jsbound.runtime import Board
 
@@ -42,9 +43,7 @@ class GeneralRelinker:
         shop, horizon = self._shop, self._board.makespan
         noise = _JOB_NOISE * self._by_job() + _OPERATION_NOISE * self.random.random(shop.job.size)
         keys = (noise * self.search.span).astype(np.int64) - tails_at(shop, horizon)
-        plan = serial(shop, keys, by_arrival=True)
-        for _ in range(_PASSES):
-            plan = justified(shop, plan)
+        *_, plan = islice(justifications(shop, serial(shop, keys, by_arrival=True)), _PASSES)
         self.search.load(*plan, horizon - 1)
         return self._descend(patience)
 

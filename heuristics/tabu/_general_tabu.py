@@ -60,16 +60,10 @@ class GeneralSearch(Search):
         self._price = 0.0
 
     def load(self, keys: np.ndarray, options: Ints, target: int) -> None:
-        """As `load_plan`, but aim no lower than just under this selection's horizon.
-
-        Tails that are measured against a far target run into other downtime than its paths do.
-        """
-        graph, shop = self.graph, self.shop
-        load_plan(graph, shop, keys, options, target)
-        ends = graph.before.length[:-1]
-        self._memory.target[0] = target = max(target, int((ends - shop.grace).max()) - 1)
-        load_plan(graph, shop, graph.rank, options, target)
-        self.span = int(ends.max() - shop.head.min()) + 1
+        """See `load_plan`."""
+        self._memory.target[0] = target
+        load_plan(self.graph, self.shop, keys, options, target)
+        self.span = int(self.graph.before.length.max() - self.shop.head.min()) + 1
         self._price = self.generator.uniform(*_PRICE) / self.span
 
     def start_from(self, board: Board) -> None:
@@ -107,15 +101,20 @@ def _search(
     reach: int,
     price: float,
 ) -> int:
-    """Make up to `iterations` moves, and return their number."""
+    """Make up to `iterations` moves, and return their number.
+
+    The graph's latest ends are put off until the best schedule misses them by just a tick. Against
+    dates that are further away, the tails would run into other downtime than the paths do.
+    """
     counters, excess, made = memory.counters, excess_of(graph), 0
     while True:
-        if excess < counters[BEST]:
+        if excess <= 0 or counters[BEST] == NEVER:
             horizon = _remember(graph, memory)
-            if excess <= 0:
-                memory.target[0] = horizon - 1
-                excess = aim(graph, horizon - 1)
-            counters[BEST], counters[BEST_CLOCK] = excess, counters[CLOCK]
+            best = excess if counters[BEST] == NEVER else excess + counters[BEST] - 1
+            if best <= 0:
+                memory.target[0], best = horizon - 1, 1
+            counters[BEST], counters[BEST_CLOCK] = best, counters[CLOCK]
+            excess = aim(graph, memory.target[0], best - 1)
         if made == iterations or counters[CLOCK] - counters[BEST_CLOCK] >= patience:
             return made
         length = critical_path(graph, excess, random, path)
@@ -180,7 +179,7 @@ def _choose(
             value += price * _added_squares(graph, mover, option)
         if value > lowest:
             continue
-        if moves.estimate[candidate] >= memory.counters[BEST]:
+        if moves.estimate[candidate] > 0:
             expiry = 0 if stays else memory.option_expiry[option]
             origin = signed(graph.sequences.place[slot])
             place = signed(moves.place[candidate]) if stays else origin

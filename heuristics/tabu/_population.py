@@ -20,8 +20,8 @@ from jsbound.heuristics.tabu._slices import Search
 from jsbound.heuristics.tabu._tabu import TabuSearch
 from jsbound.runtime import Board
 
-_FIRST_EPOCH = 8_000  # moves
-_GROWTH = 4
+_FIRST_EPOCH = 8_000  # moves; a few milliseconds, in which a small shop often gets its optimum
+_GROWTH = 4  # so the epochs before any one have together cost a third of it
 _LAST_EPOCH = 1 / 30  # the epoch that begins after this share of the time limit takes all the rest
 _SPREAD = 0.3  # the distance to keep at first, over the mean distance of unrelated members
 _STRIDE = (0.3, 0.5)  # the share of the path between two members that a child has walked
@@ -91,6 +91,7 @@ def _share(meter: Callable[[], float], budget: float) -> Callable[[], float]:
 def _epoch(
     board: Board, relinker: _Relinker[Member], moves: float, left: Callable[[], float]
 ) -> Iterator[None]:
+    """Members and patience both grow more slowly than the moves, so the generations grow too."""
     size = min(max(round(moves ** (1 / 3) / 10), 2), 100)
     patience = int(3 * moves**0.5) + 1
     members: list[Member] = []

@@ -16,10 +16,10 @@ from jsbound.heuristics.graph import Graph, follow_order, graph_of, heads_of, lo
 from jsbound.heuristics.tabu._tabu import TabuSearch
 from jsbound.runtime import Board
 
-_LEAST_WIDTH = 2_000  # operations
+_LEAST_WIDTH = 2_000  # operations; about the most that one tabu search still handles well
 _LAYERS = 25  # a window holds about this many operations of each machine that can be busy
 _PATIENCE = 100  # in the first sweep; it grows by as much in each
-_TENURE = 12
+_TENURE = 12  # twice the usual, for the long blocks of a large shop
 _OFFER_WORK = 1_000  # within a sweep, offer when the moves have cost this many passes over the shop
 
 

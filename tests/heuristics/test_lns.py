@@ -17,14 +17,12 @@ def test_a_window_over_all_of_a_tiny_real_shop_reaches_its_optimum():
 
 
 def test_narrow_windows_improve_real_shops():
-    gains = 0
-    for seed in range(12):
-        rng = random.Random(seed)
-        features = ["options", *(each for each in FEATURES if rng.random() < 0.6)]
-        shop = random_shop(rng, set(features) - {"deadline"}, 12, 60, 4)
+    features, gains = {*FEATURES} - {"deadline", "due", "release"}, 0
+    for seed in range(10):
+        shop = random_shop(random.Random(seed), features, 8, 60, 6)
         instance = Instance.from_jobs(**shop)
         narrow = {"width": 12, "nodes": 200}
         result = heuristic(instance, method="lns", workers=1, iterations=15, parameters=narrow)
         assert value_of(shop, instance, result.starts, result.machines) == result.value
         gains += result.value < result.history[0].value
-    assert gains >= 4
+    assert gains > 5

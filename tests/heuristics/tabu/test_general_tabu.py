@@ -83,3 +83,10 @@ def test_auto_improves_a_large_real_shop():
     result = heuristic(Instance.from_jobs(**shop), method="auto", workers=1, iterations=500)
     assert {step.source for step in result.history} == {"dispatch", "justification", "tabu"}
     assert result.value < 0.97 * result.history[0].value
+
+
+def test_the_search_makes_headway_through_nightly_downtime():
+    shop = random_shop(random.Random(2), ["options"], 15, 150, 8)
+    shop["downtime"] = {f"M{m}": [(t, t + 30) for t in range(90, 900, 120)] for m in range(8)}
+    result = heuristic(Instance.from_jobs(**shop), method="tabu", workers=1, iterations=5_000)
+    assert result.value < 0.9 * result.history[0].value
