@@ -14,6 +14,7 @@ from pathlib import Path
 import pytest
 import typer
 
+import jsbound
 from jsbound.cli._app import app_for, run
 
 ROOT = Path(__file__).parents[1]
@@ -64,3 +65,14 @@ def test_the_links_lead_somewhere(page):
     prose = re.sub(r"`[^`\n]*`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
     for target in re.findall(r"\]\((?!https?:)([^)#\s]+)", prose):
         assert (page.parent / target).exists(), target
+
+
+def test_each_command_option_and_public_name_is_in_the_manual():
+    text = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
+    options = set(re.findall(r"--[a-z-]+", " ".join(text.values())))
+    for name, command in typer.main.get_command(app_for()).commands.items():
+        assert f"`{name}" in text["cli.md"]
+        for parameter in command.params:
+            spellings = {*parameter.opts, *parameter.secondary_opts}
+            assert not parameter.opts[0].startswith("--") or spellings & options, (name, spellings)
+    assert [name for name in jsbound.__all__ if name not in text["api.md"]] == []
