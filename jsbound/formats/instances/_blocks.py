@@ -93,7 +93,9 @@ class _Cutter:
             if self.labels:
                 self.block.labels[len(self.block.rows)], self.labels = self.labels, {}
             self.block.rows.append(Row(number, cells))
-        elif not re.search(r"\d", line) and (role := matrix_role(line)):
+        elif (role := matrix_role(line)) and (
+            len(self.block.rows) == 1 or not re.search(r"\d", line)
+        ):
             self.block.titles[len(self.block.rows)], self.section = role, None
         # A caption under the header ends nothing.
         elif len(self.block.rows) > 1 or line.lstrip().startswith("+") or re.search(r"\d", line):

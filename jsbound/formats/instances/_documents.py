@@ -57,6 +57,9 @@ def read_document(source: Source, document: Document, text: str = "") -> ParsedS
 
 def _instances(source: Source, value: Any) -> list[tuple[str, Any]]:
     """The name and the content of each instance, most often of only one."""
+    for key in ("instance", "problem", "shop", "data") if isinstance(value, dict) else ():
+        if has_keys(value.get(key)):  # a wrapper around the instance
+            value = {k: v for k, v in value.items() if k != key} | value[key]
     if has_keys(value):
         return [(_name_of(value), value)]
     if not (isinstance(value, list | dict) and value):

@@ -38,6 +38,7 @@ _CORNER = re.compile(r"\s*(jobs?\s*[/\\]\s*\w+\s*)?", re.IGNORECASE)
 _STEP = re.compile(r"(op|operation|step|task|stage|o|process|vorgang|schritt|ag)?")
 _ROUTE = re.compile(r"rout|sequence|operations|steps|process plan|machine order|^order$|folge")
 _ORDINALS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth"]
+_UNIT = re.compile(r"(?<=\d) ?(h|hrs?|hours?|mins?|minutes?|s|secs?|days?)\b")
 _CANNOT = ("x", "X", "inf")
 """Under a machine that cannot do the work."""
 
@@ -74,6 +75,12 @@ def read_job_rows(source: Source, table: Table) -> ParsedShop | None:
     jobs = candidates(meanings, "job") or [0] * bool(_CORNER.fullmatch(table.titles[0]))
     if not jobs:
         return None
+    below = [column[0] for column in table.columns]
+    if below[jobs[0]] in ("", table.titles[jobs[0]]) and sum(map(bool, map(_role_of, below))) > 3:
+        # `Machine` and `Time` under each step's title.
+        table = table.rows(range(1, len(table.columns[0])))
+        table.titles = [low or high for high, low in zip(table.titles, below, strict=True)]
+        return read_job_rows(source, table) if table.columns[0] else None
     titles = {c: title for c, title in enumerate(meanings) if title and c not in jobs}
     cells = table.columns[jobs[0]]
     if len(cells) > 2 and TOTAL.fullmatch(cells[-1]) and not candidates(meanings, "machine"):
@@ -148,10 +155,13 @@ def _visit_cells(source: Source, table: Table, titles: Titles) -> Unfolded | Non
     }
     found = sorted(steps, key=steps.__getitem__) or _routes(titles)[:1]
     cells = {cell for column in found for cell in table.columns[column] if not is_blank(cell)}
-    visits = {cell: parsed for cell in cells if (parsed := visits_in(cell))}
+    units = {unit for cell in cells for unit in _UNIT.findall(cell)}
+    bare = {cell: _UNIT.sub("", cell) if len(units) == 1 else cell for cell in cells}
+    visits = {cell: parsed for cell in cells if (parsed := visits_in(bare[cell]))}
     are_names = all(re.fullmatch(r"(?i)(machine|m|mc|station)[ -]\d+", cell) for cell in cells)
     if are_names or 2 * len(visits) <= len(cells):
         return None
+    settle_unit(source, "".join(units))
     jobs: list[list[Visit]] = []
     for row, job in enumerate(zip(*(table.columns[column] for column in found), strict=True)):
         for cell in cells.intersection(job):

@@ -6,6 +6,7 @@ from functools import lru_cache
 from itertools import chain
 from typing import Any, TypeAlias
 
+from jsbound.core import ORDERS
 from jsbound.formats.instances._visits import durations_come_first, visits_in
 from jsbound.formats.instances._words import Words, matrix_role
 from jsbound.formats.source import (
@@ -129,7 +130,7 @@ def _table_of_pairs(
 def _job(source: Source, name: str, job: Any, closed: bool) -> tuple[Record, list[Any]]:
     """What all rows of a job share, and its operations."""
     fields, operations = _split(source, name, job) if isinstance(job, dict) else ({}, job)
-    labels = _name_keys(fields)
+    labels = [key for key in _name_keys(fields) if not (closed and key == "order")]
     name = cell_text(fields[labels[0]]) or name if labels else name
     if isinstance(operations, dict):
         operations = [_keyed_operation(key, value) for key, value in operations.items()]
@@ -140,7 +141,7 @@ def _job(source: Source, name: str, job: Any, closed: bool) -> tuple[Record, lis
     shared: Record = {_JOB: name}
     for key, value in fields.items():
         feature = feature_of(meant(source, key))
-        if key == "order" and not cell_text(value).isdecimal():
+        if key == "order" and (closed or value in ORDERS):
             shared[stated("order")] = value
         elif closed and feature in ("wait", "with", "after", "before"):
             raise source.error(f"job {name}", f"{quoted(key)} belongs to an operation, not a job")
@@ -169,6 +170,11 @@ def _split(source: Source, name: str, job: Record) -> tuple[Record, Any]:
 def _name_keys(job: Record) -> list[str]:
     """Those that name a job, with a name before a number."""
     keys = [key for key in job if plain(key) in ("name", "id") or rank_of(key, "job") == 0]
+    keys = keys or [
+        key
+        for key in job
+        if rank_of(key, "job") == 1 and isinstance(job[key], str) and job[key] not in ORDERS
+    ]
     return sorted(keys, key=lambda key: "name" not in plain(key))
 
 

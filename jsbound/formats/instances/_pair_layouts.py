@@ -140,7 +140,12 @@ def swapped_header(source: Source, block: Block, words: Words) -> ParsedShop:
 def headerless(source: Source, block: Block, words: Words) -> ParsedShop:
     require_no_header(source, block, words, len(block.rows))
     rows = [Row(row.line, _without_ends(row.cells)) for row in block.rows]
-    if any(len(row.cells) % 2 for row in rows):
+    firsts = [row.cells[0] for row in rows if len(row.cells) % 2]
+    counts = [str(len(row.cells) // 2) for row in rows]
+    if len(firsts) == len(rows) and (counts_jobs(firsts) or firsts == counts):
+        rows = [Row(row.line, row.cells[1:]) for row in rows]
+        source.note("each row begins with its job, or its count of operations")
+    elif firsts:
         raise no_header(source, block.rows[0])
     pairs = [list(zip(row.cells[::2], row.cells[1::2], strict=True)) for row in rows]
     try:
@@ -179,9 +184,10 @@ def _turned(row: Row) -> Row:
 
 
 def counts_jobs(cells: Sequence[str]) -> bool:
-    """Whether the cells count up from 0 or from 1."""
+    """Whether the cells count up by one."""
     numbers = [whole(cell.rstrip(".:")) for cell in cells]
-    return len(cells) > 1 and numbers in (list(range(len(cells))), list(range(1, len(cells) + 1)))
+    first = numbers[0] if len(numbers) > 1 else None
+    return first is not None and numbers == list(range(first, first + len(cells)))
 
 
 def _of_pairs(source: Source, format: str, rows: Sequence[Row], machines: int) -> ParsedShop:

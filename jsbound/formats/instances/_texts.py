@@ -25,7 +25,10 @@ from jsbound.formats.source import (
     quoted,
 )
 
-_TIMES = re.compile(r"\d[ \t;,|]*\n\s*Times[ \t;,|:]*\n")
+_TIMES = re.compile(
+    r"\d[ \t;,|]*\n\s*(Times[ \t;,|:]*\n"
+    r"|(?i:(processing )?(time|duration)s? [^,;\t\n]*\n[\d\s.]*\n *(machine|rout)\D*\n))"
+)
 _OF_TABLES = (None, *TABLE_FORMATS, "open-shop", "flow-shop")
 _OF_JOB_ROWS = (*_OF_TABLES, "standard", "duration-first", "times-by-machine", "transposed")
 """The formats that a user can name for such a table."""

@@ -42,7 +42,7 @@ def settle_unit(source: Source, title: str) -> None:
     said, found = source.options.unit, unit_in(title)
     if said and found and said != found:
         raise source.error(None, f"the durations are in {found}, but --unit says {said}")
-    source.unit = said or found
+    source.unit = said or found or source.unit
 
 
 def calendar_of(source: Source) -> Calendar | None:

@@ -13,13 +13,14 @@ _DENIAL = re.compile(
 _TIME = r"(processing |process |proc )?(times?|durations?)"
 _STEP = r"(step|operation|position|task)s?"
 _EACH = r"(per|for each|for every|is an?|is one|are( the)?|is|=)"
+_ARRAY = rf"({_TIME}|p|t|d)"
 _PATTERNS = {
     "flow": r"\bflow ?shop|\bp?fs[s]?p\b|\bflow line",
     "open": r"\bopen ?shop|\bos[s]?p\b|\boperations (\w+ ){0,4}in any order|^order any$",
     "job_shop": r"\bjob ?shop",
-    "by_machine": rf"\b{_TIME} (\w+ ){{0,5}}(by|per|on( each| every)?|for each|in) machine"
-    rf"|\bcolumns? (\w+ )?({_EACH} )?machine|\b(indexed|listed|ordered|sorted) by machine"
-    rf"|\b{_TIME} (job|j) machine\b|\bjobs? (x|by) machines?$",
+    "by_machine": rf"\b{_TIME} (\w+ ){{0,5}}(by|per) machine|\b{_ARRAY} (job|j|i) machine\b"
+    rf"|^{_TIME} (\w+ ){{0,5}}(on( each| every)?|for each) (machine|m[01]\b)"
+    rf"|\bcolumns? (\w+ )?({_EACH} )?machine|\b(indexed|listed|ordered|sorted) by machine",
     "by_step": rf"\b(by|per|for each) {_STEP}\b|\bcolumns? (\w+ )?({_EACH} )?{_STEP}\b"
     r"|\bin (processing|route|routing|operation|technological|visiting) order",
     "job_rows": rf"\b(rows?|lines?) (\w+ )?({_EACH} )?jobs?\b|\bjobs (in|as|are) rows",
@@ -28,6 +29,11 @@ _PATTERNS = {
     "duration_first": rf"\b{_TIME} (and |then |before )?machine(?! (seed|order|sequence))( id)?\b",
     "machine_first": rf"\bmachine( id| number)? (and |then |before )?{_TIME}\b",
 }
+# People say these of durations that are listed by step as well as by machine.
+_MAYBE_BY_MACHINE = re.compile(
+    rf"\b{_TIME} (\w+ ){{0,5}}((on( each| every)?|in|jobs? x) machine|on m[01]\b)|^machine times$",
+    re.MULTILINE,
+)
 _NOT_MODELLED = {
     "maximal lags": r"\bno wait\b",
     "blocking": r"\bblocking (job|flow|shop)|\bwith blocking",
@@ -44,7 +50,7 @@ class Words:
     open: bool = False
     job_shop: bool = False
     by_machine: bool = False
-    """A column of durations is a machine, not a step."""
+    """A column of durations is a machine. If `by_step` holds too, that is in doubt."""
     by_step: bool = False
     job_rows: bool = False
     job_columns: bool = False
@@ -79,6 +85,8 @@ def words_in(source: Source, text: str, format: str = "standard") -> Words:
     for one, two in [("job_rows", "job_columns"), ("duration_first", "machine_first")]:
         if said[one] and said[two]:
             said[one] = said[two] = False
+    if not (said["by_machine"] or said["by_step"]) and _MAYBE_BY_MACHINE.search(text):
+        said["by_machine"] = said["by_step"] = True
     count = re.search(r"\b(\d{1,9}) jobs\b", text) or re.search(r"(?m)\bjobs (\d{1,9})\b", text)
     return Words(**said, jobs=int(count[1]) if count else None)
 

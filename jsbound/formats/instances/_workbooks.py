@@ -9,6 +9,7 @@ from jsbound.core import InputError
 from jsbound.formats.instances._documents import read_document
 from jsbound.formats.instances._job_rows import job_header, read_job_rows
 from jsbound.formats.instances._leftovers import waiver
+from jsbound.formats.instances._matrix import labelled_matrix
 from jsbound.formats.instances._operation_rows import read_table
 from jsbound.formats.instances._parsed import ParsedShop
 from jsbound.formats.instances._titled import titled_matrices
@@ -40,6 +41,8 @@ _HEAD_ROWS = 200
 def read_workbook(source: Source, sheets: dict[str, Sheet]) -> ParsedShop | str:
     """The shop, or the text of a sheet that has no table."""
     header, wide = header_with(source, *ROLES), job_header(source)
+    if len(sheets) == 2 and not source.picks and not any(map(matrix_role, sheets)):
+        sheets = _named_by_content(source, sheets)
     if not source.picks and _are_matrices(sheets, header):
         parts = [(name, sheet) for name, sheet in sheets.items() if meant(source, name)]
         rows = [(name, (Row(*row) for row in rows_of(sheet))) for name, sheet in parts]
@@ -65,6 +68,24 @@ def read_workbook(source: Source, sheets: dict[str, Sheet]) -> ParsedShop | str:
         cause = f"the sheet {quoted(others[0].name)} can only go with a table of operations"
         raise source.error(None, f"{cause}. {waiver(others[0].name)}")
     return text_of(sheets[name])
+
+
+def _named_by_content(source: Source, sheets: dict[str, Sheet]) -> dict[str, Sheet]:
+    """Of two matrices of one shape, the one with each machine once per job has the routes."""
+    if any(len(sheet) > _HEAD_ROWS or not any(map(any, sheet)) for sheet in sheets.values()):
+        return sheets
+    rows = [[Row(*row) for row in rows_of(sheet) if any(row[1])] for sheet in sheets.values()]
+    one, two = (labelled_matrix("", each) for each in rows)
+    are_numbers = all(map(NUMBER.fullmatch, one.values | two.values))
+    if not (are_numbers and one.shape and one.shape == two.shape and min(one.shape) > 1):
+        return sheets
+    if one.has_tidy_rows == two.has_tidy_rows:
+        return sheets
+    times, routes = list(sheets)[:: 1 if two.has_tidy_rows else -1]
+    source.note(
+        f"sheet {quoted(times)} was read as the durations, {quoted(routes)} as the machines"
+    )
+    return {"Times": sheets[times], "Machines": sheets[routes]}
 
 
 def _head(sheet: Sheet) -> list[list[str]]:

@@ -83,7 +83,9 @@ _FEATURES: list[tuple[str | None, str]] = [
     (
         "release",
         r"releas|\bready|arriv|earliest|availab|(not?|never) (\w+ ){0,2}(before|earlier|sooner)"
-        r"|(start|begin)\w* (on or )?from|can (start|begin)|min\w* start|start min|on or after"
+        r"|(start|begin)\w* (on or )?from|(can|may) (be )?(start|beg[iu]n)"
+        r"|(possible|permitted|allowed) start|start offset|n t (start|begin) before|kick off"
+        r"|min\w* start|start min|on or after"
         r"|(hold|held|wait|blocked|not) until|on hand|material (date|in|at)$|freigabe|fruhest"
         r"|verfugbar|disponib|plus tot|^r ?[ij]?$|^(es|est|rel|snet)$",
     ),
@@ -107,7 +109,8 @@ _FEATURES: list[tuple[str | None, str]] = [
         "after",
         rf"predecess|\bpre[dc]s?\b|preced|depend|\b(prev\w*|prior|earlier){_OF_WORK}$|prereq"
         r"|^((\w+ ){0,2}after|follows|must follow|requires|needs)\b|waits? (for|on)|blocked by"
-        r"|upstream|vorg(a|ae)nger|vorher|anterior|^nach$|^apres",
+        r"|^(only )?once\b|^before this|^input from|upstream"
+        r"|vorg(a|ae)nger|vorher|anterior|^nach$|^apres",
     ),
     (
         "before",

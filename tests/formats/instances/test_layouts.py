@@ -73,6 +73,14 @@ def bars(matrix):
 LAYOUTS = {
     "standard": lambda s: s.head + lines(s.flat),
     "no header": lambda s: lines(s.flat),
+    "job numbers, no header": lambda s: lines([j, *row] for j, row in enumerate(s.flat, 101)),
+    "in a wrapper": lambda s: json.dumps({"v": 1, "instance": {"jobs": s.pairs}}),
+    "one cell, with a unit": lambda s: lines(
+        s.wide(["Op {}"], lambda m, t: [f"M{m} ({t} min)"]), ","
+    ),
+    "two rows of titles": lambda s: lines(
+        s.wide(["Step {}", ""], lambda m, t: (m, t)), ","
+    ).replace("\n", "\n" + ",Machine,Time" * s.m + "\n", 1),
     "counts in words": lambda s: f"{s.n} jobs on {s.m} machines\n" + lines(s.flat),
     "swapped header": lambda s: f"{s.m} {s.n}\n" + lines(s.flat),
     "job numbers": lambda s: s.head + lines([j, *row] for j, row in enumerate(s.flat, 1)),
@@ -243,6 +251,7 @@ LAYOUTS = {
     "successors": lambda s: s.ordered_by("Next op", lambda j, k: s.name_of(k + 1) or "-"),
 }
 SHEETS = {
+    "two sheets without names": lambda s: workbook(Sheet1=s.routes, Sheet2=s.times),
     "two sheets": lambda s: workbook(
         Durations=s.times, Routing=[[f"M{m}" for m in r] for r in s.routes]
     ),
@@ -260,6 +269,9 @@ SHEETS = {
     ),
 }
 AMBIGUOUS = {
+    "perhaps by machine": lambda s: (
+        f"{s.head}Times (jobs x machines)\n{lines(s.times)}Machines\n{lines(s.routes)}"
+    ),
     "transposed": lambda s: (
         f"{s.head}Times\n{lines(turned(s.times))}Machines\n{lines(turned(s.routes))}"
     ),
