@@ -6,7 +6,16 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from jsbound.formats.instances._words import matrix_role
-from jsbound.formats.source import DATES, DIGITS, NUMBER, Row, cells_of, feature_of, lines_of, whole
+from jsbound.formats.source import (
+    DATES,
+    NUMBER,
+    Row,
+    cells_of,
+    feature_of,
+    is_only_digits,
+    lines_of,
+    whole,
+)
 
 _NAME = re.compile(r"\W*instance:?\s+([^\s,;]+)[\s,;]*", re.IGNORECASE)
 _NAMES = re.compile(r"# (job_names|machine_names): (\[.*\])\s*")
@@ -74,7 +83,7 @@ class _Cutter:
 
     def add(self, number: int, line: str) -> None:
         cells = cells_of(line)
-        is_row = bool(DIGITS.fullmatch(line))
+        is_row = is_only_digits(line)
         if not is_row and re.search(r"[^\W\d]{2}|[:=]", line):
             if self.took_words(number, line, in_comment=not cells):
                 return

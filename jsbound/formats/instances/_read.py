@@ -72,7 +72,8 @@ def read(
     `ignore_columns`. Calendar dates need the `start` of the plan and the `unit` of the durations.
     `objective` is `makespan` or `lateness`. `Instance.reading` says how the file was read.
     """
-    options = _options(format, encoding, decimal, ignore_columns, columns, start, unit, objective)
+    options = _options(ignore_columns, columns, start, unit=unit, objective=objective)
+    options = replace(options, format=format, encoding=encoding, decimal=decimal)
     if is_frame(file):
         source, table = Source("the data frame", options=options), table_of_frame(file)
         if not (table.columns and table.columns[0]):
@@ -113,24 +114,14 @@ def is_batch_file(file: PathLike) -> bool:
 
 
 def _options(
-    format: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    ignore_columns: Iterable[str] = (),
-    columns: Mapping[str, str] | Iterable[tuple[str, str]] = (),
-    start: str | date | None = None,
-    unit: str | None = None,
-    objective: str | None = None,
+    ignore_columns: Any = (), columns: Any = (), start: Any = None, **rest: Any
 ) -> Options:
+    """From the keywords of `read`."""
     return Options(
-        format=format,
-        encoding=encoding,
-        decimal=decimal,
         ignore_columns=(ignore_columns,) if isinstance(ignore_columns, str) else (*ignore_columns,),
         columns=tuple(columns.items() if isinstance(columns, Mapping) else columns),
         start=None if start is None else str(start),
-        unit=unit,
-        objective=objective,
+        **rest,
     )
 
 

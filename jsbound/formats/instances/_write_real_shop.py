@@ -60,7 +60,11 @@ def real_shop_rows(instance: Instance) -> list[list[Any]]:
     records: list[dict[str, Any]] = []
     has_after = "further precedences" in instance.features
     for job, labels in zip(jobs, names, strict=True):
-        shared = {"job release": job.release, "job deadline": job.deadline, "job due": job.due}
+        shared: dict[str, Any] = {
+            "job release": job.release,
+            "job deadline": job.deadline,
+            "job due": job.due,
+        }
         shared |= {"job order": job.order if has_after or job.order != "chain" else None}
         for step, (operation, name) in enumerate(zip(operations_of(job), labels, strict=True), 1):
             after = [(jobs[int(j)].name or "", names[int(j)][int(k)]) for j, k in operation.after]

@@ -45,7 +45,7 @@ if TYPE_CHECKING:
         table_in,
     )
     from jsbound.formats.source._json import parse_document, table_of_records
-    from jsbound.formats.source._lines import DIGITS, Row, cells_of, lines_of
+    from jsbound.formats.source._lines import Row, cells_of, is_only_digits, lines_of
     from jsbound.formats.source._literals import Document
     from jsbound.formats.source._names import (
         COLUMN_ROLES,

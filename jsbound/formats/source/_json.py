@@ -1,9 +1,11 @@
 """JSON, with its numbers kept as text, and the choice among the syntaxes of nested lists."""
 
+import contextlib
 import json
 import re
 from collections import Counter
 from itertools import chain, islice
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,9 @@ from jsbound.formats.source._grid import Table
 from jsbound.formats.source._limits import MAX_DEPTH, too_deep
 from jsbound.formats.source._literals import Document, is_literal, parse_literals
 from jsbound.formats.source._source import Place, Source, quoted
+
+_MOST_KEYS = 200
+"""With more, the keys are names and not fields."""
 
 _COMMENT = re.compile(r"^[ \t]*(?:#|//).*", re.MULTILINE)
 _BEGINS = re.compile(r"(?:\s|(?:#|//).*\n)*+(?:\{|\[\s*[\[{\]])")
@@ -78,8 +83,8 @@ def _parse_json(source: Source, text: str) -> Any:
 def table_of_records(source: Source, records: object, text: str, format: str) -> Table:
     if not (isinstance(records, list) and records and all(type(r) is dict for r in records)):
         raise source.error(None, "expected a list with an object for each operation")
-    titles = list(dict.fromkeys(chain.from_iterable(records)))
-    if not 0 < len(titles) <= 200:
+    titles, columns = _columns(records)
+    if not 0 < len(titles) <= _MOST_KEYS:
         raise source.error(None, f"the operations have {len(titles)} different keys")
 
     def place(index: int) -> Place:
@@ -88,10 +93,6 @@ def table_of_records(source: Source, records: object, text: str, format: str) ->
             return f"record {index + 1}"
         return text.count("\n", 0, keys[index].start()) + 1
 
-    columns = [[record.get(title) for record in records] for title in titles]
-    for column in columns:
-        if set(map(type, column)) != {str}:
-            column[:] = map(cell_text, column)
     return Table(format, titles, columns, place)
 
 
@@ -104,3 +105,14 @@ def _check_depth(source: Source, text: str) -> None:
     steps = np.frombuffer(brackets.translate(_STEPS), np.int8)
     if steps.cumsum(dtype=np.int32).max(initial=0) > MAX_DEPTH:
         raise too_deep(source)
+
+
+def _columns(records: list[dict[str, Any]]) -> tuple[list[str], list[list[str]]]:
+    titles, columns = list(records[0]), None
+    if set(map(len, records)) == {len(titles)}:  # most often, all have the same keys
+        with contextlib.suppress(KeyError):
+            columns = [list(map(itemgetter(title), records)) for title in titles]
+    if columns is None:
+        titles = list(dict.fromkeys(chain.from_iterable(records)))
+        columns = [[record.get(title) for record in records] for title in titles[:_MOST_KEYS]]
+    return titles, [c if set(map(type, c)) == {str} else list(map(cell_text, c)) for c in columns]

@@ -5,7 +5,6 @@ import sys
 from collections.abc import Iterator
 from typing import NamedTuple
 
-DIGITS = re.compile(r"[-0-9 \t]*")
 _COMMENT = re.compile(r"#|//|%(?<!\d%)|^\s*[;!]\s*[^\W\d]")
 _EMPTY_CELL = re.compile(r"(?<=\d) *([,;]) *(?=\1[ ,;]*\d)")
 _SEPARATOR = re.compile(r"[;|()\[\]\"]|,(?!\d)|(?<!\d),")
@@ -16,9 +15,14 @@ class Row(NamedTuple):
     cells: list[str]
 
 
+def is_only_digits(line: str) -> bool:
+    """Digits, minus signs and spaces. A regular expression is much slower on long lines."""
+    return line.isascii() and not line.encode().translate(None, b"-0123456789 \t")
+
+
 def cells_of(line: str) -> list[str]:
     """The words of a line. A comma between digits stays, since it may be a decimal mark."""
-    if not DIGITS.fullmatch(line):
+    if not is_only_digits(line):
         line = _COMMENT.split(line, maxsplit=1)[0]
         if "(" in line or "[" in line:
             line = line.replace(",", " ")

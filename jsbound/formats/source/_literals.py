@@ -204,8 +204,8 @@ class _Parser:
                     values = [values[at : at + size] for at in range(0, len(values), size)]
                 return values
             raise self.error(f"{name} has {len(values)} values, which do not fit its ranges")
-        if name == "anon_enum" and (size := whole(cell_text(given[0] if given else ""))):
-            return str(size)
+        if name == "anon_enum" and len(given) == 1:
+            return given[0]
         if re.search(r"(?i)task|job|op|dict|step", name) and len(given) in (0, len(arguments)):
             return given or dict(arguments)
         raise self.error(f"{name}(...) is code, and no code is run; keep only the values")

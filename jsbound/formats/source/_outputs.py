@@ -1,5 +1,6 @@
 """Text for output files, and a trial of their paths before any work that would be lost."""
 
+import contextlib
 import csv
 import io
 import json
@@ -52,6 +53,8 @@ def number_text(time: Time) -> str:
 
 def json_text(value: object) -> str:
     """Like `json.dumps`, but a Decimal is written as a number, digit for digit."""
+    with contextlib.suppress(TypeError):  # most values hold no Decimal
+        return json.dumps(value)
     if isinstance(value, Decimal):
         return number_text(value)
     if isinstance(value, dict):
