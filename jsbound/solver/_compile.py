@@ -14,8 +14,10 @@ from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
+from jsbound.bnb.search import Subtree
 from jsbound.core import InputError, Instance, Job, Operation
-from jsbound.instances import taillard
+from jsbound.instances import load, taillard
+from jsbound.proof import CLOSED
 from jsbound.runtime import Stop
 from jsbound.solver._arguments import worker_count
 from jsbound.solver._check import check
@@ -30,7 +32,7 @@ Call: TypeAlias = Callable[[], object]
 _SCALES = (1, 10**3, 10**9)
 # The others are settings of these.
 _HEURISTICS = "dispatch tabu path-relinking grasp ga bottle shuffle iterated-gls sb-gls2 sb-rgls"
-_LARGE_JOBS = 400  # of 8 operations, which is past where the heuristics change their methods
+_LARGE_SIDE = 60  # jobs and machines, which is past where the heuristics change their methods
 
 
 def compile_ahead(
@@ -66,8 +68,8 @@ def _job_shop(scale: int = 1, jobs: int = 9, machines: int = 8) -> Instance:
     )
 
 
-def _real_shop(scale: int = 1, jobs: int = 9) -> Instance:
-    (first, *rest), *others = _job_shop(scale, jobs).jobs
+def _real_shop(scale: int = 1, jobs: int = 9, machines: int = 8) -> Instance:
+    (first, *rest), *others = _job_shop(scale, jobs, machines).jobs
     choice = Operation(options=[first, (first[0] + 1, first[1])])
     return Instance.from_jobs([Job([choice, *rest], release=1), *others])
 
@@ -93,10 +95,11 @@ def _solving() -> Iterator[Call]:
     yield from _each_shop(resume)
     for scale in _SCALES[:2]:  # tiny shops, and those of a batch, have a kernel of their own
         yield partial(solve, _job_shop(scale, jobs=4), workers=1)
-    # Only a run of over a second estimates how long it will take.
-    hard = _job_shop(jobs=20, machines=20)
-    yield partial(solve, hard, time_limit=2, workers=1, progress=id)
-    for large in (_job_shop(jobs=_LARGE_JOBS), _real_shop(jobs=_LARGE_JOBS)):
+    # Only a search of over a second estimates how long it will take.
+    yield partial(lower_bound, load("yn1"), target=880, time_limit=2, workers=1)
+    yield partial(Subtree(nodes=[bytes([CLOSED])]).to_parts, in_outline=True)  # as on a cluster
+    for shop in (_job_shop, _real_shop):
+        large = shop(jobs=_LARGE_SIDE, machines=_LARGE_SIDE)
         yield partial(heuristic, large, method="auto", iterations=10, workers=1)
 
 
@@ -113,7 +116,8 @@ def _expanding() -> Iterator[Call]:
         with _certificate(shop) as path:
             expand(shop, path, io.BytesIO())
 
-    return _each_shop(run)
+    yield from _each_shop(run)
+    yield partial(run, load("orb01"))  # its search restarts, and leaves trees with open leaves
 
 
 def _heuristics() -> Iterator[Call]:
