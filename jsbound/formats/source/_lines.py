@@ -3,7 +3,15 @@
 import re
 import sys
 from collections.abc import Iterator
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+_LONG_LINE = 500
+"""Characters. On a shorter line, a call to numpy costs more than it saves."""
+_NUMERALS = 10_000
+"""Large instances have fewer machines than this, and mostly shorter durations."""
 
 _COMMENT = re.compile(r"#|//|%(?<!\d%)|^\s*[;!]\s*[^\W\d]")
 _EMPTY_CELL = re.compile(r"(?<=\d) *([,;]) *(?=\1[ ,;]*\d)")
@@ -29,6 +37,11 @@ def cells_of(line: str) -> list[str]:
         line = _SEPARATOR.sub(" ", _EMPTY_CELL.sub(r" \0 ", line))
         if "\0" in line:
             return [cell.strip("\0") for cell in line.split()]
+    elif len(line) > _LONG_LINE and "-" not in line and not line.isspace():
+        # Looking small numbers up is twice as quick as splitting the line and interning its words.
+        numbers = np.fromstring(line, np.int64, sep=" ")
+        if numbers.max() < _NUMERALS:
+            return _numerals()[numbers].tolist()
     return list(map(sys.intern, line.split()))  # a million cells share a few strings
 
 
@@ -39,3 +52,8 @@ def lines_of(text: str) -> Iterator[str]:
         yield from text[start:end].split("\n")
         start = end + 1
     yield from text[start:].split("\n")
+
+
+@lru_cache
+def _numerals() -> Any:
+    return np.array([sys.intern(str(number)) for number in range(_NUMERALS)], object)

@@ -168,3 +168,12 @@ def test_a_damaged_instance_never_shifts_the_numbers_of_the_others(read):
     assert read(text, ":1").jobs == JOBS
     with pytest.raises(jsbound.InputError, match="line 13: the duration is 'x'"):
         read(text, ":3")
+
+
+@pytest.mark.parametrize("longest", [7, 9_999, 10_000, 10**17])
+def test_a_long_line_is_read_exactly(read, longest):
+    job = [(machine, 5) for machine in range(200)] + [(0, longest)]
+    line = "\t".join(f"{machine:03} {duration}" for machine, duration in job)
+    assert read(f"1 200\n {line}  \n{' ' * 600}\n").jobs == [job]
+    with pytest.raises(jsbound.InputError, match="past the limit"):
+        read(f"1 200\n{line} 0 {2**64 + 5}\n")
