@@ -34,6 +34,7 @@ _COMMANDS = [
     "convert",
     "export",
     "plain-checker",
+    "compile",
 ]
 
 

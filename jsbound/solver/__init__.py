@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from jsbound.solver._check import check
     from jsbound.solver._compare_cuts import CutComparison, CutEntry, compare_cuts
     from jsbound.solver._compare_solvers import SolverSummary, summary_of
+    from jsbound.solver._compile import compile_ahead
     from jsbound.solver._expand import Expansion, Unproved, expand
     from jsbound.solver._export import export_model
     from jsbound.solver._heuristic import heuristic
