@@ -1,6 +1,7 @@
 """What every algorithm runs on: compilation, the clock, the board, and safe writes.
 
 Begin with `_board.py`, where the threads of a run post their schedules and bounds.
+For compilation, begin with `_jit.py`.
 """
 
 from typing import TYPE_CHECKING
