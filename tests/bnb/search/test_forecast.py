@@ -36,4 +36,4 @@ def test_estimates_reach_the_callback_and_not_the_history(monkeypatch):
     assert len(estimates) + len(result.history) == len(seen)
     assert all(step.target == 935 and step.seconds_left > 0 for step in estimates)
     assert 0 < estimates[0].share_done < estimates[-1].share_done < 1
-    assert "proving 935: " in _line(estimates[-1], 1)
+    assert "proving 935: " in _line(estimates[-1], 1, "makespan")
