@@ -31,11 +31,12 @@ def dask(monkeypatch):
         dashboard_address="127.0.0.1:0",
         silence_logs=logging.CRITICAL,
     ) as cluster:
-        cluster.thaw = threading.Event()
+        cluster.thaw, cluster.is_killed = threading.Event(), False
         yield cluster
         cluster.thaw.set()
-        with config.set({"distributed.comm.timeouts.connect": "0.2s"}), suppress(OSError):
-            cluster.close()
+        if cluster.is_killed:  # or else Dask would try for 30 s to say goodbye
+            with config.set({"distributed.comm.timeouts.connect": "0.2s"}), suppress(OSError):
+                cluster.close()
 
 
 def freeze(dask):
@@ -51,6 +52,7 @@ def kill(dask):
             connection.abort()
         await dask.scheduler.close()
 
+    dask.is_killed = True
     dask.loop.add_callback(abort)
 
 

@@ -1,7 +1,6 @@
-import _thread
 import itertools
-import signal
 import threading
+from functools import partial
 
 import pytest
 from truth import makespan_of, optimum, tiny_jobs
@@ -75,20 +74,19 @@ def test_a_slow_instance_holds_up_no_other_and_ends_with_its_batch():
 
 
 def test_ctrl_c_yields_the_best_so_far_and_is_then_raised(monkeypatch):
-    def solve(*given, **options):
-        def progress(news):
-            if news.makespan and not pressed:
-                pressed.append(_thread.interrupt_main())
+    seen, results, original = [], [], _batch._Work.collect
 
-        return jsbound.solve(*given, **options, progress=progress)
+    def collect(work):
+        if any(news.makespan for news in seen):
+            monkeypatch.setattr(_batch._Work, "collect", original)
+            raise KeyboardInterrupt
+        original(work)
 
-    monkeypatch.setattr(_batch_tasks, "solve", solve)
+    monkeypatch.setattr(_batch_tasks, "solve", partial(jsbound.solve, progress=seen.append))
+    monkeypatch.setattr(_batch._Work, "collect", collect)
     monkeypatch.setattr(_batch, "_GRACE_SECONDS", 1000)
-    pressed, results = [], []
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt):
         results += solve_many([TA41] * 50, workers=1, time_limit=1000)
-    signal.signal(signal.SIGINT, before)
     assert [(result.status, result.interrupted) for result in results] == [("feasible", True)]
 
 
