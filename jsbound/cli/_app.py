@@ -21,21 +21,22 @@ from jsbound.cli._signals import signals
 from jsbound.cli._terminal import BAD_INPUT, INTERRUPTED, complain
 from jsbound.core import InputError
 
-# The function `command` of the module `_NAME` is the command NAME.
-_COMMANDS = [
-    "solve",
-    "bound",
-    "check",
-    "expand",
-    "heuristic",
-    "cuts",
-    "bench",
-    "instances",
-    "convert",
-    "export",
-    "plain-checker",
-    "compile",
-]
+# The function `command` of the module `_NAME` is the command NAME. Its docstring's first line is
+# repeated here, so that `--help` need not import every command.
+_COMMANDS = {
+    "solve": "Find a best schedule, and prove that none is better.",
+    "bound": "Prove a lower bound on the makespan, or on the largest lateness.",
+    "check": "Verify a proof or a schedule.",
+    "expand": "Write a certificate as a plain proof, which a page of code checks.",
+    "heuristic": "Find a good schedule, with no proof.",
+    "cuts": "Compare cut pools: their checked bounds, and what they do for a solver.",
+    "bench": "Time the solver against CP-SAT on a set, or compare heuristics or searches.",
+    "instances": "List the classic instances, or those of a set.",
+    "convert": "Write an instance in another format.",
+    "export": "Write the mixed-integer program as an LP or MPS file.",
+    "plain-checker": "Write the stand-alone checker of plain proofs.",
+    "compile": "Compile ahead of first use, as for an image or a cluster.",
+}
 
 
 def app_for(arguments: Sequence[str] = ()) -> typer.Typer:
@@ -49,6 +50,10 @@ def app_for(arguments: Sequence[str] = ()) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     app.callback()(_options)
+    if list(arguments) in (["--help"], ["-h"]):
+        for name, summary in _COMMANDS.items():
+            app.command(name, help=summary)(lambda: None)
+        return app
     for name in [name for name in _COMMANDS if name in arguments[:1]] or _COMMANDS:
         module = import_module(f"jsbound.cli._{name.replace('-', '_')}")
         app.command(name)(with_option_groups(module.command))

@@ -242,3 +242,7 @@ def test_convert_prints_or_writes(cli):
     assert cli("convert ft06").out.startswith("6 6\n2 1 0 3 1 6 ")
     assert cli("convert shop.csv shop.json").status == 0
     assert jsbound.read("shop.json").job_names == tuple(WORKSHOP_JOBS)
+
+
+def test_the_quick_list_of_commands_says_what_their_docstrings_do(cli):
+    assert cli("--help").out == cli("--help solve").out
