@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         tails_at,
         trivial_bound,
     )
+    from jsbound.heuristics.dispatching._justify import pack
     from jsbound.heuristics.dispatching._large import construct
     from jsbound.heuristics.dispatching._non_delay import dispatch
     from jsbound.heuristics.dispatching._serial import justifications, mirrored_downtime, serial

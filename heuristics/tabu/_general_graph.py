@@ -9,7 +9,7 @@ deadline does. The *excess* is the most by which an operation is late. So one nu
 search to meet the deadlines and to shorten the horizon, and 0 or less means that it has done both.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from jsbound.core import NO_DATE, GeneralShop, Ints, offsets_of, owners_of
 from jsbound.heuristics.dispatching import mirrored_downtime
 from jsbound.heuristics.graph import Nodes, signed
 
-END = np.uint32(2**32 - 1)
+END: Any = np.uint32(2**32 - 1)
 """Ends an operation's list of slots or of arcs. Most lists have one entry, and loop once."""
 
 

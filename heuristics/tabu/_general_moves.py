@@ -5,7 +5,7 @@ Mastrolilli and Gambardella's (2000). An estimate is how late the operations tha
 would be, by the longest paths to their neighbours as these are now.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -116,7 +116,7 @@ def _list_options(graph: GeneralGraph, mover: int, moves: Moves, count: int) -> 
     bypass = before.length[beside(sequences, before, mover)]  # the path across the place it leaves
     bypass += after.length[beside(sequences, after, mover)]
     for index in range(signed(options.first[mover]), signed(options.last[mover]) + 1):
-        option = np.uint32(index)
+        option: Any = np.uint32(index)  # as in the arrays, so that `end_of` is compiled once
         if option == options.chosen[mover]:
             continue
         place = signed(sequences.first[options.resource[option]])

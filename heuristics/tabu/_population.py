@@ -15,6 +15,7 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 
 from jsbound.heuristics.graph import new_graph
+from jsbound.heuristics.tabu._flow import FlowRelinker, has_flow
 from jsbound.heuristics.tabu._relinking import Relinker
 from jsbound.heuristics.tabu._slices import Search
 from jsbound.heuristics.tabu._tabu import TabuSearch
@@ -62,11 +63,11 @@ def evolve(board: Board, seed: int, iterations: int | None) -> Iterator[None]:
         relinker = GeneralRelinker(board, seed, iterations)
     else:
         search = TabuSearch(new_graph(board.shop), board.shop.job, board.stop, seed, iterations)
-        relinker = Relinker(board.shop, search, seed)
+        relinker = (FlowRelinker if has_flow(board.shop) else Relinker)(board.shop, search, seed)
     return relinker.search.offering(board, "path-relinking", _epochs(board, relinker))
 
 
-def _epochs(board: Board, relinker: _Relinker[Member]) -> Iterator[None]:
+def _epochs(board: Board, relinker: _Relinker[Any]) -> Iterator[None]:
     search, stop, moves = relinker.search, board.stop, _FIRST_EPOCH
     rate = 0.0  # moves per second in the latest epoch
     while not search.finished:
