@@ -35,7 +35,7 @@ def root_cuts(ledger: Ledger, horizon: int) -> list[Row]:
 
 def add_cuts(formulation: Formulation, rows: Sequence[Row]) -> None:
     cuts = formulation.model.cuts = pyo.ConstraintList()
-    variables, makespan = formulation.variables(), np.count_nonzero(formulation.shop.duration)
+    variables, makespan = formulation.variables(), int(np.count_nonzero(formulation.shop.duration))
     for row in rows:
         terms = row.scaled(makespan, formulation.unit)
         left = LinearExpression([MonomialTermExpression((a, variables[c])) for c, a in terms])

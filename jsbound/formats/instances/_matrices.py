@@ -81,6 +81,7 @@ def of_one_matrix(source: Source, times: Matrix, words: Words, size: Size) -> Pa
     place, shape = times.places(0), times.shape
     if shape is None:
         raise source.error(place, "the rows of durations differ in length")
+    words = with_kind_from_name(source, words)
     require_kind(source, place, words)
     by_rows, by_columns = (
         all(a in (None, b) for a, b in zip(size, s, strict=True)) for s in (shape, shape[::-1])
@@ -110,6 +111,16 @@ def of_one_matrix(source: Source, times: Matrix, words: Words, size: Size) -> Pa
     shop.take_names(times.row_labels, times.column_labels)
     apply_shop_kind(source, shop, replace(words, job_shop=False))
     return shop
+
+
+def with_kind_from_name(source: Source, words: Words) -> Words:
+    """If nothing in it tells, a file's name may. JSPLib's open shops end as `ta4x4_1os` does."""
+    name = source.stem.lower()
+    is_open, is_flow = re.search(r"open.?shop|\dos$", name), re.search(r"flow.?shop", name)
+    if words.flow or words.open or bool(is_open) == bool(is_flow):
+        return words
+    source.note(f"its name says that it is {'an open' if is_open else 'a flow'} shop")
+    return replace(words, open=bool(is_open), flow=bool(is_flow))
 
 
 def require_kind(source: Source, place: Place, words: Words) -> None:

@@ -298,3 +298,13 @@ def test_a_json_file_gets_the_format_that_holds_the_shop(tmp_path):
     assert (again.objective, again.details[0].due) == ("makespan", 5)
     with pytest.raises(InputError, match="cannot hold the objective"):
         jsbound.write(due, tmp_path / "a.csv")
+
+
+@pytest.mark.parametrize(
+    ("name", "order"), [("ta3x2_7os", "any"), ("my_OpenShop", "any"), ("flow-shop-1", "chain")]
+)
+def test_the_name_of_a_lone_matrix_may_give_its_kind(name, order, tmp_path):
+    (path := tmp_path / f"{name}.txt").write_text("3 2\n17 25\n31 14\n22 19\n")
+    shop = jsbound.read(path)
+    assert {job.order for job in shop.details} == {order}
+    assert any("its name says" in note for note in shop.reading.notes)
