@@ -101,3 +101,21 @@ def test_the_makespan_leaves_out_downtime_and_waits():
 def test_a_bound_for_job_shops_refuses_a_feature_by_name(method):
     with pytest.raises(InputError, match="release dates"):
         jsbound.lower_bound(Instance.from_jobs([Job([("a", 1)], release=1)]), method=method)
+
+
+def test_a_shop_in_which_nothing_takes_time_still_has_its_dates(tmp_path):
+    jobs = [Job([Operation(options=[("a", 0), ("b", 0)], wait=3), ("a", 0)], release=4)]
+    instance = Instance.from_jobs(jobs)
+    assert jsbound.solve(instance, proof=tmp_path / "proof").makespan == 7
+    assert jsbound.check(instance, tmp_path / "proof").optimal
+
+
+def test_a_stopped_run_resumes_from_an_initial_schedule(tmp_path):
+    features = [name for name in FEATURES if name != "deadline"]
+    shop = random_shop(random.Random(3), features, jobs=6, operations=24, machines=4)
+    instance, path = Instance.from_jobs(**shop), tmp_path / "proof"
+    best = jsbound.solve(instance, workers=1)
+    first = jsbound.solve(instance, proof=path, initial=best.schedule, time_limit=0)
+    assert first.value == best.value
+    assert jsbound.solve(instance, proof=path, resume=True).lower_bound == best.value
+    assert jsbound.check(instance, path).optimal
