@@ -19,20 +19,26 @@ from ._objective import BELOW as BELOW
 from ._parameters import one_of as one_of, within as within
 from ._plans import (
     Plan as Plan,
+    Turns as Turns,
     cost_of as cost_of,
     ends_of as ends_of,
     holdings as holdings,
+    leaving_times as leaving_times,
     plan_from_starts as plan_from_starts,
-    shifted_left as shifted_left,
     starts_in as starts_in,
+    turns_of as turns_of,
 )
 from ._result import Progress as Progress, Result as Result
 from ._schedule import Schedule as Schedule
+from ._shifting import shifted_left as shifted_left
 from ._shop import (
     BASIC_FEATURES as BASIC_FEATURES,
+    CYCLIC_FEATURES as CYCLIC_FEATURES,
     FROM as FROM,
     LAG as LAG,
+    SHOP_FEATURES as SHOP_FEATURES,
     TO as TO,
+    Changeovers as Changeovers,
     Neighbours as Neighbours,
     Shop as Shop,
     Tasks as Tasks,

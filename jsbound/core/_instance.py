@@ -19,7 +19,7 @@ from jsbound.core._shop import Shop
 from jsbound.core._statement import Details
 from jsbound.core._terms import Terms, refuse_features
 from jsbound.core._times import MAX_TOTAL_TICKS, Ints, Time, frozen, offsets_of, time_of, too_long
-from jsbound.core.features import Downtime, DueDates, Feature, Options, Sums
+from jsbound.core.features import Capacities, Downtime, DueDates, Feature, Options, Setups, Sums
 
 Stated = TypeVar("Stated", bound=Feature)
 MAX_OPERATIONS = 10_000_000
@@ -110,6 +110,9 @@ class Instance:
         job_names: Sequence[str] | None = None,
         downtime: Mapping[Any, Iterable[tuple[Number, Number]]] | None = None,
         objective: str | None = None,
+        capacity: Mapping[Any, int] | None = None,
+        setups: Mapping[Any, Mapping[Any, Mapping[Any, Number]]] | None = None,
+        first_setups: Mapping[Any, Mapping[Any, Number]] | None = None,
         _machine_names: Sequence[Hashable] = (),
         _reading: Reading | None = None,
     ) -> Instance:
@@ -118,8 +121,12 @@ class Instance:
         A machine is a number or a name. A time is an int, a float or a Decimal; a float counts as
         the decimal that it prints as. `downtime` has each machine's spans `(from, to)` without
         work. The `objective` is by default the one that uses the jobs' due dates and weights.
+        `capacity` says how many operations a machine or a further resource serves at once.
+        `setups[machine][before][after]` is the least time between neighbours of those families,
+        and `first_setups[machine][family]` the earliest start of the machine's first operation.
         """
-        keys = {"downtime": downtime, "objective": objective}
+        keys = {"downtime": downtime, "objective": objective, "capacity": capacity}
+        keys |= {"setups": setups, "first_setups": first_setups}
         built = build(jobs, job_names, keys, _machine_names)
         fields: dict[str, Any] = {f"_{key}": value for key, value in built._asdict().items()}
         return cls(**fields, _name=name, _reading=_reading)
@@ -217,10 +224,28 @@ class Instance:
     @property
     def downtime(self) -> dict[str, list[tuple[Time, Time]]]:
         """The spans `(from, to)` without work, by the machine's name."""
-        details = Details(self._terms, [], [], {"downtime": {}})
-        if downtime := self._table(Downtime):
-            downtime.describe(details)
-        return details.keys["downtime"]
+        return self._key("downtime", Downtime)
+
+    @property
+    def capacity(self) -> dict[str, int]:
+        """By name, for each machine or further resource that serves several operations at once."""
+        return self._key("capacity", Capacities)
+
+    @property
+    def setups(self) -> dict[str, dict[str, dict[str, Time]]]:
+        """By machine, family before and family after."""
+        return self._key("setups", Setups)
+
+    @property
+    def first_setups(self) -> dict[str, dict[str, Time]]:
+        """By machine and family."""
+        return self._key("first_setups", Setups)
+
+    def _key(self, key: str, kind: type[Feature]) -> dict[str, Any]:
+        details = Details(self._terms, [], [], {})
+        if feature := self._table(kind):
+            feature.describe(details)
+        return dict(details.keys.get(key, {}))
 
     def _details(self) -> Details:
         """All that it was built from."""

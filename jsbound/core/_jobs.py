@@ -21,13 +21,21 @@ class Operation:
     options: Sequence[tuple[Hashable, Number]] = ()
     """It runs on one of these machines, for the duration beside it."""
     with_: Sequence[Hashable] = ()
-    """It holds these too while it runs. Each serves one operation at a time."""
+    """It holds these too while it runs. It takes one unit of each."""
     release: Number | None = None
     deadline: Number | None = None
     after: Sequence[tuple[str | int, str | int]] = ()
     """These must end first: a job and one of its operations, each by name or by index."""
     wait: Number = 0
     """The least time from its end to the start of each operation that must follow it."""
+    max_wait: Number | None = None
+    """The most time from its end to the start of each operation that directly follows it."""
+    blocking: bool = False
+    """It keeps its machine until its job's next operation starts."""
+    start: Number | None = None
+    """It starts exactly then."""
+    family: Hashable | None = None
+    """Its name in the tables of set-ups. By default it has its job's."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,3 +53,5 @@ class Job:
     """What its term counts for, in an objective that is a sum."""
     order: str = "chain"
     """`chain`: as listed. `any`: one at a time, in any order. `none`: by `after` alone."""
+    family: Hashable | None = None
+    """That of its operations which name none."""

@@ -1,14 +1,15 @@
-"""A schedule as algorithms see it: its cost, what it holds, and shifting it left."""
+"""A schedule as algorithms see it: its cost, and what it holds, for how long and in what order."""
 
-from bisect import bisect_right
-from itertools import pairwise
-from typing import NamedTuple
+from heapq import heapreplace
+from itertools import groupby
+from math import inf
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jsbound.core._job_shop import NONE
-from jsbound.core._objective import SUM_FEATURES
-from jsbound.core._shop import BASIC_FEATURES, Shop
+from jsbound.core._shop import Shop
 from jsbound.core._times import Ints, owners_of
 
 
@@ -57,44 +58,51 @@ def holdings(shop: Shop, options: Ints) -> tuple[Ints, Ints]:
     return holders, resources
 
 
-def shifted_left(shop: Shop, keys: np.ndarray, options: Ints) -> Plan:
-    """Start each operation as early as it can, with each resource's operations by rising key.
-
-    The keys may be a schedule's starts, inexact ones too; one that contradicts an arc is raised.
-    No start is later than in a feasible schedule with these orders. Deadlines are not looked at.
-    """
-    shop.require("shifting a schedule left", (*BASIC_FEATURES, *SUM_FEATURES))
-    duration, rank = shop.option_duration[options].tolist(), keys.tolist()
-    first_arc, later, lag = (each.tolist() for each in shop.successors)
-    for operation in shop.order.tolist():
-        for successor in later[first_arc[operation] : first_arc[operation + 1]]:
-            rank[successor] = max(rank[successor], rank[operation])
-    needs: list[list[int]] = [[] for _ in duration]
-    for holder, resource in zip(*(each.tolist() for each in holdings(shop, options)), strict=True):
-        needs[holder].append(resource)
-    down = [shop.downtime[first:end].T.tolist() for first, end in pairwise(shop.downtime_offsets)]
-
-    starts, free_at = shop.release.tolist(), [0] * shop.resources
-    for operation in sorted(shop.order.tolist(), key=rank.__getitem__):
-        start = max([starts[operation], *(free_at[resource] for resource in needs[operation])])
-        if shop.downtime.size:
-            calendars = [down[resource] for resource in needs[operation]]
-            start = _first_gap(calendars, start, duration[operation])
-        starts[operation], end = start, start + duration[operation]
-        for resource in needs[operation]:
-            free_at[resource] = end
-        for arc in range(first_arc[operation], first_arc[operation + 1]):
-            starts[later[arc]] = max(starts[later[arc]], end + lag[arc])
-    return Plan(np.array(starts, np.int64), options)
+def leaving_times(
+    shop: Shop, plan: Plan, ends: NDArray[Any], holders: Ints, resources: Ints
+) -> NDArray[Any]:
+    """When each of the `holdings` ends."""
+    if not shop.blocks.any():
+        return ends[holders]
+    stays = stays_on(shop, plan.options, holders, resources)
+    return np.where(stays, np.maximum(plan.starts[holders + stays], ends[holders]), ends[holders])
 
 
-def _first_gap(calendars: list[list[list[int]]], start: int, duration: int) -> int:
-    """The first time from `start` at which no calendar, a list of froms and of tos, is down."""
-    tried = None
-    while start != tried:
-        tried = start
-        for froms, tos in calendars:
-            span = bisect_right(tos, start)
-            if span < len(tos) and froms[span] < start + duration:
-                start = tos[span]
-    return start
+def stays_on(shop: Shop, options: Ints, holders: Ints, resources: Ints) -> NDArray[np.bool_]:
+    """Whether each of the `holdings` lasts until the next operation starts."""
+    return np.asarray(shop.blocks[holders] & (shop.option_machine[options[holders]] == resources))
+
+
+class Turns(NamedTuple):
+    """The `holdings` of a schedule, by resource, then by unit, then in the order of time."""
+
+    holder: Ints
+    resource: Ints
+    unit: Ints  # from 0, and below the resource's capacity
+    previous: Ints  # the turn before it on that unit, or NONE
+    setup: Ints  # the least time since that one was left, or since time 0
+
+
+def turns_of(shop: Shop, plan: Plan, ranks: NDArray[Any] | None = None) -> Turns:
+    """In the order of the starts, or of `ranks`. Each gets the unit that was free first."""
+    holders, resources = holdings(shop, plan.options)
+    order = np.lexsort(((plan.starts if ranks is None else ranks)[holders], resources))
+    holders, resources = holders[order], resources[order]
+    units = np.zeros_like(holders)
+    if shared := np.flatnonzero(shop.capacity[resources] > 1).tolist():
+        until = leaving_times(shop, plan, ends_of(shop, plan), holders, resources).tolist()
+        for resource, turns in groupby(shared, resources.tolist().__getitem__):
+            own = list(turns)
+            free = [(-inf, unit) for unit in range(min(shop.capacity[resource], len(own)))]
+            for turn in own:
+                units[turn] = heapreplace(free, (until[turn], free[0][1]))[1]
+        order = np.lexsort((units, resources))
+        holders, resources, units = holders[order], resources[order], units[order]
+    previous = np.arange(holders.size) - 1
+    previous[1:][(resources[1:] != resources[:-1]) | (units[1:] != units[:-1])] = NONE
+    setups = np.zeros_like(holders)
+    for resource, table in shop.changeovers.items():
+        first, end = np.searchsorted(resources, (resource, resource + 1))
+        kinds = table.kinds(shop.family[holders[first:end]])
+        setups[first:end] = np.append(table.first[kinds[:1]], table.between[kinds[:-1], kinds[1:]])
+    return Turns(holders, resources, units, previous, setups)

@@ -5,9 +5,10 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jsbound.core._job_shop import JobShop, job_shop_from
-from jsbound.core._objective import Objective
+from jsbound.core._objective import SUM_FEATURES, Objective
 from jsbound.core._terms import Terms, refuse_features
 from jsbound.core._times import NO_DATE, Ints, offsets_of, owners_of
 
@@ -16,7 +17,14 @@ BASIC_FEATURES = (
     *("jobs in any order", "jobs without an order", "further resources", "downtime"),
     "a choice of machines",
 )
-"""Those that the arrays of a `Shop` state in full. A method that uses them all may list these."""
+"""Those that options, holds, dates, arcs and downtime state in full: the `Tasks` of a shop."""
+CYCLIC_FEATURES = ("maximal waits", "blocking")
+"""Those that let a later operation hold up an earlier one, so that orders can contradict."""
+SHOP_FEATURES = (
+    *(*BASIC_FEATURES, *SUM_FEATURES, *CYCLIC_FEATURES),
+    *("capacities", "set-ups", "fixed starts"),
+)
+"""Those that a `Shop` states in full. A method that uses all its parts may list these."""
 FROM, TO, LAG = range(3)
 """The columns of `Shop.arcs`."""
 
@@ -44,6 +52,18 @@ class Tasks(NamedTuple):
     downtime: Ints
 
 
+class Changeovers(NamedTuple):
+    """The set-ups of one resource. Its *kinds* are 0, for any family not listed, and then those."""
+
+    families: Ints  # rising, and beginning with 0, which is no family
+    between: Ints  # kind before, kind after
+    first: Ints  # by kind
+
+    def kinds(self, families: Ints) -> Ints:
+        kinds = np.searchsorted(self.families, families, "right") - 1
+        return np.where(self.families[kinds] == families, kinds, 0)
+
+
 class Shop:
     """All of an instance's operations, those of duration 0 too, numbered job by job.
 
@@ -68,6 +88,8 @@ class Shop:
         self.downtime = np.zeros((0, 2), np.int64)
         """Rows of from and to. A resource's are rising and apart."""
         self.downtime_resource = np.zeros(0, np.int64)
+        self.changeovers: dict[int, Changeovers] = {}
+        """By resource. They lie between any two operations that hold it one after the other."""
         self.last_date = self.idle_time = 0
         """The features' terms of `last_end`: a time to begin at, and time besides the durations."""
 
@@ -88,6 +110,31 @@ class Shop:
     @cached_property
     def deadline(self) -> Ints:
         return np.full(self.size, NO_DATE)
+
+    @cached_property
+    def fixed_start(self) -> Ints:
+        """Or NO_DATE. It is the release too, and the deadline is as tight as it can say."""
+        return np.full(self.size, NO_DATE)
+
+    @cached_property
+    def max_wait(self) -> Ints:
+        """Each arc's TO starts at most this long after its FROM has ended. NO_DATE is no limit."""
+        return np.full(self.size, NO_DATE)
+
+    @cached_property
+    def blocks(self) -> NDArray[np.bool_]:
+        """Whether it stays on its option's machine until the operation numbered next starts."""
+        return np.zeros(self.size, bool)
+
+    @cached_property
+    def family(self) -> Ints:
+        """From 1, or 0 for none."""
+        return np.zeros(self.size, np.int64)
+
+    @cached_property
+    def capacity(self) -> Ints:
+        """By resource: the operations that it serves at once. It is at most `size`."""
+        return np.ones(self.resources, np.int64)
 
     @cached_property
     def arcs(self) -> Ints:
@@ -124,10 +171,29 @@ class Shop:
     def has_choice(self) -> bool:
         return self.option_machine.size > self.size
 
+    @property
+    def is_cyclic(self) -> bool:
+        return any(feature in self.features for feature in CYCLIC_FEATURES)
+
     @cached_property
     def duration(self) -> Ints:
         """Of each operation's shortest option."""
         return np.minimum.reduceat(self.option_duration, self.option_offsets[:-1])
+
+    @cached_property
+    def longest(self) -> Ints:
+        """The duration of each operation's longest option."""
+        if not self.has_choice:
+            return self.option_duration
+        return np.maximum.reduceat(self.option_duration, self.option_offsets[:-1])
+
+    @property
+    def held_twice(self) -> tuple[Ints, Ints]:
+        """Operations, and beside each a resource that it holds and that an option of it is on."""
+        holders, stride = owners_of(self.held_offsets), self.resources
+        options = owners_of(self.option_offsets) * stride + self.option_machine
+        twice = np.isin(holders * stride + self.held, options)
+        return holders[twice], self.held[twice]
 
     @cached_property
     def downtime_offsets(self) -> Ints:
@@ -163,10 +229,7 @@ class Shop:
     @cached_property
     def last_end(self) -> int:
         """No schedule that is shifted left ends later."""
-        longest = self.option_duration
-        if self.has_choice:
-            longest = np.maximum.reduceat(longest, self.option_offsets[:-1])
-        return self.last_date + int(longest.sum()) + self.idle_time
+        return self.last_date + int(self.longest.sum()) + self.idle_time
 
     @cached_property
     def highest_cost(self) -> int:

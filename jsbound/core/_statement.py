@@ -69,6 +69,15 @@ class Statement:
             times[job] = exact_time(value, f"job {self._names[job]}: the {field}", signed=signed)
         return times
 
+    def by_resource(self, key: str, values: str) -> Iterator[tuple[int, str, Any]]:
+        """The number, name and value of each entry of a key that maps machines to `values`."""
+        numbers = {str(label): number for label, number in self.numbers.items()}
+        for name, value in by_name(self.keys.get(key), f"the {key}", "machine", values).items():
+            if name not in numbers:
+                verb = "are" if key.endswith("s") else "is"
+                raise InputError(f"there {verb} {key} for {name}, which no operation uses")
+            yield numbers[name], name, value
+
     def at(self, operation: int) -> "_Place":
         """A context that puts the operation's place before an error."""
         return _Place(self.terms, operation)
@@ -145,6 +154,18 @@ def listed(value: Any, what: str) -> list[Any]:
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
         return list(value)
     raise InputError(f"{what} must be a list, not {value!r}")
+
+
+def by_name(given: Any, what: str, keys: str, values: str) -> dict[str, Any]:
+    """A mapping, or None, with its keys as they print."""
+    if given is not None and not isinstance(given, Mapping):
+        raise InputError(f"{what} must map each {keys} to {values}")
+    named: dict[str, Any] = {}
+    for key, value in (given or {}).items():
+        if str(key) in named:
+            raise InputError(f"{what} has two entries for the {keys} {key}")
+        named[str(key)] = value
+    return named
 
 
 def pair_in(value: Any) -> Sequence[Any] | None:

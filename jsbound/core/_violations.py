@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jsbound.core._plans import Plan, holdings
+from jsbound.core._plans import Plan, holdings, leaving_times
 from jsbound.core._shop import Shop
 from jsbound.core._times import Ints, time_of
 
@@ -42,6 +42,11 @@ class Trial:
         self.ends = self.starts + self.scaled(shop.option_duration[self.options])
         self.holders, self.resources = holdings(shop, self.options)
 
+    def until(self, holders: Ints, resources: Ints) -> NDArray[Any]:
+        """When these operations leave the resources beside them."""
+        plan = Plan(self.starts, self.options)
+        return leaving_times(self.shop, plan, self.ends, holders, resources)
+
     def scaled(self, ticks: Ints) -> NDArray[Any]:
         """The shop's times in the unit of the schedule's."""
         return ticks if self._scale == 1 else ticks.astype(object) * self._scale
@@ -66,8 +71,12 @@ class Trial:
         exact = time_of(time, self.shop.terms.ticks_per_unit * self._scale)
         return str(exact) if isinstance(exact, int) else f"{exact:f}"
 
-    def span(self, operation: int) -> str:
-        return f"from {self.time(self.starts[operation])} to {self.time(self.ends[operation])}"
+    def span(self, operation: int, resource: int) -> str:
+        """For how long it holds the resource."""
+        start, end = self.starts[operation], self.ends[operation]
+        [until] = self.until(np.array([operation]), np.array([resource]))
+        stay = f", blocking it until {self.time(until)}" if until > end else ""
+        return f"from {self.time(start)} to {self.time(end)}{stay}"
 
 
 def _before_zero(trial: Trial) -> Iterator[Violation]:
@@ -93,7 +102,9 @@ def _overlaps(trial: Trial) -> Iterator[Violation]:
     order = np.lexsort((_narrow(trial.starts[trial.holders]), _narrow(trial.resources)))
     holders, resources = trial.holders[order], trial.resources[order]
     starts, terms, job = trial.starts[holders[1:]], trial.shop.terms, trial.shop.job
-    clash = (resources[:-1] == resources[1:]) & (trial.ends[holders[:-1]] > starts)
+    clash = (resources[:-1] == resources[1:]) & (trial.until(holders, resources)[:-1] > starts)
+    if trial.shop.capacity.max() > 1:
+        clash &= trial.shop.capacity[resources[1:]] == 1
     for at in trial.earliest(clash, starts):
         pair = holders[at : at + 2].tolist()
         if resources[at] < len(terms.machines):
@@ -101,7 +112,8 @@ def _overlaps(trial: Trial) -> Iterator[Violation]:
         else:  # a job in any order
             who = f"job {terms.jobs[job[pair[0]]]}"
             parts = [f"on machine {terms.machines[trial.machine(i)]}" for i in pair]
-        first, second = (f"{part} {trial.span(i)}" for part, i in zip(parts, pair, strict=True))
+        spans = [trial.span(i, resources[at]) for i in pair]
+        first, second = map(" ".join, zip(parts, spans, strict=True))
         yield Violation(starts[at], f"{who} does two things at once: {first} and {second}")
 
 

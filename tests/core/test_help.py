@@ -23,4 +23,4 @@ def test_help_shows_no_private_parameter_or_module(name):
 
 def test_help_keeps_the_public_parameters():
     text = pydoc.render_doc(jsbound.Instance.from_jobs, renderer=pydoc.plaintext)
-    assert "from_jobs(jobs: " in text and "objective: 'str | None' = None) -> 'Instance'" in text
+    assert "from_jobs(jobs: " in text and "objective: 'str | None' = None, " in text

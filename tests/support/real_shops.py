@@ -105,7 +105,7 @@ def best_value(shop):
     states = {frozenset()}
     for _ in range(count):
         states = {state | {step} for state in states for step in _steps(shop, dict(state))}
-    return min((_value(shop, dict(state)) for state in states), default=None)
+    return min((objective_of(shop, dict(state)) for state in states), default=None)
 
 
 def value_of(shop, instance, starts, machines):
@@ -121,7 +121,7 @@ def value_of(shop, instance, starts, machines):
         assert not _stoppages(shop, held, start, end)
     for a, b in combinations(runs.values(), 2):
         assert not a[2] & b[2] or a[1] <= b[0] or b[1] <= a[0]
-    return _value(shop, runs)
+    return objective_of(shop, runs)
 
 
 def _steps(shop, runs):
@@ -166,7 +166,7 @@ def _stoppages(shop, held, start, end):
     return [to for since, to in spans if since < end and start < to]
 
 
-def _value(shop, runs):
+def objective_of(shop, runs):
     if (objective := shop.get("objective")) in SUMS:
         total = 0
         for j, job in enumerate(shop["jobs"]):

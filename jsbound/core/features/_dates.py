@@ -46,16 +46,20 @@ class Dates(Feature):
         details.put_times(details.jobs, "release", self.job_release, 0)
         details.put_times(details.jobs, "deadline", self.job_deadline, NO_DATE)
 
+    def of_operations(self, shop: Shop) -> tuple[Ints, Ints]:
+        """The release and the deadline of each, with its job's."""
+        release = np.maximum(self.release, self.job_release[shop.job])
+        return release, np.minimum(self.deadline, self.job_deadline[shop.job])
+
     def add_to(self, shop: Shop) -> None:
-        shop.release = np.maximum(self.release, self.job_release[shop.job])
-        shop.deadline = np.minimum(self.deadline, self.job_deadline[shop.job])
+        shop.release, shop.deadline = self.of_operations(shop)
         shop.last_date = max(shop.last_date, int(shop.release.max()))
 
     def validate(self, shop: Shop) -> None:
         terms = shop.terms
         for place, release, deadline in (
             (lambda job: f"job {terms.jobs[job]}", self.job_release, self.job_deadline),
-            (terms.place, shop.release, shop.deadline),
+            (terms.place, *self.of_operations(shop)),
         ):
             for wrong in np.flatnonzero(deadline < release)[:1].tolist():
                 raise InputError(
@@ -64,11 +68,12 @@ class Dates(Feature):
                 )
 
     def violations(self, trial: Trial) -> Iterator[Violation]:
-        shop, starts, ends = trial.shop, trial.starts, trial.ends
-        release, deadline = trial.scaled(shop.release), trial.scaled(shop.deadline)
-        for early in trial.earliest((shop.release > 0) & (starts < release), starts):
+        starts, ends = trial.starts, trial.ends
+        given_release, given_deadline = self.of_operations(trial.shop)
+        release, deadline = trial.scaled(given_release), trial.scaled(given_deadline)
+        for early in trial.earliest((given_release > 0) & (starts < release), starts):
             text = f"{trial.name(early)} starts at {trial.time(starts[early])}, before its release"
             yield Violation(starts[early], f"{text} at {trial.time(release[early])}")
-        for late in trial.earliest((shop.deadline < NO_DATE) & (ends > deadline), ends):
+        for late in trial.earliest((given_deadline < NO_DATE) & (ends > deadline), ends):
             text = f"{trial.name(late)} ends at {trial.time(ends[late])}, after its deadline"
             yield Violation(ends[late], f"{text} of {trial.time(deadline[late])}")

@@ -1,6 +1,6 @@
 """Downtime: spans in which a resource does no work. An operation must fit between two."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -21,16 +21,10 @@ class Downtime(Feature):
 
     @classmethod
     def read(cls, statement: Statement) -> Self | None:
-        given = statement.keys.get("downtime")
-        if given is not None and not isinstance(given, Mapping):
-            raise InputError("the downtime must map each machine to a list of (from, to)")
-        by_name = {str(label): number for label, number in statement.numbers.items()}
         resources, spans = [], []
-        for label, own in (given or {}).items():
-            if str(label) not in by_name:
-                raise InputError(f"there is downtime for {label}, which no operation uses")
+        for resource, label, own in statement.by_resource("downtime", "a list of (from, to)"):
             for span in _spans(own, f"the downtime of {label}"):
-                resources.append(by_name[str(label)])
+                resources.append(resource)
                 spans.append(span)
         return cls(np.array(resources, np.int64), np.array(spans, object)) if spans else None
 
@@ -60,13 +54,13 @@ class Downtime(Feature):
             first, end = shop.downtime_offsets[resource : resource + 2]
             since, until = trial.scaled(shop.downtime[first:end]).T
             holders = trial.holders[trial.resources == resource]
-            starts = trial.starts[holders]
+            starts, ends = trial.starts[holders], trial.until(holders, np.array(resource))
             # The spans are rising and apart, so the first that ends after a start decides.
             span = np.minimum(np.searchsorted(until, starts, "right"), until.size - 1)
-            hit = (starts < until[span]) & (since[span] < trial.ends[holders])
+            hit = (starts < until[span]) & (since[span] < ends)
             for at in trial.earliest(hit, starts):
                 down = f"from {trial.time(since[span[at]])} to {trial.time(until[span[at]])}"
-                runs = f"{trial.name(holders[at])} runs {trial.span(holders[at])}"
+                runs = f"{trial.name(holders[at])} runs {trial.span(holders[at], resource)}"
                 yield Violation(
                     starts[at], f"{trial.resource(resource)} is down {down}, but {runs}"
                 )
