@@ -1,7 +1,7 @@
 """The bound by prices, for sums: the Lagrangian relaxation of the resources (Fisher 1973).
 
 Let each resource charge a price for each tick of its time. The jobs of a schedule never use a
-resource together, so they pay at most the price of all its uptime. Hence, for any prices,
+unit together, so they pay at most the price of all units' uptime. Hence, for any prices,
 
     cost of the schedule  >=  sum over the jobs of (term + payments)  -  price of all uptime,
 
@@ -87,6 +87,7 @@ class Market:
 
     def __init__(self, shop: Shop, chains: Chains, grid: Grid) -> None:
         self.grid, self.supply = grid, _supply(shop, grid)
+        self._units = shop.capacity
         self._rough = Paths(chains, grid, shop.resources, _ROUGH)
         self._exact = Paths(chains, grid, shop.resources)
         latest = int(grid.lines[-1]) + grid.width - int(chains.on_time.min())
@@ -97,7 +98,7 @@ class Market:
         """Rounded down to fractions with one denominator, and lowered if they would overflow."""
         scale, factor = self._most_scale, 0.0
         if highest := prices.max():
-            affordable = MOST_MONEY / 2 / (prices.sum() * self.grid.width)
+            affordable = MOST_MONEY / 2 / ((self._units @ prices).sum() * self.grid.width)
             scale = min(scale, max(1, int(min(_HIGHEST_PRICE / highest, affordable))))
             factor = min(scale, affordable)
         return Prices(scale, self.grid.origin, self.grid.width, (prices * factor).astype(np.int64))
@@ -136,11 +137,11 @@ def _stage(
 
 
 def _supply(shop: Shop, grid: Grid) -> Ints:
-    """By resource and span: the time that it has to sell."""
+    """By resource and span: the time that it has to sell, on all its units."""
     times = np.tile(grid.lines, shop.resources)
     if shop.downtime.size:
         times = uptime_until(shop, np.arange(shop.resources).repeat(grid.spans + 1), times)
-    return np.diff(times.reshape(shop.resources, -1))
+    return np.diff(times.reshape(shop.resources, -1)) * shop.capacity[:, None]
 
 
 def _most_spans(shop: Shop, chains: Chains) -> int:
@@ -156,6 +157,7 @@ def _busy_until(shop: Shop, chains: Chains) -> int:
     """A guess: the fullest resource's work, after the last chain could have ended."""
     options = np.diff(chains.option_offsets)[owners_of(chains.option_offsets)]
     load = np.bincount(chains.use, (chains.duration / options)[owners_of(chains.use_offsets)])
+    load /= shop.capacity[: load.size]
     np.add.at(load, shop.downtime_resource, np.diff(shop.downtime).ravel())
     ends = (chains.earliest + chains.lead + shop.duration)[chains.end - 1]
     return int(ends.max()) + ceil(load.max())

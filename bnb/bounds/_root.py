@@ -47,7 +47,11 @@ def root_bound(shop: Shop) -> tuple[int, tuple[Ints, ...]]:
     weights: tuple[Ints, ...] = ()
     if shop.has_choice:
         equal = np.ones(shop.resources, np.int64)
-        near = workload_bound(shop, equal, bound) if shop.last_end * equal.size < 2**62 else bound
+        near = (
+            workload_bound(shop, equal, bound)
+            if shop.last_end * int(shop.capacity.sum()) < 2**62
+            else bound
+        )
         weights = workload_weights(shop, near)
     return max([bound, *(workload_bound(shop, weight, bound) for weight in weights)]), weights
 
@@ -55,22 +59,28 @@ def root_bound(shop: Shop) -> tuple[int, tuple[Ints, ...]]:
 def _preemptive_bound(shop: Shop, starts: Ints, least: int) -> int:
     """The first horizon from `least` in which each resource can do the work that it is sure to get.
 
-    Its clock stops during downtime. Tails then depend on the horizon, so that takes a bisection.
+    Its clock stops during downtime, and runs as many times as fast as it has units. Tails then
+    depend on the horizon, so that takes a bisection.
     """
     holders, resources = _certain_holdings(shop)
     if not holders.size:
         return least
     alone = job_shop_from(shop.duration[holders], np.arange(holders.size), resources)
     # Nothing ends after `last_end`, so no tail needs to be below minus that.
-    tails = np.maximum(shop.tail[holders], -shop.last_end)
-    if not shop.downtime.size:
-        alone = alone._replace(head=starts[holders], tail=tails + shop.last_end)
-        return max(least, tightest_machine(alone)[0] - shop.last_end)
-    alone = alone._replace(head=uptime_until(shop, resources, starts[holders]))
+    tails, units = np.maximum(shop.tail[holders], -shop.last_end), shop.capacity[resources]
+    most = int(units.max()) * shop.last_end
+    if not shop.downtime.size and units.max() == 1:
+        alone = alone._replace(head=starts[holders], tail=tails + most)
+        return max(least, tightest_machine(alone)[0] - most)
+
+    def clock(times: Ints) -> Ints:
+        return units * (uptime_until(shop, resources, times) if shop.downtime.size else times)
+
+    alone = alone._replace(head=clock(starts[holders]))
 
     def fits(horizon: int) -> bool:
-        due = uptime_until(shop, resources, np.minimum(shop.latest[holders], horizon - tails))
-        return tightest_machine(alone._replace(tail=shop.last_end - due))[0] <= shop.last_end
+        due = clock(np.minimum(shop.latest[holders], horizon - tails))
+        return tightest_machine(alone._replace(tail=most - due))[0] <= most
 
     return least + bisect_left(range(least, shop.highest_cost + 1), True, key=fits)
 

@@ -19,12 +19,14 @@ def workload_weights(shop: Shop, horizon: int) -> tuple[Ints, ...]:
     group = _groups(shop)
     labels, sizes = np.unique(group, return_counts=True)
     shared = labels[np.argsort(-sizes, kind="stable")][: min(_MOST_SETS, (sizes > 1).sum())]
-    capacity = np.maximum(capacities(shop, horizon), 1)
+    supply = np.maximum(_supplies(shop, horizon), 1)
     found = []
     for label in shared:
         members = group == label
-        finest = min(_FINEST, (2**62 - 1) // (shop.last_end + 1) // int(members.sum()))
-        weights = np.rint(_duals(shop, members, capacity) * finest).astype(np.int64)
+        finest = min(
+            _FINEST, (2**62 - 1) // (shop.last_end + 1) // int(shop.capacity[members].sum())
+        )
+        weights = np.rint(_duals(shop, members, supply) * finest).astype(np.int64)
         if weights.any():
             found.append(weights // np.gcd.reduce(weights))
     return tuple(found)
@@ -37,15 +39,15 @@ def workload_bound(shop: Shop, weights: Ints, least: int) -> int:
     fits = shop.last_end + 1
     while least < fits:
         horizon = (least + fits) // 2
-        if weights @ capacities(shop, horizon) >= work:
+        if weights @ _supplies(shop, horizon) >= work:
             fits = horizon
         else:
             least = horizon + 1
     return least
 
 
-def capacities(shop: Shop, horizon: int) -> Ints:
-    """Each machine's time from its first head to its last deadline, less its downtime."""
+def _supplies(shop: Shop, horizon: int) -> Ints:
+    """Each machine's time from its first head to its last deadline, less downtime, on all units."""
     lasting = shop.option_duration > 0
     owner, machine = owners_of(shop.option_offsets)[lasting], shop.option_machine[lasting]
     first = np.full(shop.resources, shop.last_end)
@@ -56,7 +58,7 @@ def capacities(shop: Shop, horizon: int) -> Ints:
     inside = np.clip(shop.downtime, first[down, None], last[down, None])
     time = last - first
     np.subtract.at(time, down, inside[:, 1] - inside[:, 0])
-    return time
+    return time * shop.capacity
 
 
 def _groups(shop: Shop) -> Ints:
@@ -72,7 +74,7 @@ def _groups(shop: Shop) -> Ints:
         group = joined[joined]
 
 
-def _duals(shop: Shop, members: np.ndarray, capacity: Ints) -> np.ndarray:
+def _duals(shop: Shop, members: np.ndarray, supply: Ints) -> np.ndarray:
     """Scaled to at most 1. The LP's columns are the options' shares, then the common fill."""
     options = np.flatnonzero(members[shop.option_machine])
     if options.size > _MOST_OPTIONS:
@@ -94,7 +96,7 @@ def _duals(shop: Shop, members: np.ndarray, capacity: Ints) -> np.ndarray:
     matrix = lp.a_matrix_
     matrix.start_ = np.append(2 * np.arange(lp.num_col_), shares.size + machines.size)
     matrix.index_ = np.append(np.column_stack((operation, row)), np.arange(operations, lp.num_row_))
-    matrix.value_ = np.append(shares, -capacity[machines] / capacity[machines].max())
+    matrix.value_ = np.append(shares, -supply[machines] / supply[machines].max())
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
     solver.setOptionValue("presolve", "off")

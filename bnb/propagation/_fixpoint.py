@@ -2,8 +2,10 @@
 
 from jsbound.bnb.propagation._nogoods import Watches, forget, wake
 from jsbound.bnb.propagation._state import (
+    CALM,
     GROUPS,
     RULES_DUE,
+    SETTLED,
     STALE,
     WOKEN,
     Layout,
@@ -16,8 +18,10 @@ from jsbound.bnb.propagation.rules import (
     earliest_overlap,
     filter_row,
     first_split,
+    follow,
+    on_row,
     reset_windows,
-    settle,
+    settler,
     sweep,
     unsettle,
 )
@@ -25,6 +29,7 @@ from jsbound.core import NONE, Ints
 from jsbound.runtime import inline, peek, routine, signed
 
 _sweep_rules, _rule_violation = sweep(RULES), first_split(RULES)
+_settle, _row_rules = settler(follow(RULES)), on_row(RULES)
 
 
 @inline
@@ -44,9 +49,10 @@ def propagate(layout: Layout, state: State, watches: Watches, frame: int, stop: 
     That takes a third fewer rows than to settle each machine, or each direction, before going on.
     """
     agenda = state.agenda
+    agenda[SETTLED] = agenda[CALM] = 0
     side, group = 0, -1
     while not peek(stop, 0):
-        if not settle(layout, state, frame):
+        if not _settle(layout, state, frame):
             return False
         if agenda[WOKEN]:
             agenda[WOKEN] -= 1
@@ -61,7 +67,9 @@ def propagate(layout: Layout, state: State, watches: Watches, frame: int, stop: 
             agenda[unsigned(STALE + side)] &= ~(1 << group)
             row = 2 * group + side
             while row < len(layout.rows):
-                if not filter_row(layout, state, frame, row):
+                if not (
+                    _row_rules(layout, state, frame, row) and filter_row(layout, state, frame, row)
+                ):
                     return False
                 row += 2 * GROUPS
         elif agenda[RULES_DUE]:
@@ -75,9 +83,12 @@ def propagate(layout: Layout, state: State, watches: Watches, frame: int, stop: 
 
 @inline
 def violation(layout: Layout, state: State, frame: int) -> tuple[int, int]:
-    """A forward slot and a time to split it at, or NONE if the heads are a schedule."""
+    """The decision to try first, as a code and a time. The code is NONE at a schedule."""
+    code, time = _rule_violation(layout, state, frame)
+    if code != NONE:
+        return code, time
     slot, time = earliest_overlap(layout, state)
-    return _rule_violation(layout, state, frame) if slot == NONE else (slot, time)
+    return NONE if slot == NONE else 2 * layout.variable_of[slot], time
 
 
 @inline

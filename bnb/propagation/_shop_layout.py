@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jsbound.bnb.propagation._state import (
     COUNT,
@@ -16,13 +17,37 @@ from jsbound.bnb.propagation._state import (
     Links,
     aligned,
 )
+from jsbound.bnb.propagation._users import Users, users_of
 from jsbound.bnb.propagation._vector import lane_for, lanes_of
 from jsbound.bnb.propagation.rules import RULES, Places, tables_of
-from jsbound.core import NONE, Ints, Plan, Shop, offsets_of, owners_of, plan_from_starts, starts_in
+from jsbound.core import (
+    NONE,
+    Ints,
+    Plan,
+    Shop,
+    offsets_of,
+    owners_of,
+    plan_from_starts,
+    pooled,
+    starts_in,
+)
 
 
 def shop_layout(shop: Shop, ceiling: int, weights: Sequence[Ints] = ()) -> Layout:
-    """For horizons up to `ceiling`. Each of `weights` has a weight per resource."""
+    """For horizons up to `ceiling`. Each of `weights` has a weight per resource.
+
+    The variables of a pool's options get spare slots, which no rule reads and no split names.
+    """
+    if not (form := pooled(shop)):
+        return _layout(shop, ceiling, weights, 0)
+    is_live = _is_live(shop)
+    layout = _layout(form.shop, ceiling, weights, np.count_nonzero(~is_live))
+    variables = np.argsort(~is_live, kind="stable")
+    variable_of = np.where(layout.variable_of == NONE, NONE, variables[layout.variable_of])
+    return layout._replace(slot_of=np.argsort(variables), variable_of=variable_of)
+
+
+def _layout(shop: Shop, ceiling: int, weights: Sequence[Ints], spare: int) -> Layout:
     size, sizes = shop.job.size, np.diff(shop.option_offsets)
     owner = owners_of(shop.option_offsets)
     chooses = sizes > 1
@@ -35,20 +60,13 @@ def shop_layout(shop: Shop, ceiling: int, weights: Sequence[Ints] = ()) -> Layou
     frame = max(frame, int(down[:, 1].max(initial=0)))
     duration = np.minimum(shop.option_duration, frame + 1)  # a longer one fits no better
 
-    # What may occupy a resource: an option, an operation under whichever option, or downtime.
-    holder, resources = owners_of(shop.held_offsets), shop.resources
-    own = ~np.isin(owner * resources + shop.option_machine, holder * resources + shop.held)
-    on_machine = np.flatnonzero(own & (duration > 0))
-    resource = np.concatenate((shop.option_machine[on_machine], shop.held, down_resource))
-    longest = np.maximum.reduceat(duration, shop.option_offsets[:-1])
-    loads = np.zeros(resources, np.int64)
-    lengths = (duration[on_machine], longest[holder], down[:, 1] - down[:, 0])
-    np.add.at(loads, resource, np.concatenate(lengths))
-    lane = lane_for(max(frame + 1, int(loads.max())))
+    users = users_of(shop)
+    user_resource, is_hold = owners_of(users.offsets), users.option == NONE
+    lane = lane_for(_largest_value(shop, users, frame))
     lanes = lanes_of(lane)
 
     variables = size + chosen.size
-    half = -(-variables // lanes) * lanes
+    half = -(-(variables + spare) // lanes) * lanes
     parts = (2 * half, size, choosers.size, choosers.size, 3 * chosen.size, 3 * len(down))
     _, length_cells, tail_cells, count_cells, option_cells, down_cells, end = offsets_of(parts)
     operation = np.arange(size)
@@ -64,23 +82,42 @@ def shop_layout(shop: Shop, ceiling: int, weights: Sequence[Ints] = ()) -> Layou
     root[of_operation[:, LENGTH]] = np.minimum(shop.duration, frame + 1)
     root[of_option[chosen, LENGTH]] = -duration[chosen]
     root[half + flag_of[chosen]] = frame - 1
-    root[of_downtime] = np.column_stack((down[:, 0], frame - down[:, 1], lengths[2]))
+    root[of_downtime] = np.column_stack((down[:, 0], frame - down[:, 1], down[:, 1] - down[:, 0]))
     owners = np.full(root.size, END, np.uint32)
     owners[of_operation] = operation[:, None]
     owners[half + operation] = operation
     owners[of_option] = owner[:, None]
     owners[flag_of[chosen]] = owners[half + flag_of[chosen]] = owner[chosen]
+    owners[variables:half] = owners[half + variables : 2 * half] = 0
 
     # A resource with one member needs no rule, and gets no rows.
-    counts = np.bincount(resource, minlength=resources)
-    group_bit = np.where(counts > 1, 1 << (np.cumsum(counts > 1) - 1) % GROUPS, 0)
-    members = np.concatenate((of_option[on_machine], of_operation[holder], of_downtime))
-    rows = np.zeros((2 * np.count_nonzero(counts > 1), 3), np.uint32)
-    rows[:, FIRST_SLOT] = offsets_of(counts)[:-1][counts > 1].repeat(2)
-    rows[:, COUNT] = counts[counts > 1].repeat(2)
-    option_groups = group_bit[shop.option_machine] * own
-    groups = np.where(chooses, 0, option_groups[shop.option_offsets[:-1]])
-    np.bitwise_or.at(groups, holder, group_bit[shop.held])
+    resource = np.concatenate((user_resource, down_resource))
+    counts = np.bincount(resource, minlength=shop.resources)
+    has_rows = counts > 1
+    has_rows[list(shop.changeovers)] = True
+    has_rows &= np.diff(users.offsets) > 0
+    group_bit = np.where(has_rows, 1 << (np.cumsum(has_rows) - 1) % GROUPS, 0)
+    of_user = np.where(is_hold[:, None], of_operation[users.operation], of_option[users.option])
+    members = np.concatenate((of_user, of_downtime))
+    rows = np.zeros((2 * np.count_nonzero(has_rows), 3), np.uint32)
+    rows[:, FIRST_SLOT] = offsets_of(counts)[:-1][has_rows].repeat(2)
+    rows[:, COUNT] = counts[has_rows].repeat(2)
+    option_groups, groups = np.zeros_like(owner), np.zeros(size, np.int64)
+    option_groups[users.option[~is_hold]] = group_bit[user_resource[~is_hold]]
+    leaver = users.operation + (shop.blocks[users.operation] & ~is_hold)
+    is_certain = is_hold | ~chooses[users.operation]
+    for watcher, watches in ((users.operation, is_certain), (leaver, leaver > users.operation)):
+        np.bitwise_or.at(groups, watcher[watches], group_bit[user_resource[watches]])
+
+    denial = np.where(flag_of == NONE, NONE, half + flag_of)
+    seats = np.column_stack((of_user, users.operation, leaver)).astype(np.uint32)
+    places = Places(
+        of_operation, of_option, denial, users, seats, np.flatnonzero(has_rows), frame, lane
+    )
+    tables = tables_of(RULES, shop, places, weights)
+    for rule, table in zip(RULES, tables, strict=True):
+        if table and rule.takes_over:
+            rows[rule.takes_over(table).repeat(2), COUNT] = 0
 
     firsts = (offsets_of(sizes * chooses), shop.successors.offsets, shop.predecessors.offsets)
     operations = np.column_stack((np.pad(of_operation, ((0, 1), (0, 0))), *firsts))
@@ -88,7 +125,6 @@ def shop_layout(shop: Shop, ceiling: int, weights: Sequence[Ints] = ()) -> Layou
     slots[:, MIRROR] = np.roll(np.arange(2 * half), half)
     fixed = aligned(2 * half, lane)
     fixed.reshape(2, half)[:, :size] = root[of_operation[:, LENGTH]] * ~chooses
-    denial = np.where(flag_of == NONE, NONE, half + flag_of)
     return Layout(
         slot_of=np.arange(variables),
         variable_of=np.tile(np.where(np.arange(half) < variables, np.arange(half), NONE), 2),
@@ -115,15 +151,39 @@ def shop_layout(shop: Shop, ceiling: int, weights: Sequence[Ints] = ()) -> Layou
             choosers=(np.cumsum(chooses) - chooses).astype(np.uint32),
             owners=owners,
             members=members[np.argsort(resource, kind="stable")].astype(np.uint32),
-            rules=tables_of(RULES, shop, Places(of_operation, of_option, denial), weights),
+            rules=tables,
         ),
     )
+
+
+def _largest_value(shop: Shop, users: Users, frame: int) -> int:
+    """Half of what the rules may reach: the time of all units, or all that may occupy one."""
+    resource, is_hold = owners_of(users.offsets), users.option == NONE
+    lengths = np.where(is_hold, shop.longest[users.operation], users.least).clip(0, frame + 1)
+    loads = np.zeros(shop.resources, np.int64)
+    np.add.at(loads, resource, lengths)
+    np.add.at(loads, shop.downtime_resource, np.diff(shop.downtime.clip(0, frame)).ravel())
+    for machine, table in shop.changeovers.items():
+        kinds = table.kinds(shop.family[users.operation[users.of(machine)]])
+        loads[machine] += table.between.max(axis=0)[kinds].sum()
+    return max(int(shop.capacity.max()) * (frame + 1), int(loads.max()))
+
+
+def _is_live(shop: Shop) -> NDArray[np.bool_]:
+    """By variable: whether it is one of the pooled form too."""
+    form = pooled(shop)
+    assert form
+    is_live = np.diff(form.shop.option_offsets)[operations_of(shop)] > 1
+    is_live[: shop.size] = True
+    return is_live
 
 
 def plan_of(shop: Shop, values: Ints) -> Plan:
     """The schedule in which the variables have these values."""
     if shop.is_job_shop:
         return plan_from_starts(shop, values)
+    if form := pooled(shop):
+        return form.stated_plan(shop, plan_of(form.shop, values[_is_live(shop)]))
     size, sizes = shop.job.size, np.diff(shop.option_offsets)
     taken = np.ones(shop.option_machine.size, bool)
     taken[np.repeat(sizes > 1, sizes)] = values[size:] > 0

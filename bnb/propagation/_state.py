@@ -45,6 +45,7 @@ HEAD, TAIL, LENGTH = 0, 1, 2
 FIRST_OPTION, FIRST_SUCCESSOR, FIRST_PREDECESSOR = 3, 4, 5
 # Positions in State.agenda.
 STALE, WOKEN, QUEUE_FRONT, QUEUED, RULES_DUE, HORIZON = 0, 2, 3, 4, 5, 6
+SETTLED, CALM = 7, 8  # of this propagation: the operations so far, and whether that is too many
 # Machine m is in group m % GROUPS, so that the stale rows of a direction are the bits of one word.
 GROUPS = 62
 # Where State.lists has a row's durations, tails, earliest ends, and durations plus tails. A vector
@@ -137,7 +138,7 @@ def new_state(layout: Layout) -> State:
         alarms=aligned(slots, lane),
         woken=aligned(slots, np.uint32),
         awake=aligned(slots, np.uint8),
-        agenda=aligned(7, np.int64),
+        agenda=aligned(9, np.int64),
         order=aligned(width, np.uint32),
         table=np.empty((TABLE_ROWS, 4 * widest if widest > WIDE else 0), np.int64),
         lists=_new_lists(lane),

@@ -196,13 +196,12 @@ def _split(workspace: Workspace, frame: int) -> bool:
     choice, slot = best_choice(layout, cells, choices, scan, activity.merits, frame)
     if choice != NONE:
         time = signed(choices.thresholds[choice])
-        side = first_side(choices, choice, layout.variable_of[slot])
+        variable = layout.variable_of[slot]
+        code = 2 * variable + first_side(choices, choice, variable)
     else:  # the thresholds are too coarse to finish a schedule
-        slot, time = violation(layout, state, frame)
-        side = 0
-        if slot == NONE:
+        code, time = violation(layout, state, frame)
+        if code == NONE:
             return False
-    code = 2 * layout.variable_of[slot] + side
     top = unsigned(cursor[DEPTH])
     stack.steps[top, CODE], stack.steps[top, TIME] = code, time
     stack.steps[top, CHOICE], stack.steps[top, PENDING] = choice, 1

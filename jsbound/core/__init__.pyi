@@ -28,6 +28,7 @@ from ._plans import (
     starts_in as starts_in,
     turns_of as turns_of,
 )
+from ._pools import pooled as pooled
 from ._result import Progress as Progress, Result as Result
 from ._schedule import Schedule as Schedule
 from ._shifting import shifted_left as shifted_left

@@ -10,13 +10,24 @@ Those that run at nearly every change are built into the loop of `_fixpoint.py`:
 Every other is a `Rule`, as `_rule.py` defines it, and is listed here.
 """
 
+from jsbound.bnb.propagation.rules._capacities import CAPACITIES
+from jsbound.bnb.propagation.rules._downtime import DOWNTIME
+from jsbound.bnb.propagation.rules._lags import LAGS
+from jsbound.bnb.propagation.rules._pairs import PAIRS
 from jsbound.bnb.propagation.rules._rows import earliest_overlap, filter_row
-from jsbound.bnb.propagation.rules._rule import Places, first_split, sweep, tables_of
+from jsbound.bnb.propagation.rules._rule import (
+    Places,
+    first_split,
+    follow,
+    on_row,
+    sweep,
+    tables_of,
+)
 from jsbound.bnb.propagation.rules._sums import SUMS
-from jsbound.bnb.propagation.rules._windows import raise_head, reset_windows, settle, unsettle
+from jsbound.bnb.propagation.rules._windows import raise_head, reset_windows, settler, unsettle
 from jsbound.bnb.propagation.rules._workload import WORKLOAD
 from jsbound.core import BASIC_FEATURES
 
-RULES = (SUMS, WORKLOAD)
-FEATURES = (*BASIC_FEATURES, *(feature for rule in RULES for feature in rule.features))
+RULES = (SUMS, WORKLOAD, LAGS, DOWNTIME, PAIRS, CAPACITIES)
+FEATURES = (*BASIC_FEATURES, *dict.fromkeys(name for rule in RULES for name in rule.features))
 """Those that the search knows."""

@@ -4,6 +4,8 @@ Raising a cell only queues its operation. `settle_queue` then brings the operati
 line with each other, and passes the change on along its arcs.
 """
 
+from collections.abc import Callable
+
 from jsbound.bnb.propagation._state import (
     END,
     FIRST_OPTION,
@@ -61,32 +63,47 @@ def raise_cell(layout: Layout, state: State, frame: int, cell: int, head: int) -
     return True
 
 
-def settle_queue(layout: Layout, state: State, frame: int) -> bool:
-    """Return False if an operation has no room. First in, first out keeps the work polynomial."""
+def settling(follow: Callable[..., bool]) -> Callable[[Layout, State, int], bool]:
+    """`follow` is what the listed rules do with an operation whose cells have changed."""
+
+    def settle_queue(layout: Layout, state: State, frame: int) -> bool:
+        """Return False if one has no room. First in, first out keeps the work polynomial."""
+        while state.agenda[QUEUED]:
+            operation = signed(state.scratch.queue[unsigned(state.agenda[QUEUE_FRONT])])
+            if not (
+                _settle(layout, state, frame, operation) and follow(layout, state, frame, operation)
+            ):
+                return False
+        return True
+
+    return settle_queue
+
+
+@inline
+def _settle(layout: Layout, state: State, frame: int, operation: int) -> bool:
+    """Take it from the front of the queue."""
     links, cells, agenda, half = layout.links, state.cells, state.agenda, layout.duration.size // 2
     table, queue = links.operations, state.scratch.queue
-    while agenda[QUEUED]:
-        operation = signed(queue[unsigned(agenda[QUEUE_FRONT])])
-        at, following = unsigned(operation), unsigned(operation + 1)
-        end = cells[at] + layout.duration[at]
-        if table[at, FIRST_OPTION] != table[following, FIRST_OPTION]:
-            end = settle_options(layout, state, frame, operation)
-            if end == NONE:
-                return False
-        agenda[QUEUE_FRONT] = agenda[QUEUE_FRONT] + 1 if agenda[QUEUE_FRONT] + 1 < queue.size else 0
-        agenda[QUEUED] -= 1
-        agenda[RULES_DUE] = 1
-        state.scratch.queued[at] = 0
-        mark_stale(state, links.groups[at])
-        for arc in range(table[at, FIRST_SUCCESSOR], table[following, FIRST_SUCCESSOR]):
-            later, lag = links.successors[unsigned(arc)], links.successor_lags[unsigned(arc)]
-            if not raise_cell(layout, state, frame, signed(later), end + lag):
-                return False
-        tail = cells[unsigned(half + operation)] + layout.duration[at]
-        for arc in range(table[at, FIRST_PREDECESSOR], table[following, FIRST_PREDECESSOR]):
-            earlier, lag = links.predecessors[unsigned(arc)], links.predecessor_lags[unsigned(arc)]
-            if not raise_cell(layout, state, frame, signed(table[earlier, TAIL]), tail + lag):
-                return False
+    at, following = unsigned(operation), unsigned(operation + 1)
+    end = cells[at] + layout.duration[at]
+    if table[at, FIRST_OPTION] != table[following, FIRST_OPTION]:
+        end = settle_options(layout, state, frame, operation)
+        if end == NONE:
+            return False
+    agenda[QUEUE_FRONT] = agenda[QUEUE_FRONT] + 1 if agenda[QUEUE_FRONT] + 1 < queue.size else 0
+    agenda[QUEUED] -= 1
+    agenda[RULES_DUE] = 1
+    state.scratch.queued[at] = 0
+    mark_stale(state, links.groups[at])
+    for arc in range(table[at, FIRST_SUCCESSOR], table[following, FIRST_SUCCESSOR]):
+        later, lag = links.successors[unsigned(arc)], links.successor_lags[unsigned(arc)]
+        if not raise_cell(layout, state, frame, signed(later), end + lag):
+            return False
+    tail = cells[unsigned(half + operation)] + layout.duration[at]
+    for arc in range(table[at, FIRST_PREDECESSOR], table[following, FIRST_PREDECESSOR]):
+        earlier, lag = links.predecessors[unsigned(arc)], links.predecessor_lags[unsigned(arc)]
+        if not raise_cell(layout, state, frame, signed(table[earlier, TAIL]), tail + lag):
+            return False
     return True
 
 

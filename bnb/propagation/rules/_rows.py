@@ -1,6 +1,7 @@
 """Handing a machine's operations to the rules, and their deductions back to the state."""
 
 from jsbound.bnb.propagation._state import (
+    CALM,
     COUNT,
     FIRST_SLOT,
     LENGTH,
@@ -99,7 +100,7 @@ def _gathered(layout: Layout, state: State, number: int) -> RowView:
     count, present = _gather(layout, state, number, -never(state.cells))
     if count > WIDE and present < count:
         count, present = _gather(layout, state, number, 0)
-    count = count if present and count > 1 else 0
+    count = count if present and count > 1 and not state.agenda[CALM] else 0
     zero = splat(state.cells, 0)
     store(scratch.row, count, zero)
     store(scratch.row, mirror + count, zero)

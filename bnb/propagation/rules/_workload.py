@@ -21,7 +21,7 @@ from jsbound.runtime import inline
 # Columns of Workloads.options, after the cells of its HEAD and TAIL: the slot that denies it (or
 # NONE), its row of `machines`, its weighted duration, and the row after its operation's last.
 _DENIAL, _MACHINE, _COST, _NEXT = 2, 3, 4, 5
-_WEIGHT, _FIRST_SPAN, _END_SPAN = range(3)  # columns of Workloads.machines
+_WEIGHT, _FIRST_SPAN, _END_SPAN = range(3)  # of Workloads.machines; that of all its units
 _DEAR = 2**62
 
 
@@ -52,7 +52,9 @@ def _new_table(shop: Shop, places: Places, weights: Sequence[Ints]) -> Workloads
         following = np.searchsorted(owner[counted], owner, "right") + sum(map(len, options))
         options.append(np.column_stack((cells, denial, machine, cost, following))[counted])
         spans = shop.downtime_offsets
-        machines.append(np.column_stack((weight, spans[:-1], spans[1:]))[weight > 0])
+        machines.append(
+            np.column_stack((weight * shop.capacity, spans[:-1], spans[1:]))[weight > 0]
+        )
     return Workloads(
         offsets=offsets_of([len(part) for part in options[1:]]),
         options=np.ascontiguousarray(np.concatenate(options)),
