@@ -43,18 +43,20 @@ def by_type(functions: dict[type, Callable[..., Any]]) -> Callable[..., Any]:
     return call
 
 
-def each_by_type(functions: dict[type, Callable[..., bool]]) -> Callable[[Any, Any], bool]:
+def each_by_type(functions: dict[type, Callable[..., bool] | None]) -> Callable[..., bool]:
     """For a tuple of named tuples: whether the function for each one's class holds, in turn."""
 
-    def call(tables: Any, other: Any) -> bool:
-        return all(functions[type(table)](table, other) for table in tables)
+    def call(tables: Any, *others: Any) -> bool:
+        chosen = ((functions[type(table)], table) for table in tables)
+        return all(function(table, *others) for function, table in chosen if function)
 
     @overload(call, jit_options=_INLINE, strict=False)
-    def unrolled(tables: Any, other: Any) -> Callable[[Any, Any], bool]:
+    def unrolled(tables: Any, *others: Any) -> Callable[..., bool]:
         if not len(tables):
-            return lambda tables, other: True
-        first = functions[tables[0].instance_class]
-        return lambda tables, other: first(tables[0], other) and call(tables[1:], other)
+            return lambda tables, *others: True
+        if not (first := functions[tables[0].instance_class]):
+            return lambda tables, *others: call(tables[1:], *others)
+        return lambda tables, *others: first(tables[0], *others) and call(tables[1:], *others)
 
     return call
 

@@ -1,6 +1,6 @@
 """Refuting a horizon of a sum by prices. docs/specifications/certificate-prices.md has the proof.
 
-No two operations use a resource at once, so together they pay at most the price of all uptime.
+No two operations use a unit at once, so together they pay at most the price of all units' uptime.
 Each chain's payments and its share of its job's term are at least those of its cheapest path.
 """
 
@@ -74,7 +74,8 @@ def refute_by_prices(shop: Tables, horizon: int, body: bytes, allowance: Allowan
     per_line = (sum(1 + len(step.options) for step in chain.steps) for chain in chains)
     allowance.spend(max(per_line, default=0) * (prices.spans + 1))
     paid = sum(_cheapest_path(chain, prices, criterion.name == "late-jobs") for chain in chains)
-    earned = sum(prices.of_uptime(shop, resource) for resource in prices.rows)
+    units = shop.units.tolist()
+    earned = sum(units[resource] * prices.of_uptime(shop, resource) for resource in prices.rows)
     if paid - earned <= horizon * prices.scale:
         raise Rejected("the prices do not refute their horizon")
 

@@ -13,7 +13,7 @@ from jsbound.checker._inline import inline
 from jsbound.checker._jit import by_type, entry
 from jsbound.checker._job_shop_rules import JobShopWindows, job_order, narrow_job_shop
 from jsbound.checker._machine import Indices, Times
-from jsbound.checker._shop_rules import narrow_shop
+from jsbound.checker._shop_rules import narrow_shop, set_thorough
 from jsbound.checker._shop_windows import ShopWindows, decide
 from jsbound.core import Ints
 
@@ -29,6 +29,9 @@ AnyWindows: TypeAlias = JobShopWindows | ShopWindows
 
 _raise = by_type({JobShopWindows: job_order, ShopWindows: decide})
 _narrow = by_type({JobShopWindows: narrow_job_shop, ShopWindows: narrow_shop})
+_thorough = by_type(
+    {JobShopWindows: inline(lambda w, is_thorough: False), ShopWindows: set_thorough}
+)
 
 
 @inline
@@ -186,6 +189,9 @@ def replay(
             at_root = count
             _copy(w.low, saved[ring])
         node, after = _number(nodes, at)
+        if count != FAILED and node == CLOSED and _thorough(w, True):
+            continue
+        _thorough(w, False)
         if count != FAILED and node >= FIRST_SPLIT:
             time, at = _number(nodes, after)
             path[depth, 0], path[depth, 1], path[depth, 2] = node - FIRST_SPLIT, time, count

@@ -8,7 +8,7 @@ import numpy as np
 from jsbound.checker._records import Rejected
 from jsbound.checker._shop_windows import ShopWindows, new_shop_windows
 from jsbound.checker._tables import Assignment, Tables
-from jsbound.checker.rules import RULES, Rule
+from jsbound.checker.rules import RULES, Rule, with_pools
 from jsbound.core import InputError, Instance, Ints
 
 
@@ -76,9 +76,12 @@ class ShopProblem(Tables):
 
     def windows(self, horizon: int, weights: list[Ints]) -> ShopWindows:
         """At the root of a tree."""
-        replayed = (rule.replayed for rule in self._rules if rule.replayed)
-        tables = tuple(each.new_table(self, horizon, weights) for each in replayed)
-        return new_shop_windows(self, horizon, tables)
+        shop, rules = with_pools(self), self._rules
+        if shop.pools or any(rule.is_rare for rule in rules):
+            rules = [*RULES]
+        replayed = (rule.replayed for rule in rules if rule.replayed)
+        tables = tuple(each.new_table(shop, horizon, weights) for each in replayed)
+        return new_shop_windows(shop, horizon, tables)
 
 
 def _counted(table: Ints) -> bytes:

@@ -27,6 +27,7 @@ from jsbound.core import Ints
 
 # The columns of a slot, which is what may occupy a resource: four places in `low`, and a row.
 HEAD, TAIL, TAKEN, LENGTH, ROW = range(5)
+IS_THOROUGH, SETTLED = range(2)
 
 
 class ShopWindows(NamedTuple):
@@ -48,11 +49,13 @@ class ShopWindows(NamedTuple):
     arc_start: Ints  # by side of an operation
     arcs: Ints  # rows: the side of a start or end that lies beyond it, and the lag
     held_start: Ints  # by operation
-    held: Indices  # its resources, as their forward rows
+    held: Indices  # its resources, and those that it keeps blocked, as their forward rows
     row_start: Ints
     members: Indices  # each row's slots, in any order
     downtime: int  # the slot of the first span
     further: tuple[Any, ...]  # the table of each further rule that the shop has
+    spared: NDArray[np.bool_]  # by row: only a thorough replay applies the machine rules
+    effort: Ints  # IS_THOROUGH, and the operations SETTLED since the last decision
     # Scratch:
     lineup: Lineup
     visited: Indices  # the slots in `lineup`
@@ -113,9 +116,10 @@ def new_shop_windows(shop: Tables, horizon: int, further: tuple[Any, ...]) -> Sh
     pairs = _lay_out(shop)
     low, slots = _root_bounds(shop, pairs, frame), _slots(shop, pairs)
 
-    # Where an option's machine is held anyway, the hold stands for both.
-    doubled = np.flatnonzero(np.isin(operation * rows + machine, holder * rows + held))
-    used = np.delete(np.arange(len(slots)), doubled)
+    # The machine rules are for resources of one unit.
+    has_rules = shop.units[slots[:, ROW] // 2] == 1
+    has_rules[: operation.size] &= ~shop.is_held
+    used = np.flatnonzero(has_rules)
     row_start, members = _grouped(rows, slots[used, ROW] + [[0], [1]], np.tile(used, 2))
     widest = int(np.diff(row_start).max())
     # A bound is at most frame + 1. The rules add a resource's load to it, or they compare it, plus
@@ -131,6 +135,9 @@ def new_shop_windows(shop: Tables, horizon: int, further: tuple[Any, ...]) -> Sh
     earlier, later, lag = shop.arcs.T
     arcs = np.vstack((_table(2 * later, lag), _table(pairs.end[earlier] + 1, lag)))
     arc_start, arcs = _grouped(2 * size, np.concatenate((2 * earlier, 2 * later + 1)), arcs)
+    blocked = np.flatnonzero(shop.blocks[operation])
+    watchers = np.concatenate((holder, operation[blocked] + 1))
+    held_start, held = _grouped(size, watchers, np.concatenate((held, machine[blocked])))
     return ShopWindows(
         frame=frame,
         duration=np.zeros(2 * (size + shop.open_options.size), lineup.head.dtype),
@@ -144,12 +151,14 @@ def new_shop_windows(shop: Tables, horizon: int, further: tuple[Any, ...]) -> Sh
         slots=slots.astype(np.uint32),
         arc_start=arc_start,
         arcs=arcs,
-        held_start=np.searchsorted(holder, np.arange(size + 1)),
+        held_start=held_start,
         held=(2 * held).astype(np.uint32),
         row_start=row_start,
         members=members.astype(np.uint32),
         downtime=operation.size + holder.size,
         further=further,
+        spared=np.isin(np.arange(rows) // 2, list(shop.spared)),
+        effort=np.zeros(2, np.int64),
         lineup=lineup,
         visited=np.zeros(widest, np.uint32),
         heads=np.zeros(len(slots), lineup.head.dtype),
@@ -212,9 +221,8 @@ def _slots(shop: Tables, pairs: _Pairs) -> Ints:
 
 def _greatest_load(shop: Tables, rows: int) -> int:
     """All that may occupy one resource, and the longest option twice more."""
-    operation, machine, duration = shop.options.T
-    longest, loads = np.zeros_like(shop.release), np.zeros(rows, np.int64)
-    np.maximum.at(longest, operation, duration)
+    _, machine, duration = shop.options.T
+    longest, loads = shop.longest, np.zeros(rows, np.int64)
     np.add.at(loads, machine, duration)
     np.add.at(loads, shop.holds[:, 1], longest[shop.holds[:, 0]])
     np.add.at(loads, shop.downtime[:, 0], shop.downtime[:, 2] - shop.downtime[:, 1])

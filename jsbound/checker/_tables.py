@@ -3,6 +3,7 @@
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jsbound.core import Instance, Ints
 
@@ -62,6 +63,17 @@ class Tables:
         """The resource that each of the instance's machines is, and then each job; or -1."""
         self.own: dict[str, Ints] = {}
         """By a tag, the table of each rule that those above do not state."""
+        self.capacity: dict[int, int] = {}
+        """The units of each resource that has several."""
+        self.max_wait, self.fixed_start = np.full((2, self.size), NEVER)
+        self.blocks = np.zeros(self.size, bool)
+        self.family = np.zeros(self.size, np.int64)
+        self.setups: dict[int, dict[tuple[int, int], int]] = {}
+        """By resource and by the families before and after. That before the first is -1."""
+        self.pools: dict[int, Ints] = {}
+        """In a replay: further resources, each of which stands for these machines together."""
+        self.spared: set[int] = set()
+        """In a replay: the resources on which only a thorough one applies the machine rules."""
         self.last_date = self.longest_run = 0
         """The rules' terms of `last_end`: a time to begin at, and all that may follow in a row."""
 
@@ -72,7 +84,31 @@ class Tables:
 
     @property
     def resources(self) -> int:
-        return int(self.numbers.max()) + 1
+        return int(self.numbers.max()) + 1 + len(self.pools)
+
+    @property
+    def units(self) -> Ints:
+        """By resource. More than one for each operation would change nothing."""
+        units = np.ones(self.resources, np.int64)
+        units[list(self.capacity)] = list(self.capacity.values())
+        return np.minimum(units, self.size)
+
+    @property
+    def is_cyclic(self) -> bool:
+        """Whether a later operation can hold up an earlier one."""
+        return bool(self.blocks.any() or (self.max_wait != NEVER).any())
+
+    @property
+    def is_held(self) -> NDArray[np.bool_]:
+        """By option: whether its operation holds its machine anyway. The hold stands for both."""
+        return np.isin(self.options[:, :2] @ (2**31, 1), self.holds @ (2**31, 1))
+
+    @property
+    def longest(self) -> Ints:
+        """The duration of each operation's longest option."""
+        longest = np.zeros(self.size, np.int64)
+        np.maximum.at(longest, self.options[:, 0], self.options[:, 2])
+        return longest
 
     @property
     def open_options(self) -> Ints:

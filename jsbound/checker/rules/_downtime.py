@@ -4,7 +4,7 @@ import numpy as np
 
 from jsbound.checker._records import Rejected
 from jsbound.checker._tables import Assignment, Tables
-from jsbound.checker.rules._resources import occupied, overlap
+from jsbound.checker.rules._resources import is_overfull, occupied
 from jsbound.checker.rules._rule import Rule
 from jsbound.core.features import Downtime
 
@@ -23,7 +23,11 @@ def _read(shop: Tables, given: Downtime | None) -> None:
 
 
 def _check(shop: Tables, schedule: Assignment) -> None:
-    if shop.downtime.size and overlap(np.vstack((occupied(shop, schedule), shop.downtime))):
+    if not shop.downtime.size:
+        return
+    work = occupied(shop, schedule)[:, :3]
+    units = np.append(np.ones(len(work), np.int64), shop.units[shop.downtime[:, 0]])
+    if is_overfull(shop, np.vstack((work, shop.downtime)), units):
         raise Rejected("the schedule works on a resource during its downtime")
 
 

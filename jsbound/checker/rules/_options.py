@@ -26,9 +26,7 @@ def _read(shop: Tables, given: Options | None) -> None:
     if given:
         shop.options = np.column_stack((owners(given.offsets), given.machine, given.duration))
     shop.options[:, 1] = shop.number(shop.options[:, 1])
-    longest = np.zeros(shop.size, np.int64)
-    np.maximum.at(longest, shop.options[:, 0], shop.options[:, 2])
-    shop.longest_run += int(longest.sum())
+    shop.longest_run += int(shop.longest.sum())
 
 
 def _check(shop: Tables, schedule: Assignment) -> None:

@@ -1,4 +1,4 @@
-"""Resources: each serves one operation at a time.
+"""Resources: each serves one operation at a time, or as many as it has units.
 
 An operation that takes time occupies its option's machine, and the resources that it *holds*: those
 in its `with`, and its job if that is in any order.
@@ -36,20 +36,24 @@ def _read(shop: Tables, further: Resources | None, jobs: JobOrder | None) -> Non
 
 
 def occupied(shop: Tables, schedule: Assignment) -> Ints:
-    """Rows of a resource, from and to."""
+    """Rows of a resource, from, to and an operation. One that blocks stays on its machine."""
     holds = distinct(shop.options[schedule.option, :2], shop.holds)
     holder, held = holds[(schedule.end > schedule.start)[holds[:, 0]]].T
-    return np.column_stack((held, schedule.start[holder], schedule.end[holder]))
+    stays = shop.blocks[holder] & (held == shop.options[schedule.option[holder], 1])
+    until = np.maximum(schedule.end[holder], schedule.start[holder + stays])
+    return np.column_stack((held, schedule.start[holder], until, holder))
 
 
-def overlap(spans: Ints) -> bool:
-    """Whether two such rows, none of which is empty, are on one resource at one time."""
-    on, since, until = spans[np.lexsort((spans[:, 1], spans[:, 0]))].T
-    return bool(((on[:-1] == on[1:]) & (until[:-1] > since[1:])).any())
+def is_overfull(shop: Tables, spans: Ints, units: Ints) -> bool:
+    """Whether such rows, which take these units, ever need more than a resource has."""
+    on, time, change = np.tile(spans[:, 0], 2), spans[:, 1:3].T.ravel(), np.append(units, -units)
+    order = np.lexsort((change, time, on))
+    return bool((change[order].cumsum() > shop.units[on[order]]).any())
 
 
 def _check(shop: Tables, schedule: Assignment) -> None:
-    if overlap(occupied(shop, schedule)):
+    spans = occupied(shop, schedule)
+    if is_overfull(shop, spans, np.ones(len(spans), np.int64)):
         raise Rejected("the schedule overlaps on a resource")
 
 

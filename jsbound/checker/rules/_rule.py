@@ -9,15 +9,23 @@ from jsbound.core.features import Feature
 
 
 class Replayed(NamedTuple):
-    """A rule's part in the replay. It runs whenever the built-in rules are at rest."""
+    """A rule's part in the replay.
+
+    The compiled functions take the table and the `ShopWindows`. They raise bounds, and return False
+    if there is no schedule. In a thorough replay they must be monotone, and reach the fixpoint of
+    the search.
+    """
 
     table: type
-    """A named tuple of all that `narrow` needs. Each replay has its own copy, to write in."""
+    """A named tuple of all that they need. Each replay has its own copy, to write in."""
     new_table: Callable[[Tables, int, list[Ints]], Any]
     """Make one for a horizon, and for the weights of the certificate."""
-    narrow: Callable[..., bool]
-    """Compiled, with the table and the `ShopWindows`. It raises bounds by `decide`, and returns
-    False if there is no schedule. It must be monotone, and reach the fixpoint of the search."""
+    narrow: Callable[..., bool] | None = None
+    """It runs whenever the built-in rules are at rest."""
+    on_row: Callable[..., bool] | None = None
+    """It also gets each stale row."""
+    on_operation: Callable[..., bool] | None = None
+    """It also gets each operation that has been settled."""
 
 
 class Rule(NamedTuple):
@@ -33,3 +41,6 @@ class Rule(NamedTuple):
     replayed: Replayed | None = None
     always: bool = False
     """Otherwise a shop without any of its features neither runs nor compiles it."""
+    is_rare: bool = False
+    """Each mix of rules is compiled anew. So a shop that needs a rare one replays all the rules
+    there are, and each `new_table` must do without its `read`."""

@@ -63,7 +63,7 @@ class Costs(NamedTuple):
 
 
 def _new_table(shop: Tables, horizon: int, weights: list[Ints]) -> Costs:
-    jobs = shop.own[shop.criterion.name]
+    jobs = shop.own.get(shop.criterion.name, np.zeros((0, 4), np.int64))
     return Costs(horizon, shop.criterion.name == "late-jobs", jobs, np.zeros(len(jobs), np.int64))
 
 

@@ -21,13 +21,13 @@ from jsbound.checker._tables import Tables
 from jsbound.checker.rules._rule import Replayed, Rule
 from jsbound.core import Ints
 
-_SUM = 2  # a column of `capacity`, after HEAD and TAIL
+_SUM = 2  # a column of `uptime`, after HEAD and TAIL
 
 
 class Weighing(NamedTuple):
     record_start: Ints  # delimits the records in `records`
-    records: Ints  # rows: a resource and its weight
-    capacity: Ints  # scratch, by resource
+    records: Ints  # rows: a resource, its weight, and its units
+    uptime: Ints  # scratch, by resource
     weight: Ints  # likewise; zeros between uses
 
 
@@ -44,7 +44,8 @@ def weights_in(shop: Tables, body: bytes) -> Ints:
     option, weight = pairs.T
     if ((option < 0) | (option >= len(shop.options)) | (weight <= 0)).any():
         raise Rejected("a weights record has an option or a weight out of range")
-    if sum(weight.tolist()) * (shop.last_end + 1) >= 2**62:
+    units = shop.units[shop.options[option, 1]]
+    if (weight.astype(object) @ units.astype(object)) * (shop.last_end + 1) >= 2**62:
         raise Rejected("the weights of a record are too large")
     if np.unique(shop.options[option, 1]).size < option.size:
         raise Rejected("a weights record names a machine twice")
@@ -53,10 +54,11 @@ def weights_in(shop: Tables, body: bytes) -> Ints:
 
 def _new_table(shop: Tables, horizon: int, weights: list[Ints]) -> Weighing:
     option, weight = np.concatenate((np.empty((0, 2), np.int64), *weights)).T
+    machine = shop.options[option, 1]
     return Weighing(
         record_start=np.cumsum([0, *map(len, weights)]),
-        records=np.column_stack((shop.options[option, 1], weight)),
-        capacity=np.zeros((shop.resources, 3), np.int64),
+        records=np.column_stack((machine, weight, shop.units[machine])),
+        uptime=np.zeros((shop.resources, 3), np.int64),
         weight=np.zeros(shop.resources, np.int64),
     )
 
@@ -65,12 +67,12 @@ def _new_table(shop: Tables, horizon: int, weights: list[Ints]) -> Weighing:
 def _narrow(table: Weighing, w: ShopWindows) -> bool:
     records, weight = table.records, table.weight
     if table.record_start.size > 1:
-        _measure(w, table.capacity)
+        _measure(w, table.uptime)
     for record in range(table.record_start.size - 1):
         listed, slack = range(table.record_start[record], table.record_start[record + 1]), 0
         for at in listed:
             weight[records[at, 0]] = records[at, 1]
-            slack += records[at, 1] * table.capacity[records[at, 0], _SUM]
+            slack += records[at, 1] * records[at, 2] * table.uptime[records[at, 0], _SUM]
         widest = 0
         for operation in range(w.order.size):
             least, most = _costs(w, weight, operation)
@@ -105,19 +107,19 @@ def _costs(w: ShopWindows, weight: Ints, operation: int) -> tuple[int, int]:
 
 
 @inline
-def _measure(w: ShopWindows, capacity: Ints) -> None:
+def _measure(w: ShopWindows, uptime: Ints) -> None:
     """A machine's time from its options' least head to their least tail, less its downtime."""
-    for machine in range(len(capacity)):
-        capacity[machine, HEAD] = capacity[machine, TAIL] = w.frame
+    for machine in range(len(uptime)):
+        uptime[machine, HEAD] = uptime[machine, TAIL] = w.frame
     for option in range(w.option_start[-1]):
         if w.low[of_slot(w, option, LENGTH)] > 0 and not is_absent(w, option):
-            least = capacity[np.uint32(of_slot(w, option, ROW) >> 1)]
+            least = uptime[np.uint32(of_slot(w, option, ROW) >> 1)]
             least[HEAD] = min(least[HEAD], int(w.low[of_slot(w, option, HEAD)]))
             least[TAIL] = min(least[TAIL], int(w.low[of_slot(w, option, TAIL)]))
-    for least in capacity:
+    for least in uptime:
         least[_SUM] = max(0, w.frame - least[HEAD] - least[TAIL])
     for span in w.slots[w.downtime :]:
-        least = capacity[span[ROW] >> 1]
+        least = uptime[span[ROW] >> 1]
         head, tail = max(least[HEAD], w.low[span[HEAD]]), max(least[TAIL], w.low[span[TAIL]])
         least[_SUM] -= max(0, w.frame - int(head) - int(tail))
 

@@ -55,8 +55,11 @@ class Families(Feature):
             for index in np.flatnonzero(families).tolist():
                 entries[index]["family"] = self.labels[families[index] - 1]
 
+    def of_operations(self, job: Ints) -> Ints:
+        return np.where(self.family > 0, self.family, self.job_family[job])
+
     def add_to(self, shop: Shop) -> None:
-        shop.family = np.where(self.family > 0, self.family, self.job_family[shop.job])
+        shop.family = self.of_operations(shop.job)
 
 
 @dataclass(eq=False, repr=False)
@@ -71,8 +74,10 @@ class Setups(Feature):
             return None
         families = Families.read(statement)
         labels = families.labels if families else ()
-        numbers: dict[str | None, int] = {label: k for k, label in enumerate(labels, 1)}
-        numbers[None] = IDLE
+        numbers: dict[str | None, int] = {None: IDLE}
+        if families:
+            used = families.of_operations(owners_of(statement.terms.job_offsets))
+            numbers |= {labels[k - 1]: k for k in np.unique(used[used > 0]).tolist()}
         rows, times = [], []
         for resource, machine, before, after, value in entries:
             for label in (before, after):

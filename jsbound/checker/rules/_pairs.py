@@ -1,0 +1,196 @@
+"""The rules of order, for set-ups, blocking and maximal waits: pairs, neighbours and cycles.
+
+In a mirrored row, *to leave* and *to start* swap their roles, so the pair rule is written once.
+"""
+
+import numpy as np
+
+from jsbound.checker._inline import inline
+from jsbound.checker._shop_windows import (
+    HEAD,
+    LENGTH,
+    SETTLED,
+    TAIL,
+    ShopWindows,
+    is_absent,
+    of_slot,
+    raise_side,
+)
+from jsbound.checker._tables import NEVER
+from jsbound.checker._users import ABSENT, FAR, LEAVER, OPERATION, PRESENT, SLOT, presence, times_of
+from jsbound.checker.rules._families import families
+from jsbound.checker.rules._gaps import (
+    DIRECT,
+    DIRECT_TO,
+    EARLIEST,
+    GAPS_FROM,
+    GAPS_TO,
+    GIVES,
+    LATEST,
+    LEAVES,
+    NONE,
+    STATE,
+    TOURS,
+    Orders,
+    new_orders,
+)
+from jsbound.checker.rules._rule import Replayed, Rule
+from jsbound.core import Ints
+
+
+@inline
+def _line_up(table: Orders, w: ShopWindows, row: int) -> tuple[Ints, Ints]:
+    """Fill in `times`, and return the row's users and their entries."""
+    first, end = table.users.start[row >> 1], table.users.start[(row >> 1) + 1]
+    users, times = table.users.rows[first:end], table.times
+    for j in range(len(users)):
+        _, length, deadline, leaves = times_of(w, users[j])
+        latest, times[STATE, j] = deadline - length, presence(w, users[j])
+        if row & 1:
+            leaves, latest = w.frame - latest, w.frame - leaves
+        times[LEAVES, j], times[LATEST, j] = leaves, latest
+        times[GIVES, j] = latest if times[STATE, j] == PRESENT else FAR
+    return users, table.entries[first:end]
+
+
+@inline
+def _on_row(table: Orders, w: ShopWindows, row: int) -> bool:
+    """If i cannot come before j, it starts after j has left, plus the gap."""
+    places, times, lists = table.resources[row >> 1], table.times, table.lists
+    if places[EARLIEST] == NONE:
+        return True
+    users, entries = _line_up(table, w, row)
+    for i in range(len(users)):
+        if times[STATE, i] != ABSENT:
+            to, back = entries[i, GAPS_TO], entries[i, GAPS_FROM]
+            to, back = (back, to) if row & 1 else (to, back)
+            bound = 0 if row & 1 else lists[places[EARLIEST] + i]
+            for j in range(len(users)):
+                follows = (times[LEAVES, i] + lists[np.uint64(to + j)] > times[GIVES, j]) & (j != i)
+                bound = max(bound, times[LEAVES, j] + lists[np.uint64(back + j)] if follows else 0)
+            _raise(w, users[i], row & 1, bound)
+    return places[TOURS] == NONE or families(table, w, row, users, entries)
+
+
+@inline
+def _raise(w: ShopWindows, user: Ints, is_mirrored: int, bound: int) -> None:
+    """Its start, or the time from its leaving to the frame."""
+    raise_side(w, of_slot(w, user[SLOT], TAIL if is_mirrored else HEAD), bound)
+    if is_mirrored and user[LEAVER] != user[OPERATION] and presence(w, user) == PRESENT:
+        raise_side(w, 2 * user[LEAVER] + 1, bound)
+
+
+@inline
+def _can_precede(table: Orders, entries: Ints, a: int, b: int) -> bool:
+    times = table.times
+    return bool(times[LEAVES, a] + table.lists[entries[a, GAPS_TO] + b] <= times[LATEST, b])
+
+
+@inline
+def _is_before(table: Orders, entries: Ints, a: int, b: int) -> bool:
+    """For certain. Time 0, as NONE, is before all."""
+    if table.times[STATE, b] != PRESENT or a == NONE:
+        return bool(table.times[STATE, b] == PRESENT)
+    return a != b and table.times[STATE, a] == PRESENT and not _can_precede(table, entries, b, a)
+
+
+@inline
+def _are_neighbours(
+    table: Orders, w: ShopWindows, users: Ints, entries: Ints, a: int, b: int
+) -> bool:
+    """No other user can come between them, not even one that may yet take time."""
+    for c in range(len(users)):
+        if table.times[STATE, c] == ABSENT:
+            if users[c, SLOT] >= w.option_start[-1] and _longest(w, users[c, OPERATION]):
+                return False
+        elif c != a and c != b and _can_precede(table, entries, c, b):
+            if a == NONE or _can_precede(table, entries, a, c):
+                return False
+    return True
+
+
+@inline
+def _longest(w: ShopWindows, operation: int) -> int:
+    longest = 0
+    for option in range(w.option_start[operation], w.option_start[operation + 1]):
+        if not is_absent(w, option):
+            longest = max(longest, int(w.low[of_slot(w, option, LENGTH)]))
+    return longest
+
+
+@inline
+def _direct_setups(table: Orders, w: ShopWindows) -> bool:
+    times = table.times
+    for resource in range(len(table.resources)):
+        if table.resources[resource, DIRECT] == NONE:
+            continue
+        users, entries = _line_up(table, w, 2 * resource)
+        for a in range(NONE, len(users)):
+            place = table.resources[resource, DIRECT] if a == NONE else entries[a, DIRECT_TO]
+            for b in range(len(users)):
+                if _is_before(table, entries, a, b) and _are_neighbours(
+                    table, w, users, entries, a, b
+                ):
+                    setup = table.lists[place + b]
+                    _raise(w, users[b], 0, setup + (0 if a == NONE else times[LEAVES, a]))
+                    if a != NONE:
+                        _raise(w, users[a], 1, w.frame - times[LATEST, b] + setup)
+    return True
+
+
+@inline
+def _no_cycle(table: Orders, w: ShopWindows, operation: int) -> bool:
+    """Now and then, test whether the least distances between starts form a cycle above 0.
+
+    The other rules would find that too, but maybe only a tick at a time. Without such a cycle, no
+    longest path has as many arcs as there are operations (Bellman and Ford).
+    """
+    if not table.patience or w.effort[SETTLED] % table.patience:
+        return True
+    starts = table.starts
+    for i in range(starts.size):
+        starts[i] = w.low[2 * i]
+    for _ in range(starts.size):
+        is_raised = False
+        for i in range(starts.size):
+            for arc in range(w.arc_start[2 * i], w.arc_start[2 * i + 1]):
+                j = w.arcs[arc, 0] >> 1
+                is_raised |= _relax(starts, i, j, int(w.low[w.lengths + i]) + w.arcs[arc, 1])
+                if table.max_wait[i] != NEVER:
+                    is_raised |= _relax(starts, j, i, -_longest(w, i) - table.max_wait[i])
+        for resource in range(len(table.resources)):
+            if table.resources[resource, EARLIEST] != NONE:
+                is_raised |= _relax_orders(table, w, resource)
+        if not is_raised:
+            return True
+        if starts.max() > w.frame:
+            return False
+    return False
+
+
+@inline
+def _relax_orders(table: Orders, w: ShopWindows, resource: int) -> bool:
+    users, entries = _line_up(table, w, 2 * resource)
+    is_raised, has_direct = False, table.resources[resource, DIRECT] != NONE
+    for a in range(len(users)):
+        leaver = users[a, LEAVER]
+        stay = times_of(w, users[a])[1] if leaver == users[a, OPERATION] else 0
+        for b in range(len(users)):
+            if _is_before(table, entries, a, b):
+                gap = table.lists[entries[a, GAPS_TO] + b]
+                if has_direct and _are_neighbours(table, w, users, entries, a, b):
+                    gap = max(gap, table.lists[entries[a, DIRECT_TO] + b])
+                is_raised |= _relax(table.starts, leaver, users[b, OPERATION], stay + gap)
+    return is_raised
+
+
+@inline
+def _relax(starts: Ints, source: int, target: int, distance: int) -> bool:
+    before = starts[target]
+    starts[target] = max(before, min(starts[source] + distance, FAR))
+    return bool(starts[target] > before)
+
+
+PAIRS = Rule(
+    replayed=Replayed(Orders, new_orders, _direct_setups, _on_row, _no_cycle), is_rare=True
+)
