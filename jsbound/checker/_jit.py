@@ -11,14 +11,45 @@ from pathlib import Path
 from typing import Any, cast
 
 import numba
-from numba.core import caching, compiler, serialize
+from numba.core import caching, codegen, compiler, serialize
 from numba.extending import overload, register_jitable
 
 from jsbound.checker._inline import Function, unregistered
 
 _DIGEST_BYTES = 32
 _OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True}
-_INLINE = {"forceinline": True, **_OPTIONS}
+
+
+class _Deferred(codegen.JITCodeLibrary):
+    """The code of an inlined function, which is optimised only as a part of its `entry`.
+
+    Numba would optimise it, and make machine code of it, anew at each level of calls.
+    """
+
+    def _skip(self, *arguments: Any) -> int:
+        return 0
+
+    _optimize_functions = _optimize_final_module = get_pointer_to_function = set_env = _skip
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    @property
+    def codegen(self) -> "_Deferred":
+        return self
+
+
+class _Deferring(compiler.Compiler):
+    def __init__(self, typing: Any, target: Any, library: None, *others: Any) -> None:
+        super().__init__(typing, target, _Deferred(target.codegen(), "deferred"), *others)
+
+
+_INLINE = {
+    "forceinline": True,
+    "no_cpython_wrapper": True,
+    "pipeline_class": _Deferring,
+    **_OPTIONS,
+}
 
 
 def entry(function: Function) -> Function:
@@ -44,19 +75,22 @@ def by_type(functions: dict[type, Callable[..., Any]]) -> Callable[..., Any]:
 
 
 def each_by_type(functions: dict[type, Callable[..., bool] | None]) -> Callable[..., bool]:
-    """For a tuple of named tuples: whether the function for each one's class holds, in turn."""
+    """For a tuple of named tuples: whether the function for each one's class holds, in turn.
 
-    def call(tables: Any, *others: Any) -> bool:
+    Each gets its named tuple, and then the tuple `others`, unpacked.
+    """
+
+    def call(tables: Any, others: Any) -> bool:
         chosen = ((functions[type(table)], table) for table in tables)
         return all(function(table, *others) for function, table in chosen if function)
 
     @overload(call, jit_options=_INLINE, strict=False)
-    def unrolled(tables: Any, *others: Any) -> Callable[..., bool]:
+    def unrolled(tables: Any, others: Any) -> Callable[..., bool]:
         if not len(tables):
-            return lambda tables, *others: True
+            return lambda tables, others: True
         if not (first := functions[tables[0].instance_class]):
-            return lambda tables, *others: call(tables[1:], *others)
-        return lambda tables, *others: first(tables[0], *others) and call(tables[1:], *others)
+            return lambda tables, others: call(tables[1:], others)
+        return lambda tables, others: first(tables[0], *others) and call(tables[1:], others)
 
     return call
 

@@ -36,10 +36,10 @@ def narrow_shop(w: ShopWindows) -> bool:
             if w.stale[row]:
                 w.stale[row], changed = 0, True
                 is_spared = w.spared[row] and not w.effort[IS_THOROUGH]
-                if not (_row_rules(w.further, w, row) and (is_spared or resource(w, row))):
+                if not (_row_rules(w.further, (w, row)) and (is_spared or resource(w, row))):
                     return False
         if not (changed and has_choices):
-            if not _further_rules(w.further, w):
+            if not _further_rules(w.further, (w,)):
                 return False
             if not w.stale.any():
                 return True
@@ -75,7 +75,7 @@ def _settle_all(w: ShopWindows) -> bool:
                 push(w, int(operation))
                 stale[operation], changed = 0, True
                 w.effort[SETTLED] += 1
-                if not _operation_rules(w.further, w, int(operation)):
+                if not _operation_rules(w.further, (w, int(operation))):
                     return False
         forwards = not forwards
     return True

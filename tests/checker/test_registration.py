@@ -99,7 +99,7 @@ def test_compiled_code_asks_each_table_that_is_there():
     divides = numba.njit(lambda table, number: number % table.step == 0)
     within = numba.njit(lambda table, number: number <= table.most)
     each = each_by_type({Steps: divides, Limit: within})
-    holds = numba.njit(lambda tables, number: each(tables, number))
+    holds = numba.njit(lambda tables, number: each(tables, (number,)))
     assert [n for n in range(1, 9) if holds((Steps(2), Limit(5)), n)] == [2, 4]
     assert [n for n in range(1, 9) if holds((Limit(3),), n)] == [1, 2, 3]
 

@@ -141,7 +141,7 @@ def _violation(
     """Take the earliest user that starts too soon after its neighbour, and settle an order.
 
     That is their own, or else one of either with a third, which may yet come between them. The
-    first branch keeps the order of the heads. The second gains a whole duration, so it cannot creep.
+    first branch keeps the order of the heads. The second gains a duration, so it cannot creep.
     """
     code, time, earliest = NONE, NONE, NO_DATE
     for row in gaps.rows:

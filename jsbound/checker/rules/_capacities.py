@@ -56,18 +56,16 @@ def _new_table(shop: Tables, horizon: int, weights: list[Ints]) -> Crowds:
 
 @inline
 def _on_row(table: Crowds, w: ShopWindows, row: int) -> bool:
-    """Both rules work in both directions. To save time, a row gets one, and its mirror the other."""
+    """Both rules work in both directions. In a quick replay, each of two rows gets one."""
     resource, lists, count = row >> 1, table.lists, 0
     if table.units[resource] == 1:
         return True
     for user in table.users.rows[table.users.start[resource] : table.users.start[resource + 1]]:
-        if (kind := presence(w, user)) != ABSENT:
+        kind = presence(w, user)
+        if kind != ABSENT:
             head, length, deadline, lists[_LEAVES, count] = times_of(w, user)
-            lists[_SLOT, count], lists[_HEAD, count], lists[_LENGTH, count] = (
-                user[SLOT],
-                head,
-                length,
-            )
+            lists[_SLOT, count], lists[_HEAD, count] = user[SLOT], head
+            lists[_LENGTH, count] = length
             lists[_GIVEN, count] = length if kind == PRESENT else 0
             lists[_LATEST, count], lists[_DEADLINE, count] = deadline - length, deadline
             lists[_SUPPLY, count] = _supply(table, resource, deadline)
@@ -200,14 +198,11 @@ def _whole_windows_fit(table: Crowds, resource: int, count: int) -> bool:
 def _supply(table: Crowds, resource: int, time: int) -> int:
     """The time that all units have had by then."""
     first, before = table.span_start[resource], table.down_before
-    if passed := count_up_to(table.since[first : table.span_start[resource + 1]], time):
-        last = first + passed - 1
-        time -= (
-            before[last]
-            - before[first]
-            + min(before[last + 1] - before[last], time - table.since[last])
-        )
-    return int(table.units[resource] * time)
+    last = first + count_up_to(table.since[first : table.span_start[resource + 1]], time) - 1
+    down = 0
+    if last >= first:
+        down = min(before[last + 1], before[last] + time - table.since[last]) - before[first]
+    return int(table.units[resource] * (time - down))
 
 
 CAPACITIES = Rule(

@@ -22,8 +22,8 @@ NONE = -1
 # Columns of Orders.resources, each a place in `lists` or NONE: the list of earliest starts, that of
 # direct set-ups from time 0, and the tours by set of kinds.
 EARLIEST, DIRECT, TOURS = range(3)
-# Columns of Orders.entries. The first three are places of lists: of the gaps from this user to each,
-# of those from each to this, and of the direct set-ups from this.
+# Columns of Orders.entries. The first three are places of lists: of the gaps from this user to
+# each, of those from each to this, and of the direct set-ups from this.
 GAPS_TO, GAPS_FROM, DIRECT_TO, PAD, KIND_BIT = range(5)
 # The rows of Orders.times, in one direction of time. GIVES is LATEST if the user is present.
 STATE, LEAVES, LATEST, GIVES, NEAR, LONG, DUE = range(7)

@@ -39,10 +39,10 @@ from jsbound.core import Ints
 
 
 @inline
-def _line_up(table: Orders, w: ShopWindows, row: int) -> tuple[Ints, Ints]:
-    """Fill in `times`, and return the row's users and their entries."""
-    first, end = table.users.start[row >> 1], table.users.start[(row >> 1) + 1]
-    users, times = table.users.rows[first:end], table.times
+def _line_up(table: Orders, w: ShopWindows, row: int) -> slice:
+    """Fill in `times`, and return the place of the row's users and their entries."""
+    own = slice(table.users.start[row >> 1], table.users.start[(row >> 1) + 1])
+    users, times = table.users.rows[own], table.times
     for j in range(len(users)):
         _, length, deadline, leaves = times_of(w, users[j])
         latest, times[STATE, j] = deadline - length, presence(w, users[j])
@@ -50,7 +50,7 @@ def _line_up(table: Orders, w: ShopWindows, row: int) -> tuple[Ints, Ints]:
             leaves, latest = w.frame - latest, w.frame - leaves
         times[LEAVES, j], times[LATEST, j] = leaves, latest
         times[GIVES, j] = latest if times[STATE, j] == PRESENT else FAR
-    return users, table.entries[first:end]
+    return own
 
 
 @inline
@@ -59,7 +59,8 @@ def _on_row(table: Orders, w: ShopWindows, row: int) -> bool:
     places, times, lists = table.resources[row >> 1], table.times, table.lists
     if places[EARLIEST] == NONE:
         return True
-    users, entries = _line_up(table, w, row)
+    own = _line_up(table, w, row)
+    users, entries = table.users.rows[own], table.entries[own]
     for i in range(len(users)):
         if times[STATE, i] != ABSENT:
             to, back = entries[i, GAPS_TO], entries[i, GAPS_FROM]
@@ -103,8 +104,9 @@ def _are_neighbours(
         if table.times[STATE, c] == ABSENT:
             if users[c, SLOT] >= w.option_start[-1] and _longest(w, users[c, OPERATION]):
                 return False
-        elif c != a and c != b and _can_precede(table, entries, c, b):
-            if a == NONE or _can_precede(table, entries, a, c):
+        elif c != a and c != b:
+            is_after = a == NONE or _can_precede(table, entries, a, c)
+            if is_after and _can_precede(table, entries, c, b):
                 return False
     return True
 
@@ -124,7 +126,8 @@ def _direct_setups(table: Orders, w: ShopWindows) -> bool:
     for resource in range(len(table.resources)):
         if table.resources[resource, DIRECT] == NONE:
             continue
-        users, entries = _line_up(table, w, 2 * resource)
+        own = _line_up(table, w, 2 * resource)
+        users, entries = table.users.rows[own], table.entries[own]
         for a in range(NONE, len(users)):
             place = table.resources[resource, DIRECT] if a == NONE else entries[a, DIRECT_TO]
             for b in range(len(users)):
@@ -153,6 +156,8 @@ def _no_cycle(table: Orders, w: ShopWindows, operation: int) -> bool:
     for _ in range(starts.size):
         is_raised = False
         for i in range(starts.size):
+            if starts[i] > w.frame:
+                return False
             for arc in range(w.arc_start[2 * i], w.arc_start[2 * i + 1]):
                 j = w.arcs[arc, 0] >> 1
                 is_raised |= _relax(starts, i, j, int(w.low[w.lengths + i]) + w.arcs[arc, 1])
@@ -163,14 +168,13 @@ def _no_cycle(table: Orders, w: ShopWindows, operation: int) -> bool:
                 is_raised |= _relax_orders(table, w, resource)
         if not is_raised:
             return True
-        if starts.max() > w.frame:
-            return False
     return False
 
 
 @inline
 def _relax_orders(table: Orders, w: ShopWindows, resource: int) -> bool:
-    users, entries = _line_up(table, w, 2 * resource)
+    own = _line_up(table, w, 2 * resource)
+    users, entries = table.users.rows[own], table.entries[own]
     is_raised, has_direct = False, table.resources[resource, DIRECT] != NONE
     for a in range(len(users)):
         leaver = users[a, LEAVER]
