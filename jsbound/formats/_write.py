@@ -6,8 +6,8 @@ import contextlib
 from itertools import compress
 from pathlib import Path
 
-from jsbound.core import BASIC_FEATURES, InputError, Instance
-from jsbound.core.features import SUM_FEATURES, DueDates, Sums, default_objective
+from jsbound.core import SHOP_FEATURES, InputError, Instance
+from jsbound.core.features import DueDates, Sums, default_objective
 from jsbound.formats._read import parse
 from jsbound.formats.published import WRITERS, cannot_hold, meaning_of
 from jsbound.formats.source import WRITABLE, Options, Source, format_called, try_outputs, write_text
@@ -17,7 +17,7 @@ _BY_SUFFIX = {".csv": "csv", ".tsv": "tsv", ".json": "jsplib", ".fjs": "flexible
 _CAN_HOLD = {
     "flexible": ("a choice of machines",),
     "job-shop-lib": ("release dates", "deadlines", "due dates"),
-    **dict.fromkeys(("json", "csv", "tsv"), (*BASIC_FEATURES, *SUM_FEATURES, "weights")),
+    **dict.fromkeys(("json", "csv", "tsv"), (*SHOP_FEATURES, "weights")),
 }
 """Beyond the job shop."""
 _NOT_TEXT = (".xlsx", ".xls", ".ods", ".zip", ".gz")

@@ -268,9 +268,13 @@ def _side_table(source: Source, name: str, sheet: Sheet) -> list[Table]:
     with source.gathering():
         with contextlib.suppress(*() if is_known else (InputError,)):
             if table := table_in(source, sheet, side_header if is_known else any_header):
-                lines, table.name, table.header_place = table.places, name, f"sheet {name}"
-                table.places = lambda row: f"sheet {name}, row {lines(row)}"
-                table.columns = [replace(each, places=table.places) for each in table.columns]
-                return [table]
+                return [_on_sheet(each, name) for each in (table, *table.others)]
         leave_out_sheet(source, source.title(name), chain(*(row.cells for row in sheet[:200])))
     return []
+
+
+def _on_sheet(table: Table, name: str) -> Table:
+    lines, table.name, table.header_place = table.places, table.name or name, f"sheet {name}"
+    table.places = lambda row: f"sheet {name}, row {lines(row)}"
+    table.columns = [replace(each, places=table.places) for each in table.columns]
+    return table

@@ -20,6 +20,7 @@ _JOB, _STEP, _ORDER = (Title(f"({role})", role) for role in ("job", "operation",
 _LABEL, _PAIR = Title("(name)", "name"), "(pair)"
 _OF_JOB = "\n"
 """Keeps a job's `release` apart from an operation's, until each has a column."""
+_OF_OPERATIONS = {"wait", "max_wait", "with", "after", "before", "blocking", "start"}
 
 _Record: TypeAlias = dict[str, Any]
 
@@ -75,7 +76,8 @@ def table_of_nested(source: Source, jobs: Any) -> Table:
         title, column.places = column.title, table.places
         if title.startswith(_OF_JOB):  # a job's `time` is no duration
             is_misleading = title.may_be(*ROLES, "step") and not title.feature
-            column.title = Title(f"job's {title[1:]}" if is_misleading else title[1:], title.role)
+            owner = "job's " if is_misleading else "job " if title.is_one_of("family") else ""
+            column.title = Title(owner + title[1:], title.role)
     return table
 
 
@@ -98,7 +100,7 @@ def _job(source: Source, name: str, job: Any) -> tuple[_Record, list[Any]]:
     for key, value in fields.items():
         if key == "order" and (source.is_exact or value in ORDERS):
             shared[_ORDER] = value
-        elif source.is_exact and source.title(key).feature in ("wait", "with", "after", "before"):
+        elif source.is_exact and {key, source.title(key).feature} & _OF_OPERATIONS:
             raise source.error(f"job {name}", f"{quoted(key)} belongs to an operation, not a job")
         elif key not in labels:
             shared[_OF_JOB + key] = value

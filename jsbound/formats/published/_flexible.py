@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate, chain, pairwise, takewhile
+from itertools import accumulate, chain, pairwise, permutations, takewhile
 from typing import Any
 
 import numpy as np
 
 from jsbound.formats.published._job_shops import CUT, cells_in, expect_rows, of_pairs, size_of
-from jsbound.formats.source import Ambiguous, Source, Title, counted
+from jsbound.formats.source import Ambiguous, Source, Title, counted, quoted
 from jsbound.formats.syntax import Block, Row
 from jsbound.formats.tables import Routing
 from jsbound.formats.values import cell_text, whole
@@ -27,11 +27,37 @@ def flexible(source: Source, block: Block) -> Routing:
         cut = f"; {CUT}" if row is rows[-1] else ""
         raise source.error(row.line, f"the counts of operations and machines do not add up{cut}")
     operations = [Row(rows[at].line, each) for at, job in enumerate(listed) for each in job]
-    if {len(row.cells) for row in rows[jobs:]} == {len(operations)} and len(rows) > jobs + 1:
-        cause = "matrices of set-up times follow the jobs, and jsbound does not model those"
-        raise source.error(rows[jobs].line, cause, Ambiguous)
-    expect_rows(source, block, rows, jobs, counted(jobs, "job"))
-    return _of_options(source, list(map(len, listed)), operations, machines)
+    has_setups = len(rows) > jobs + 1 and len(rows[jobs].cells) == len(operations)
+    if not has_setups:
+        expect_rows(source, block, rows, jobs, counted(jobs, "job"))
+    routing = _of_options(source, list(map(len, listed)), operations, machines)
+    if has_setups:
+        _add_matrices(routing, rows[jobs:])
+    return routing
+
+
+def _add_matrices(routing: Routing, rows: Sequence[Row]) -> None:
+    """Fattahi's set-ups: for each machine, from each operation in a row to each in a column.
+
+    Pairs that cannot occur hold a filler. There is no set-up before a machine's first operation.
+    """
+    source, job_of, machines = routing.source, routing.job_of, routing.machine_names
+    size, odd = len(job_of), [row for row in rows if len(row.cells) != len(job_of)]
+    if odd or len(rows) != size * len(machines):
+        cause = f"the set-ups of each of {len(machines)} machines need {size} rows of {size}"
+        raise source.error((odd or rows[-1:])[0].line, cause, Ambiguous)
+    families = [f"{job}.{at - routing.jobs[job].start}" for at, job in enumerate(job_of)]
+    for operation, family in enumerate(families):
+        routing.operation_terms[operation]["family"] = family
+    for number, machine in enumerate(machines):
+        for one, two in permutations(routing.operation[routing.machines == number].tolist(), 2):
+            row = rows[number * size + one]
+            if (time := whole(row.cells[two])) is None:
+                cause = f"the set-up {quoted(row.cells[two])} is not a whole number from 0"
+                raise source.error(row.line, cause, Ambiguous)
+            if one < two or job_of[one] != job_of[two]:
+                routing.setups[machine, families[one], families[two]] = time
+    source.note("the matrices give set-ups from row to column; their diagonals were not used")
 
 
 def assembly(source: Source, block: Block) -> Routing:

@@ -10,6 +10,8 @@ import numpy as np
 from jsbound.core import InputError, Instance, Job, Operation, Time
 from jsbound.formats.source import json_text, number_text, table_text
 
+_SHOP_KEYS = ("downtime", "capacity", "setups", "first_setups")
+
 
 def cannot_hold(format: str, what: str, instead: str) -> InputError:
     return InputError(f"the {format} format cannot hold {what}; use {instead}")
@@ -101,7 +103,7 @@ def _flexible(instance: Instance) -> str:
 
 def _table(instance: Instance, delimiter: str) -> str:
     if instance.features:
-        return table_text(_rows_with_features(instance), delimiter)
+        return table_text([*_rows_with_features(instance), *_side_tables(instance)], delimiter)
     rows: list[Sequence[str | Time]] = [("job", "operation", "machine", "duration")]
     machines = instance.machine_names
     for name, job in zip(instance.job_names, instance.jobs, strict=True):
@@ -131,14 +133,15 @@ def _own_json(instance: Instance) -> str:
             each |= each.pop("options")[0]
         lines = ",\n".join(f"      {json_text(_given(each))}" for each in operations)
         texts.append(f'    {head[:-1]}, "operations": [\n{lines}\n    ]}}')
-    keys = _given({"objective": instance.objective, "downtime": instance.downtime or None})
+    keys = {"objective": instance.objective}
+    keys |= {key: value for key in _SHOP_KEYS if (value := getattr(instance, key))}
     lines = "".join(f'  "{key}": {json_text(value)},\n' for key, value in keys.items())
     return f'{{\n{lines}  "jobs": [\n' + ",\n".join(texts) + "\n  ]\n}\n"
 
 
 def _rows_with_features(instance: Instance) -> list[list[Any]]:
     """A header, and a row per option."""
-    rows = []
+    rows, has_setups = [], "set-ups" in instance.features
     for job, operations in _records(instance):
         is_plain = job["order"] == "chain" and "further precedences" not in instance.features
         shared = {f"job {key}": job[key] for key in ("release", "deadline", "due", "weight")}
@@ -149,6 +152,9 @@ def _rows_with_features(instance: Instance) -> list[list[Any]]:
             own |= {f"operation {key}": each[key] for key in ("release", "deadline")}
             after = "; ".join(map("/".join, each["after"] or ())) or None
             own |= {"wait after": each["wait"], "after": after}
+            own |= {"max wait after": each["max_wait"], "fixed start": each["start"]}
+            own["blocking"] = each["blocking"] and "yes"
+            own["family"] = each["family"] or job["family"] if has_setups else None
             first = {"job": job["name"], "step": step, "operation": name}
             rows += [first | option | own | shared for option in each["options"]]
     for machine, spans in instance.downtime.items():
@@ -156,6 +162,17 @@ def _rows_with_features(instance: Instance) -> list[list[Any]]:
     used = set().union(*map(_given, rows))
     titles = [title for title in dict.fromkeys(chain.from_iterable(rows)) if title in used]
     return [titles, *([row.get(title, "") for title in titles] for row in map(_given, rows))]
+
+
+def _side_tables(instance: Instance) -> Iterator[Sequence[Any]]:
+    """Their rows, with an empty one above each table."""
+    if instance.capacity:
+        yield from [(), ("resource", "capacity"), *instance.capacity.items()]
+    rows = [(name, "(start)", row) for name, row in instance.first_setups.items()]
+    rows += [(name, *row) for name, table in instance.setups.items() for row in table.items()]
+    if rows:
+        yield from [(), ("resource", "from", "to", "set-up time")]
+        yield from ((name, before, *entry) for name, before, row in rows for entry in row.items())
 
 
 def _records(instance: Instance) -> Iterator[tuple[dict[str, Any], list[dict[str, Any]]]]:
@@ -171,9 +188,12 @@ def _records(instance: Instance) -> Iterator[tuple[dict[str, Any], list[dict[str
             record["options"] = [{"machine": m, "duration": time} for m, time in _options_of(each)]
             record |= {"with": each.with_ or None, "release": each.release}
             record |= {"deadline": each.deadline, "wait": each.wait or None}
+            record |= {key: getattr(each, key) for key in ("max_wait", "start", "family")}
+            record["blocking"] = each.blocking or None
             records.append(record | {"after": after or None})
         fields = {k: getattr(job, k) for k in ("name", "release", "deadline", "due", "order")}
-        yield fields | {"weight": None if job.weight == 1 else job.weight}, records
+        fields |= {"weight": None if job.weight == 1 else job.weight, "family": job.family}
+        yield fields, records
 
 
 def _given(fields: dict[str, Any]) -> dict[str, Any]:
@@ -207,10 +227,13 @@ def meaning_of(instance: Instance) -> list[Any]:
     found: list[Any] = [instance.job_names, instance.objective, machines]
     ticks, codes = np.unique(instance._ticks, return_inverse=True)
     found += [instance._offsets.tolist(), list(map(instance._time, ticks.tolist())), codes.tolist()]
+    has_setups = "set-ups" in instance.features
     for job in instance.details if instance.features else ():
         found += [job.order, job.due, job.weight]
         for each in _operations_of(job):
             dates = [_date_of(job, each, role) for role in ("release", "deadline")]
             found += [list(_options_of(each)), {*each.with_}, {*each.after}, each.wait, *dates]
+            family = job.family if each.family is None else each.family
+            found += [each.max_wait, each.blocking, each.start, has_setups and family]
     found.append({name: set(spans) for name, spans in instance.downtime.items()})
-    return found
+    return [*found, instance.capacity, instance.setups, instance.first_setups]

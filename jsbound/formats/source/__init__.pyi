@@ -38,8 +38,12 @@ from ._source import (
     stem_of as stem_of,
 )
 from ._titles import (
+    COUNT as COUNT,
     DATES as DATES,
+    FROM as FROM,
+    NEUTRAL as NEUTRAL,
     NOT_MODELLED as NOT_MODELLED,
+    TO as TO,
     UNIT_SECONDS as UNIT_SECONDS,
     Title as Title,
     best_claims as best_claims,

@@ -121,7 +121,7 @@ class Source:
         if "a sum" in said and not self.options.objective:
             self.doubt(None, "a line names a sum as the objective; say which with --objective")
         for what in said & OTHER_PROBLEMS - {"a sum"}:
-            self.doubt(None, f"a line names a variant, and jsbound does not model {what}")
+            self.doubt(None, f"a line names a variant with {what}, which needs a table or JSON")
         for pair in ({"job rows", "job columns"}, {"duration first", "machine first"}):
             said -= pair if pair <= said else set()
         if "by machine" in mentioned and not said & {"by machine", "by step"}:

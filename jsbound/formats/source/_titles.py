@@ -92,6 +92,14 @@ _FEATURES = {
     "wait": r"(waits?|waiting|(time )?lags?|delays?|transport(ation)?|(transfer|travel|move) times?"
     rf"|cool(ing)?|dry(ing)?|cure|curing|rest time|(warte|liege|transport)zeit){_WHEN}( after)?"
     r"( op| operation| time| to next)*",
+    "max_wait": r"max(imum|imal)? ?(wait(ing)?|(time )?lag|delay)( time)?( after)?( time)?"
+    r"|no ?wait",
+    "blocking": r"(is )?blocking",
+    "start": rf"((fixed|frozen|locked|pinned|firm) {_START}|must {_START})( (time|date|at|on))*",
+    "family": r"((set ?up|change ?over) )?family|(set ?up|change ?over) (group|class)"
+    r"|(rust)?familie|rustgruppe",
+    "capacity": r"((machine|resource) )?capacity|kapazitat|machine count"
+    r"|(parallel|identical|(number|no|num) of) (machines|units)",
     "after": r"(predecessors?|precedences?|pre[dc]s?|preceded by|preceding|prev|previous|prior"
     r"|depends( on)?|dependenc(y|ies)|prerequisites?|((comes|starts?|runs) )?after|requires"
     rf"|(must )?follows?|waits? for|blocked by|vorg(a|ae)nger){_WHO}",
@@ -115,12 +123,13 @@ _HARMLESS = re.compile(
 _HINTS = {
     "costs of earliness": r"earliness",
     "weight": r"tardiness|penalt|\blate(ness)? (cost|fee|weight)",
-    "maximal lags": r"\bmax\w* (\w+ )?(wait|lag|delay|gap|idle)|\bno ?wait|shelf life|within",
+    "max_wait": r"\bmax\w* (\w+ )?(wait|lag|delay|gap|idle)|\bno ?wait|shelf life|within",
     "set-up times": r"set ?up|change ?over|\brust|ruest|clean|tear ?down|reglage",
     "overlaps and waits before an operation": r"overlap|queue|(wait|lag|delay)\w* (\w+ )?before",
-    "interruptions and blocking": r"pre ?empt|interrupt|blocking|buffer",
+    "interruptions and buffers": r"pre ?empt|interrupt|buffer",
+    "blocking": r"blocking",
     "quantities": r"quantit|\bqty|(lot|batch) ?size|menge|stuckzahl|anzahl|pieces|^units$|demand",
-    "capacities above one": r"capacit|kapazit|parallel|\bspeed|(number|no) of machines|^copies",
+    "capacity": r"capacit|kapazit|parallel|\bspeed|(number|no) of machines|^copies",
     "downtime": r"\bdown\b|downtime|maintenance|unavailab|not available|outage|breakdown",
     "calendars": r"calendar|kalender|\bbreaks?\b|working (hours|times?)|holiday",
     "release": r"releas|\bready|arriv|earliest|availab|(not?|never) (\w+ ){0,2}(before|earlier)"
@@ -135,10 +144,15 @@ _HINTS = {
     "before": r"succe?ssor|\bsuccs?\b|\bbefore\b|^then\b|feeds|downstream",
     "with": r"operator|worker|\btool|fixture|crane|^also\b",
 }
-NOT_MODELLED: dict[str, int | None] = dict.fromkeys(["costs of earliness", *list(_HINTS)[2:6]], 0)
-"""What jsbound does not model, and the value, if any, with which it changes nothing."""
-NOT_MODELLED |= {"quantities": 1, "capacities above one": 1}
-NOT_MODELLED |= {"maximal lags": None, "calendars": None}
+NOT_MODELLED = ("costs of earliness", *list(_HINTS)[4:6], "calendars")
+NEUTRAL = {"quantities": 1, "capacity": 1, "max_wait": None, "start": None, "calendars": None}
+"""The value, if any, with which a hint's column changes nothing. For the others it is 0."""
+COUNT = r"count|units|copies|quantity|qty|anzahl"
+"""A capacity, but only in a table of resources."""
+_FAMILY = r"( ?(family|job|product|part|item|type|group|colou?r))?"
+FROM = rf"(from|von|previous){_FAMILY}( to)?|family (from|before)"
+TO = rf"(to|nach|next){_FAMILY}|family (to|after)"
+"""The two families of a set-up."""
 DATES = ("release", "deadline", "due")
 _OF_MATRIX = r"((the|matrix|table|of|jobs?|task|op|operations?|processing|process|proc) )*(?:{})"
 _OF_MATRIX += r"( (matrix|table|data|list|array))?( (by|per|on|for|in|of) .*)?"
@@ -205,7 +219,9 @@ class Title(str):
 
     @cached_property
     def hint(self) -> str | None:
-        """The feature that it has a word of: a role, or a key of NOT_MODELLED."""
+        """The constraint that it has a word of. A family alone is none."""
+        if self.feature == "family":
+            return None
         hints, words = list(_HINTS)[: 2 if self.is_harmless else None], _UNIT.sub("", self.words)
         return self.feature or next((x for x in hints if re.search(_HINTS[x], words)), None)
 

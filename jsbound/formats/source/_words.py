@@ -21,7 +21,7 @@ _PHRASES = {
     rf"|(rows?|lines?) {_EACH} (machines?|{_STEP})",
     "duration first": rf"{_TIME} (then |before )?machine( id)?",
     "machine first": rf"machine( id)? (then |before )?{_TIME}",
-    "maximal lags": r"no wait",
+    "maximal waits": r"no wait",
     "blocking": r"(with )?blocking",
     "set-up times": r"(with )?sequence dependent set ?ups?",
     "dates given in prose": r"job \w+ (is )?(released|arrives|ready|due) (at|by|on) (time )?\d+",

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 from typing import TypeAlias
 
-from jsbound.formats.source import Source, Title, best_claims, quoted
+from jsbound.formats.source import COUNT, FROM, Source, Title, best_claims, quoted
 from jsbound.formats.syntax._table import Table
 from jsbound.formats.syntax._text import Row, lines_of
 from jsbound.formats.values import NUMBER, is_unknown
@@ -31,10 +31,16 @@ def header_with(source: Source, *roles: str) -> Header:
 
 
 def side_header(cells: Sequence[str]) -> list[int]:
-    """The header of a table that says more about jobs or machines."""
+    """The header of a table that says more about jobs or machines, or gives set-ups."""
     titles, filled = list(map(Title, cells[:200])), list(filter(None, cells[:200]))
-    keys = best_claims(titles, "job") or best_claims(titles, "machine")
-    says_more = any(t.hint or t.may_be("start") for at, t in enumerate(titles) if at not in keys)
+    machines = best_claims(titles, "machine")
+    keys = best_claims(titles, "job") or machines
+    for at, title in enumerate(titles[: 2 if machines == [0] else 1]):
+        if title.is_one_of(FROM) and filled[2:]:  # a matrix's families may be numbers
+            return [at]
+    others = [title for at, title in enumerate(titles) if at not in keys]
+    says_more = any(t.hint or t.feature or t.may_be("start") for t in others)
+    says_more |= keys == machines and any(title.is_one_of(COUNT) for title in others)
     return keys[:1] if says_more and not any(map(NUMBER.fullmatch, filled)) else []
 
 

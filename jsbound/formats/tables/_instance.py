@@ -6,19 +6,28 @@ from typing import Any
 
 from jsbound.core import InputError, Instance, Job, Operation, Reading, Time
 from jsbound.formats.source import DatedReading, quoted, spelling, valid_text
+from jsbound.formats.tables._capacities import add_own_capacities
 from jsbound.formats.tables._leftovers import account_for_columns
+from jsbound.formats.tables._pacing import add_blocking, add_max_waits, add_starts
 from jsbound.formats.tables._precedences import add_precedences
 from jsbound.formats.tables._resources import add_resources
 from jsbound.formats.tables._routing import Routing
+from jsbound.formats.tables._setups import add_setups, setup_keys
 from jsbound.formats.tables._side_tables import join_side_tables
 from jsbound.formats.tables._times import add_times
 from jsbound.formats.tables._weights import add_weights
 from jsbound.formats.values import NUMBER, as_time, calendar_of
 
+_READERS = (
+    *(join_side_tables, add_precedences, add_times, add_weights),
+    *(add_max_waits, add_blocking, add_starts, add_own_capacities, add_setups, add_resources),
+)
+"""Each may build on those before it."""
+
 
 def instance_of(routing: Routing, path: str | None) -> Instance:
     source = routing.source
-    for read_feature in (join_side_tables, add_precedences, add_times, add_weights, add_resources):
+    for read_feature in _READERS:
         with source.gathering():
             read_feature(routing)
     account_for_columns(routing.table, routing)
@@ -28,7 +37,9 @@ def instance_of(routing: Routing, path: str | None) -> Instance:
     objective = source.options.objective or routing.objective
     has_terms = any(chain(routing.job_terms.values(), routing.operation_terms.values()))
     has_options = routing.operation.size > sum(routing.lengths)
-    is_real = has_terms or has_options or routing.arcs or routing.downtime
+    shared = {name: units for name, units in routing.capacity.items() if units > 1}
+    keys = {"downtime": routing.downtime, "capacity": shared, **setup_keys(routing)}
+    is_real = has_terms or has_options or routing.arcs or any(keys.values())
     jobs = _jobs(routing) if is_real or objective not in (None, "makespan") else None
     if source.causes:
         raise InputError(source.causes.pop())
@@ -37,8 +48,7 @@ def instance_of(routing: Routing, path: str | None) -> Instance:
     how["_machine_names"] = routing.machine_names
     try:
         if jobs is not None:
-            how |= {"downtime": routing.downtime, "objective": objective}
-            return Instance.from_jobs(jobs, name=name, **how)
+            return Instance.from_jobs(jobs, name=name, objective=objective, **keys, **how)
         how |= {"_machines": routing.machines[order], "_ticks": routing.ticks[order]}
         how |= {"_ticks_per_unit": routing.ticks_per_unit, "_job_names": routing.job_names}
         return Instance(_lengths=routing.lengths, _name=name, **how)

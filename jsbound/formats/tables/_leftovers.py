@@ -2,7 +2,7 @@
 
 import re
 
-from jsbound.formats.source import COLUMN_ROLES, DATES, NOT_MODELLED, Title, quoted
+from jsbound.formats.source import COLUMN_ROLES, DATES, NEUTRAL, NOT_MODELLED, Title, quoted
 from jsbound.formats.syntax import Table
 from jsbound.formats.tables._routing import Routing
 from jsbound.formats.values import NUMBER, is_date, is_unknown, whole
@@ -11,7 +11,8 @@ _ABOUT_TIME = r"start|begin|finish|\bends?\b|complet|earl|\blate|\bby$|\bfrom$|t
 _ABOUT_TIME += r"|\bdone\b|\bwindow|^(d|to|stop|ende|fin)$"
 _SAID = {"after": "precedences", "before": "precedences", "with": "further resources"}
 _SAID |= {"alternative": "a choice of machines", "release": "release dates", "due": "due dates"}
-_SAID |= {"weight": "the weights of jobs"}
+_SAID |= {"weight": "the weights of jobs", "max_wait": "maximal waits", "start": "fixed starts"}
+SETUP_TABLE = "Set-ups between families go in a table of Machine, From, To and Time"
 SIMPLE_TABLE = "Any shop can be written as a table with the columns job, step, machine and duration"
 SIMPLE_TABLE += ", with a row per operation; a choice of machines is several rows with one step"
 
@@ -40,12 +41,19 @@ def objection(title: Title, cells: list[str], routing: Routing | None) -> tuple[
     values = [cell for cell in cells if cell.lower() not in ("inf", "no", "false")]
     if routing and title.is_one_of(r"(job )?(weights?|w ?[ij]?)") and len(values) > 1:
         hint = "weight" if any("due" in x for x in routing.job_terms.values()) else None
-    neutral = NOT_MODELLED.get(hint or "", 0)
+    neutral = NEUTRAL.get(hint or "", 0)
     odd = (value for value in values if neutral is None or whole(value) != neutral)
     times = (v for v in odd if re.match(r"\W?\d", v) or is_unknown(v) or is_date(v))
     if hint == "quantities":
         cause = "gives quantities. If each duration is that of the whole lot, pass --ignore-column"
         cause += f" {name}; if not, multiply the durations by them"
+    elif hint == "set-up times":
+        cause = f"gives {hint}. Add one that never varies to its duration. {SETUP_TABLE}"
+        cause += f". {waiver(title)}"
+    elif hint == "capacity":
+        cause = "may give capacities. If it says how many operations the row's machine serves at"
+        cause += f" once, pass --column capacity={name}, or give a table of Machine and Capacity"
+        cause += f". {waiver(title)}"
     elif hint in NOT_MODELLED:
         cause = f"gives {hint}, which jsbound does not model. {waiver(title)}"
     elif title.is_one_of(r"(time |duration )?(unit|uom|einheit)|instance( \w+)?"):
@@ -58,8 +66,9 @@ def objection(title: Title, cells: list[str], routing: Routing | None) -> tuple[
         role = hint if hint in COLUMN_ROLES else "ROLE"
         cause += f" --column {role}={name}; if not, --ignore-column {name}"
     elif title.has(_ABOUT_TIME) and not title.is_harmless:
-        odd, cause = times, "may give release dates, deadlines or due dates. Say which, as in"
-        cause += f" --column release={name}; if it is only an old plan, pass --ignore-column {name}"
+        odd, cause = times, "may give release dates, deadlines, due dates or fixed starts. Say"
+        cause += f" which, as in --column release={name} or --column start={name}; if it is only"
+        cause += f" an old plan, pass --ignore-column {name}"
     elif routing and title.role is None and title in routing.machine_names:
         cause = f"is a machine, so it may mark where that is eligible. {waiver(title)}"
     else:

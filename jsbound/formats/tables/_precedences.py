@@ -11,7 +11,7 @@ import numpy as np
 from jsbound.formats.source import plain, quoted
 from jsbound.formats.syntax import Column, Table
 from jsbound.formats.tables._routing import Routing
-from jsbound.formats.tables._whole_jobs import Arc, arcs_for
+from jsbound.formats.tables._whole_jobs import Arc, are_few, direct_arcs, every_arc
 from jsbound.formats.values import NUMBER, Listed, essence, is_blank, is_time
 
 _ORDERS = dict.fromkeys(["chain", "fixed", "sequential", "in order"], "chain")
@@ -54,9 +54,15 @@ def add_precedences(routing: Routing) -> None:
     routing.arcs |= {arc for arc in arcs if min(arc) >= 0}
     if linked := [arc for arc in arcs if min(arc) < 0]:
         spans = [*(range(at, at + 1) for at in range(len(routing.job_of))), *routing.jobs[::-1]]
-        routing.links = tuple((spans[first], spans[second]) for first, second in linked)
+        links = tuple((spans[first], spans[second]) for first, second in linked)
         orders = {job: each.get("order", "chain") for job, each in terms.items()}
-        routing.arcs |= arcs_for(routing.links, routing.jobs, orders, routing.arcs)
+        # A maximal wait binds along each arc, so with one an implied arc would change the shop.
+        limits = [c for c in table.free if c.title.feature == "max_wait" and c.values]
+        routing.links = () if limits else links
+        if are_few(links) and not limits:
+            routing.arcs.update(every_arc(links))
+        else:
+            routing.arcs |= direct_arcs(links, routing.jobs, orders, routing.arcs)
     for column in table.free:
         _refuse_if_precedences(routing, column)
 

@@ -11,7 +11,7 @@ from jsbound.formats.tables._routing import Routing
 from jsbound.formats.tables._titled import refuse_twins
 from jsbound.formats.values import Listed, determines, is_blank, is_unknown
 
-_YES, _NO = {"yes", "y", "x", "true", "ja", "oui"}, {"no", "n", "false", "nein", "non"}
+YES, NO = {"yes", "y", "x", "true", "ja", "oui"}, {"no", "n", "false", "nein", "non"}
 _Held: TypeAlias = dict[str, list[str]]
 
 
@@ -34,9 +34,9 @@ def _held(column: Column) -> _Held:
     """The names in each cell that has any. A column has only marks, or only names."""
     is_exact, words = column.source.is_exact, {cell.lower() for cell in column.values}
     letters = {word for word in words if len(word) == 1}
-    are_marks = words <= _YES | _NO and (letters <= {"x"} or letters <= {"y", "n"})
+    are_marks = words <= YES | NO and (letters <= {"x"} or letters <= {"y", "n"})
     if are_marks and not is_exact and (words <= {"true", "false"} or not column.is_verbatim):
-        return {cell: [str(column.title)] for cell in column.values if cell.lower() in _YES}
+        return {cell: [str(column.title)] for cell in column.values if cell.lower() in YES}
     held = {}
     for cell in filter(None, dict.fromkeys(column.cells)):
         if column.is_verbatim or isinstance(cell, Listed):
@@ -53,10 +53,10 @@ def _names_in(column: Column, cell: str) -> list[str]:
     if re.search(r"\||/| or | oder |^any(one)?$|^all$", cell, re.IGNORECASE) or is_unknown(cell):
         cause = f"{quoted(cell)} is a choice among further resources, which jsbound does not model"
     elif cell.isdecimal() and title.has(r"s$|staff|crew|needed|required"):
-        cause = f"{column} counts a resource; capacities above one are not modelled"
+        cause = f"{column} counts a resource, but an operation takes one unit of each that it names"
     if cause:
         raise column.error(cell, f"{cause}. {waiver(title)}")
-    if column.name(cell) == "0" or (len(cell) > 1 and cell.lower() in _YES | _NO):
+    if column.name(cell) == "0" or (len(cell) > 1 and cell.lower() in YES | NO):
         column.doubt(cell, f"{column} has {cell}, which may be a name or a mark; empty is nobody")
     names = [column.name(part) for part in re.split(r"\s*[,;+&\n]\s*|\s+and\s+", cell) if part]
     # Operator 1 is not machine 1.
@@ -70,9 +70,11 @@ def _says_nothing_new(routing: Routing, column: Column, held: _Held, others: set
     if is_said or not determines(machines, column.cells):
         return False
     own = dict(zip(machines, column.cells, strict=True))
-    if len(set(own.values())) < len(own) and column.title.has("^resource"):
+    is_shared = max(routing.capacity.values(), default=1) > 1
+    if (is_shared or len(set(own.values())) < len(own)) and column.title.has("^resource"):
         cause = f"{column} may give a group of machines or a further resource. For the latter"
         raise routing.table.error(f"{cause}, pass --column with={column}. {waiver(column.title)}")
     names = [name for machine, cell in own.items() for name in {*held.get(cell, ())} - {machine}]
-    are_unshared = len(set(names) - others - {*own, *routing.downtime}) == len(names)
+    stated = {*own, *routing.downtime, *(machine for machine, _, _ in routing.setups)}
+    are_unshared = len(set(names) - others - stated) == len(names) and not is_shared
     return are_unshared and len(set(own.values())) == len(own)

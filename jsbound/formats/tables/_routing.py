@@ -48,6 +48,11 @@ class Routing:
     arcs: set[Arc] = field(default_factory=set)
     links: tuple[Link, ...] = ()
     downtime: dict[str, list[tuple[Time, Time]]] = field(default_factory=dict)
+    capacity: dict[str, int] = field(default_factory=dict)
+    setups: dict[tuple[str, str | None, str], Time] = field(default_factory=dict)
+    """By machine, the family before or None, and the family after."""
+    setup_tables: list[Table] = field(default_factory=list)
+    """They are read once the families are known."""
 
     @property
     def source(self) -> Source:
@@ -93,6 +98,15 @@ class Routing:
             if cell in values and given.setdefault(operation, values[cell]) != values[cell]:
                 raise column.error(cell, f"{column} differs between the options of one operation")
         return given
+
+    def give(self, column: Column, key: str, given: Mapping[int, Any], what: str) -> None:
+        """Set a keyword of these operations, which no other column may set otherwise."""
+        for operation, value in given.items():
+            if self.operation_terms[operation].setdefault(key, value) != value:
+                cause = f"{column} and another column both give the {key}"
+                raise self.table.error(f"{cause}; pass --ignore-column for one")
+        if given and not self.source.is_exact:
+            self.source.note(f"{column} gives {what}")
 
 
 def numbered(machine: Column, duration: Column, lengths: list[int], count: int | None) -> Routing:

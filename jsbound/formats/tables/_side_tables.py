@@ -6,13 +6,13 @@ from itertools import chain
 from typing import Any
 
 from jsbound.formats.source import DATES, Place, Source, Title, counted, quoted
-from jsbound.formats.syntax import Column, Table, table_of_records
+from jsbound.formats.syntax import Column, Table, table_of, table_of_records
+from jsbound.formats.tables._capacities import add_capacities, counts_in, refuse_other_counts
 from jsbound.formats.tables._downtime import add_downtime, downtime_records
 from jsbound.formats.tables._leftovers import account_for_columns, objection, waiver
 from jsbound.formats.tables._routing import Routing
-from jsbound.formats.values import cell_text, depth_of, essence, is_blank, is_time, name_in, whole
-
-_COUNT = r"\b(count|number|no|nr|num|n|available|units?|amount|copies|size|machines|how many)\b"
+from jsbound.formats.tables._setups import add_setups_key, is_of_setups
+from jsbound.formats.values import cell_text, depth_of, essence, is_blank, is_time, name_in
 
 
 def join_side_tables(routing: Routing) -> None:
@@ -20,7 +20,8 @@ def join_side_tables(routing: Routing) -> None:
     for key, value, place in routing.beside:
         with source.gathering():
             _add_value(routing, source.title(key), value, place)
-    for other in routing.table.others:
+    routing.setup_tables = list(filter(is_of_setups, routing.table.others))
+    for other in (each for each in routing.table.others if each not in routing.setup_tables):
         with source.gathering():
             name = source.title(other.name or f"at {source.where(other.header_place)}")
             if name.role == "" or not (_of_jobs(routing, other) or _of_machines(routing, other)):
@@ -51,7 +52,7 @@ def _of_jobs(routing: Routing, other: Table) -> bool:
     """Add the columns about jobs to the canonical table. False if there are none."""
     source, name, named = routing.source, other.name, _naming(other, routing.job_names, "job")
     keys, titles = named or other.claims("job"), [c.title for c in other.free if c.values]
-    is_plan = other.claims("start") and not any(title.feature for title in titles)
+    is_plan = other.claims("start") and not any(title.feature and title.hint for title in titles)
     if not keys or is_plan or (other.claims("machine") and other.claims("duration")):
         return False
     if any(column.cells != named[0].cells for column in named):
@@ -66,7 +67,8 @@ def _of_jobs(routing: Routing, other: Table) -> bool:
     if named and not steps and (is_partial or (len(rows) < len(listed) and any(signs))):
         cause = f"this table seems to list orders for the products under {keys[0]}; each routing"
         raise other.error(f"{cause} would be made once. Give each order its rows. {waiver(name)}")
-    if not any(title.hint for title in titles):
+    has_setups = routing.setup_tables or routing.setups
+    if not any(title.hint or (title.feature and has_setups) for title in titles):
         return False
     for row in (row for row, each in enumerate(listed) if rows[each] != row):
         raise other.error(f"job {listed[row][0]} has a second row here", row)
@@ -84,8 +86,10 @@ def _of_jobs(routing: Routing, other: Table) -> bool:
 
 
 def _of_machines(routing: Routing, other: Table) -> bool:
-    """Add the downtime of machines. False if the table says nothing that matters."""
+    """Add downtime and capacities. False if the table says nothing that matters."""
     keys = _naming(other, routing.machine_names, "machine") or other.claims("machine")
+    counts = counts_in(other)
+    keys = keys or [column for column in other.free if counts and column.title.feature == "with"]
     if not keys or other.claims("job"):
         return False
     keys[0].is_taken, bounds = True, other.take_feature("downtime")
@@ -94,19 +98,14 @@ def _of_machines(routing: Routing, other: Table) -> bool:
             cause = "this table gives times for machines. If they are downtime, title the columns"
             raise other.error(f"{cause} Down from and Down to. {waiver(other.name)}")
         bounds = [first, last]
-    has_repeats = len(keys[0].values) < len(list(filter(None, keys[0].cells)))
-    for column in () if bounds else other.free:
-        counts, title = [whole(cell) or 0 for cell in column.values], column.title
-        are_few = 0 not in counts and 1 < max(counts, default=0) < 100 and not title.is_harmless
-        is_count = are_few and (1 in counts or title.has(_COUNT)) and not title.has("^(id|index)")
-        if has_repeats if title.may_be("machine") else is_count:
-            cause = f"{column} may give several identical machines one name, and jsbound does not"
-            cause += " model capacities above one; list them as M1|M2"
-            raise other.error(f"{cause}. {waiver(other.name or title)}")
+    if not (bounds or counts):
+        refuse_other_counts(other, keys[0])
+        if not any(objection(column.title, column.values, routing) for column in other.free):
+            return False
+    for count in counts:
+        add_capacities(routing, keys[0], count)
     if bounds:
         add_downtime(routing, keys[0], bounds)
-    elif not any(objection(column.title, column.values, routing) for column in other.free):
-        return False
     account_for_columns(other, routing)
     return True
 
@@ -114,13 +113,18 @@ def _of_machines(routing: Routing, other: Table) -> bool:
 def _add_value(routing: Routing, key: Title, value: Any, place: Place) -> None:
     """What a key holds becomes a column or a table, or is left out."""
     source, table = routing.source, routing.table
-    if key.feature in (*DATES, "wait", "weight"):
+    if key.feature in (*DATES, "wait", "weight", "max_wait", "blocking"):
         cells = _per_operation(routing, quoted(key), value, place)
         column = table.add(key, [cells[each] for each in routing.operation.tolist()], True)
         column.places = lambda _: place
     elif key.feature == "downtime" and depth_of(value):
         if records := downtime_records(value):
             table.others.append(replace(table_of_records(source, records, True), name=key))
+    elif key in ("setups", "first_setups") and key.role is None and isinstance(value, dict):
+        add_setups_key(routing, key, value)
+    elif key.feature == "capacity" and isinstance(value, dict):
+        own = table_of(source, [("machine", [*value]), (key, [*value.values()])], lambda _: place)
+        add_capacities(routing, *(replace(column, is_verbatim=True) for column in own.columns))
     elif key.role is None and not key.feature and (inner := _inner_values(value)):
         for name, values in inner.items():
             _add_value(routing, source.title(name), values, place)

@@ -1,6 +1,7 @@
 """Release dates, deadlines, due dates and waits, from numbers or from the calendar."""
 
 import re
+from collections.abc import Collection
 from datetime import datetime, timedelta
 from typing import Any, TypeAlias
 
@@ -20,7 +21,7 @@ from jsbound.formats.values import (
     places_of,
 )
 
-_WORDS = {"release": "release date", "due": "due date"}
+_WORDS = {"release": "release date", "due": "due date", "start": "fixed start"}
 _NO_LIMIT = {"inf", "infinity", "\u221e"}
 # A sheet that has lost its formats shows the years 2023 to 2099 as these numbers.
 _SERIAL = re.compile(r"(4[5-9]|[56]\d|7[0-2])\d{3}([.,]\d{1,15})?")
@@ -39,13 +40,15 @@ def add_times(routing: Routing) -> None:
                 _add_column(routing, column, role)
 
 
-def times_in(column: Column, role: str, is_end: bool) -> dict[str, Time]:
+def times_in(column: Column, role: str, is_end: bool = False) -> dict[str, Time]:
     """The value of each distinct cell that is not blank. A day that `is_end` counts whole."""
     source, what = column.source, _WORDS.get(role, role)
-    cells = [c for c in column.values if c.lower() not in _NO_LIMIT or role not in DATES[1:]]
-    places, dates = places_of(cells, column.cells, column.places), _spelled_dates(column, cells)
+    is_limit = role in (*DATES[1:], "max_wait")
+    cells = [cell for cell in column.values if not (is_limit and cell.lower() in _NO_LIMIT)]
+    places = places_of(cells, column.cells, column.places)
+    dates = [] if role in ("wait", "max_wait", "set-up") else _spelled_dates(column, cells)
     unit, own = source.unit or source.options.unit, column.title.unit
-    if role != "wait" and any(map(is_date, dates)):
+    if any(map(is_date, dates)):
         values = dict(zip(cells, _from_calendar(column, dates, what, is_end), strict=True))
     else:
         values = exact_times(source, cells, places, what)
@@ -57,6 +60,9 @@ def times_in(column: Column, role: str, is_end: bool) -> dict[str, Time]:
     for cell in (cell for cell in cells if 10**MAX_DECIMALS % values[cell].denominator):
         cause = f"the {what} {cell} is {values[cell]} {unit}, which no decimal gives exactly"
         raise column.error(cell, f"{cause}; give the durations in a finer unit")
+    for cell in (cell for cell in cells if values[cell] < 0 and role == "start"):
+        cause = f"the {what} {cell} is before --start; give what remains of it, from then"
+        raise column.error(cell, cause)
     # What was released, or out of service, before the plan starts is so at its start.
     return {c: as_time(v if role in DATES[1:] else max(v, 0)) for c, v in values.items()}
 
@@ -69,7 +75,7 @@ def _add_column(routing: Routing, column: Column, role: str) -> None:
     given = routing.per_operation(column, values)
     is_own = column.is_verbatim or re.search(r"\b(op|operation|step|task)\b", plain(column.title))
     if role == "wait":
-        _require_wait_after(routing, column, given)
+        require_wait_after(routing, column, role, {at for at, time in given.items() if time})
     elif not is_own:  # a date that stands only on the first row of its job is the whole job's
         first = {job: operation for job, operation, _ in [*routing.rows(column.cells)][::-1]}
         if given.keys() <= set(first.values()):
@@ -100,16 +106,16 @@ def _add_to_job(routing: Routing, column: Column, role: str, job: int, times: _T
         owners[owner][role] = tighter(time, owners[owner].get(role, time))
 
 
-def _require_wait_after(routing: Routing, column: Column, given: _Times) -> None:
+def require_wait_after(routing: Routing, column: Column, role: str, given: Collection[int]) -> None:
     """A wait that no first operation has, but a last one does, may well come before its row."""
     if column.is_verbatim or column.title.role or column.title.has("after|cool|dry|cur"):
         return
-    on_first, on_last = (any(given.get(job[at]) for job in routing.jobs) for at in (0, -1))
-    is_of_arc = column.title.has("lag|delay") and any(given.values())
+    on_first, on_last = (any(job[at] in given for job in routing.jobs) for at in (0, -1))
+    is_of_arc = column.title.has("lag|delay") and given
     has_arcs = any(other.title.feature == "after" for other in routing.table.columns)
     if (on_last and not on_first) or (is_of_arc and has_arcs):
         cause = f"{column} may give time lags before or after each operation. If they come after"
-        raise routing.table.error(f"{cause}, pass --column wait={column}. {waiver(column.title)}")
+        raise routing.table.error(f"{cause}, pass --column {role}={column}. {waiver(column.title)}")
 
 
 def _from_calendar(column: Column, cells: list[str], what: str, is_end: bool) -> list[Exact]:

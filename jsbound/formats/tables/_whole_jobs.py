@@ -1,7 +1,7 @@
 """Precedences that name a whole job, such as `after Frame` on every row of another job."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, pairwise, product
 from typing import Any, TypeAlias
@@ -17,16 +17,18 @@ Link: TypeAlias = tuple[range, range]
 _FEW_ARCS = 10_000
 
 
-def arcs_for(
-    links: Collection[Link], jobs: Sequence[range], orders: Mapping[int, str], arcs: Iterable[Arc]
+def are_few(links: Iterable[Link]) -> bool:
+    return sum(len(first) * len(second) for first, second in links) <= _FEW_ARCS
+
+
+def direct_arcs(
+    links: Iterable[Link], jobs: Sequence[range], orders: Mapping[int, str], arcs: Iterable[Arc]
 ) -> set[Arc]:
-    """Arcs that say what the links do, given the jobs' `orders` and the other `arcs`.
+    """Those of the links that the jobs' `orders` and the other `arcs` do not imply.
 
     An arc is implied if its head has a predecessor that follows the same job, or its tail has a
     successor in its own job. Waits change nothing, since none is negative.
     """
-    if sum(len(first) * len(second) for first, second in links) <= _FEW_ARCS:
-        return set(_every_arc(links))
     chains = (pairwise(job) for at, job in enumerate(jobs) if orders.get(at, "chain") == "chain")
     successors, predecessors = defaultdict(set), defaultdict(set)
     for first, second in chain(arcs, *chains):
@@ -51,7 +53,7 @@ def with_implied_arcs(instance: Instance) -> Instance:
     jobs = instance.details
     places = [(at, step) for at, job in enumerate(jobs) for step in range(len(job.operations))]
     implied = defaultdict(list)
-    for first, second in _every_arc(instance.reading._links):
+    for first, second in every_arc(instance.reading._links):
         implied[places[second]].append(places[first])
     for at, job in enumerate(jobs):
         steps = [
@@ -64,5 +66,5 @@ def with_implied_arcs(instance: Instance) -> Instance:
     return Instance.from_jobs(jobs, **kept | instance._details().keys, _reading=reading)
 
 
-def _every_arc(links: Iterable[Link]) -> Iterator[Arc]:
+def every_arc(links: Iterable[Link]) -> Iterator[Arc]:
     return chain.from_iterable(product(*link) for link in links)
