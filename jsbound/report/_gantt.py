@@ -7,17 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from jsbound.core import (
-    BASIC_FEATURES,
     NO_DATE,
+    SHOP_FEATURES,
     Instance,
     Ints,
     Result,
     Schedule,
     ends_of,
-    holdings,
+    leaving_times,
+    offsets_of,
     shop_of,
+    turns_of,
 )
-from jsbound.core.features import SUM_FEATURES, Dates, DueDates
+from jsbound.core.features import Dates, DueDates
 from jsbound.formats import calendar_in, number_text
 from jsbound.report._critical_path import critical_path
 
@@ -27,16 +29,21 @@ COLOURS = (
     *("#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#99DDFF"),
     *("#44BB99", "#BBCC33", "#AAAA00", "#DDDDDD", "#AAAAAA"),
 )
-INK, LATE = "#1A1A1A", "#CC3311"
+INK, LATE, SETUP = "#1A1A1A", "#CC3311", "#555555"
+BLOCKED_ALPHA = 0.35
+_LIMITS = ("deadlines", "fixed starts", "maximal waits")
 _MOST_JOB_ROWS = 40  # more would dwarf the machines, and the table has them all
 _FARTHEST_DATE = 1.5  # makespans; a later date would squeeze the schedule into a corner
 
 
 class Bars(NamedTuple):
-    """Machine by machine and in order of time. An operation has one on each that it holds."""
+    """Lane by lane and in order of time. An operation has one on each resource that it holds."""
 
     operation: Ints
     machine: Ints
+    lane: Ints  # a machine has one for each unit in use
+    setup: Ints  # it is shown just before the start
+    until: Ints  # after the end, if the operation blocks the machine
 
 
 class Jobs(NamedTuple):
@@ -53,22 +60,43 @@ class Jobs(NamedTuple):
 class Gantt:
     def __init__(self, schedule: Schedule) -> None:
         self.instance = instance = schedule.instance
-        instance._require("the report", (*BASIC_FEATURES, *SUM_FEATURES))
+        instance._require("the report", SHOP_FEATURES)
         self.shop, self._plan = shop_of(instance), schedule._plan
         self.starts, self.ends = self._plan.starts, ends_of(self.shop, self._plan)
         self.machines = self.shop.option_machine[self._plan.options]
         self.makespan = int(self.ends.max())
+        turns = turns_of(self.shop, self._plan)
+        shown = turns.resource < instance.num_machines  # not a job in any order
+        holders, machines, units, _, setups = (column[shown] for column in turns)
+        lanes = np.ones(instance.num_machines, np.int64)
+        np.maximum.at(lanes, machines, units + 1)
+        self._lane_offsets = offsets_of(lanes)
+        until = leaving_times(self.shop, self._plan, self.ends, holders, machines)
+        self.bars = Bars(holders, machines, self._lane_offsets[machines] + units, setups, until)
 
     @cached_property
-    def bars(self) -> Bars:
-        holders, resources = holdings(self.shop, self._plan.options)
-        order = np.lexsort((self.starts[holders], resources))
-        order = order[resources[order] < self.instance.num_machines]  # not a job in any order
-        return Bars(holders[order], resources[order])
+    def lane_names(self) -> list[str]:
+        lanes = zip(self.instance.machine_names, np.diff(self._lane_offsets), strict=True)
+        return [f"{x} #{k + 1}" if count > 1 else x for x, count in lanes for k in range(count)]
+
+    @cached_property
+    def main_bar(self) -> Ints:
+        """By operation of some duration: its bar on its own machine."""
+        own = np.flatnonzero(self.bars.machine == self.machines[self.bars.operation])
+        bars = np.zeros(self.shop.size, np.int64)
+        bars[self.bars.operation[own]] = own
+        return bars
 
     @cached_property
     def critical(self) -> Ints:
         return critical_path(self.shop, self._plan)
+
+    @cached_property
+    def critical_links(self) -> Ints:
+        """Rows of the times at which each link leaves one operation and reaches the next."""
+        one, two, starts, ends = self.critical[:-1], self.critical[1:], self.starts, self.ends
+        leaves = np.where(ends[one] <= starts[two], ends[one], starts[one])
+        return np.column_stack((leaves, np.where(leaves <= starts[two], starts[two], ends[two])))
 
     @cached_property
     def jobs(self) -> Jobs:
@@ -106,6 +134,13 @@ class Gantt:
         spans = np.column_stack((self.shop.downtime_resource, self.shop.downtime))
         return spans[spans[:, 1] < self.last_time]
 
+    @cached_property
+    def lane_downtime(self) -> Ints:
+        """The same by lane: downtime stops all of a machine's units."""
+        offsets, rows = self._lane_offsets.tolist(), self.downtime.tolist()
+        spans = [(lane, *span) for m, *span in rows for lane in range(*offsets[m : m + 2])]
+        return np.array(spans, np.int64).reshape(-1, 3)
+
 
 def headline(result: Result) -> str:
     if result.infeasible:
@@ -118,11 +153,12 @@ def headline(result: Result) -> str:
 
 
 def infeasibility(result: Result) -> str:
-    """The words before the list of the deadlines that clash."""
+    """The words before the list of the limits that clash."""
     count = len(result.clashing_deadlines)
     which = "these cannot all" if count > 1 else "this cannot"
     clash = f" Even without any others, {which} be met:"
-    return f"No schedule meets the deadlines.{clash if count else ''}"
+    limits = [x for x in _LIMITS if x in result.instance.features] or _LIMITS[:1]
+    return f"No schedule meets the {' and the '.join(limits)}.{clash if count else ''}"
 
 
 def time_axis(instance: Instance) -> str | None:

@@ -16,8 +16,10 @@ from jsbound import __version__
 from jsbound.core import BELOW, NO_DATE, Instance, Ints, Operation, Result
 from jsbound.formats import counted, number_text, without_unused
 from jsbound.report._gantt import (
+    BLOCKED_ALPHA,
     COLOURS,
     LATE,
+    SETUP,
     Gantt,
     bound_line,
     headline,
@@ -109,9 +111,10 @@ def _data(result: Result, gantt: Gantt | None) -> dict[str, Any]:
 
     return {
         "jobNames": result.instance.job_names,
-        "machineNames": result.instance.machine_names,
         "colours": COLOURS,
         "late": LATE,
+        "setupColour": SETUP,
+        "blockedAlpha": BLOCKED_ALPHA,
         "objective": result.objective,
         "boundLine": bound_line(result),
         "seconds": result.seconds,
@@ -121,31 +124,36 @@ def _data(result: Result, gantt: Gantt | None) -> dict[str, Any]:
 
 
 def _schedule_data(gantt: Gantt) -> dict[str, Any]:
-    instance, shop, (operations, machines) = gantt.instance, gantt.shop, gantt.bars
+    instance, shop, bars, bar_of = gantt.instance, gantt.shop, gantt.bars, gantt.main_bar
 
     def times(ticks: Ints) -> list[str | None]:
         return [None if t == NO_DATE else number_text(instance._time(t)) for t in ticks.tolist()]
 
-    own = np.flatnonzero(machines == gantt.machines[operations])
-    bar_of = np.zeros(instance.num_operations, np.int64)
-    bar_of[operations[own]] = own
+    def where(is_told: Any, ticks: Ints) -> dict[int, str | None]:
+        return dict(zip(np.flatnonzero(is_told).tolist(), times(ticks[is_told]), strict=True))
+
+    operations = bars.operation
     jobs, rows = shop.job[operations], gantt.dated_jobs
     return {
         "lastTime": number_text(instance._time(gantt.last_time)),
+        "laneNames": gantt.lane_names,
         "bars": {
             "job": jobs.tolist(),
             "step": (operations - shop.job_offsets[jobs] + 1).tolist(),
-            "machine": machines.tolist(),
+            "lane": bars.lane.tolist(),
             "main": bar_of[operations].tolist(),  # the operation's bar on its own machine
             "start": times(gantt.starts[operations]),
             "end": times(gantt.ends[operations]),
             "duration": times((gantt.ends - gantt.starts)[operations]),
+            "setup": where(bars.setup > 0, bars.setup),
+            "until": where(bars.until > gantt.ends[operations], bars.until),
         },
-        "remarks": {int(bar_of[op]): text for op, text in _remarks(instance, operations[own])},
+        "remarks": {
+            int(bar_of[op]): text for op, text in _remarks(instance, np.unique(operations))
+        },
         "critical": bar_of[gantt.critical].tolist(),
-        "downtime": [
-            [machine, *times(np.array(span))] for machine, *span in gantt.downtime.tolist()
-        ],
+        "links": list(map(times, gantt.critical_links)),
+        "downtime": [[int(row[0]), *times(row[1:])] for row in gantt.lane_downtime],
         "jobRows": {name: times(ticks) for name, ticks in rows._asdict().items()}
         | {"number": rows.number.tolist(), "of": gantt.jobs.number.size},
     }
@@ -154,17 +162,20 @@ def _schedule_data(gantt: Gantt) -> dict[str, Any]:
 def _remarks(instance: Instance, operations: Ints) -> Iterator[tuple[int, list[str]]]:
     """For the tooltip: each operation's name, and then lines on what else was asked of it."""
     stated = (
-        [step for job in instance.details for step in job.operations]
+        [(job, step) for job in instance.details for step in job.operations]
         if instance._stated or instance._operation_names
         else []
     )
     for index in operations.tolist() if stated else ():
-        step = stated[index]
+        job, step = stated[index]
         assert isinstance(step, Operation)
         dates = {
             "Release": step.release,
             "Deadline": step.deadline,
             "Then waits": step.wait or None,
+            "Then waits at most": step.max_wait,
+            "Fixed start": step.start,
+            "Family": job.family if step.family is None else step.family,
         }
         lines = [f"{what} {time}" for what, time in dates.items() if time is not None]
         if step.with_:

@@ -4,7 +4,6 @@ import io
 import math
 import warnings
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any
 
 import matplotlib.style
@@ -19,9 +18,11 @@ from matplotlib.patches import Patch
 
 from jsbound.core import Ints, Result
 from jsbound.report._gantt import (
+    BLOCKED_ALPHA,
     COLOURS,
     INK,
     LATE,
+    SETUP,
     Gantt,
     bound_line,
     headline,
@@ -32,7 +33,7 @@ from jsbound.report._gantt import (
 
 _WIDTH = 11.0  # inches
 _JOB_INCHES = 0.2
-_HALF_BAR, _HALF_THIN_BAR = 0.38, 0.22  # rows
+_HALF_BAR, _HALF_THIN_BAR, _HALF_SETUP = 0.38, 0.22, 0.12  # rows
 _LABEL_POINTS = 8
 _MANY_BARS = 3000
 _MOST_LINES = 40
@@ -74,7 +75,8 @@ def _notice(result: Result) -> Figure:
 def _figure(result: Result) -> Figure:
     instance = result.instance
     gantt = Gantt(result.schedule) if result.schedule else None
-    rows, job_rows = instance.num_machines, gantt.dated_jobs.number.size if gantt else 0
+    lanes = gantt.lane_names if gantt else instance.machine_names
+    rows, job_rows = len(lanes), gantt.dated_jobs.number.size if gantt else 0
     row_inches = min(0.36, 12 / rows)
     heights = [rows * row_inches, *([job_rows * _JOB_INCHES] if job_rows else [])]
     figure = Figure(figsize=(_WIDTH, 1.5 + sum(heights)), layout="constrained")
@@ -82,7 +84,7 @@ def _figure(result: Result) -> Figure:
     axes = panels[0]
     title = f"{legible(instance.name, 50)}: {headline(result)}"
     axes.set_title(title, loc="left", fontweight="bold")
-    _label_rows(axes, "machine", instance.machine_names, row_inches)
+    _label_rows(axes, "machine", lanes, row_inches)
     panels[-1].set_xlabel(time_axis(instance) or "time")
     bound = bound_line(result)
     axes.set_xlim(
@@ -92,7 +94,7 @@ def _figure(result: Result) -> Figure:
     if bound is not None:
         key.append(axes.axvline(bound, color=INK, ls="--", lw=1, label="lower bound"))
     if gantt:
-        key += _draw_bars(axes, gantt) + _draw_downtime(axes, gantt)
+        key += _draw_bars(axes, gantt) + _draw_gaps(axes, gantt) + _draw_downtime(axes, gantt)
         if row_inches > 0.15:
             _name_bars(axes, gantt)
         if job_rows:
@@ -133,8 +135,8 @@ def _colours(jobs: Ints) -> Any:
 def _draw_bars(axes: Axes, gantt: Gantt) -> list[Artist]:
     """Each drawing function returns its entries for the legend."""
     left, right = np.array([gantt.starts, gantt.ends]) / gantt.instance._ticks_per_unit
-    (shown, rows), path, machines = gantt.bars, gantt.critical, gantt.machines
-    crowded, further = shown.size > _MANY_BARS, rows != machines[shown]
+    shown, rows, path = gantt.bars.operation, gantt.bars.lane, gantt.critical
+    crowded, further = shown.size > _MANY_BARS, gantt.bars.machine != gantt.machines[shown]
     _add_boxes(
         axes,
         left[shown],
@@ -147,21 +149,36 @@ def _draw_bars(axes: Axes, gantt: Gantt) -> list[Artist]:
         rasterized=shown.size > 10 * _MANY_BARS,
     )
     weight = 0.5 if crowded else 1.6
-    steps = [
-        [(right[one], machines[one]), (left[two], machines[two])]
-        for one, two in pairwise(path.tolist())
-    ]
-    links = LineCollection(steps, colors=INK, linewidths=weight / 2, linestyles=":")
+    lanes, times = rows[gantt.main_bar[path]], gantt.critical_links / gantt.instance._ticks_per_unit
+    steps = np.dstack((times, np.column_stack((lanes[:-1], lanes[1:]))))
+    links = LineCollection([*steps], colors=INK, linewidths=weight / 2, linestyles=":")
     axes.add_collection(links, autolim=False)
     outline: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "linewidth": weight}
-    _add_boxes(axes, left[path], right[path], machines[path], _HALF_BAR, **outline)
+    _add_boxes(axes, left[path], right[path], lanes, _HALF_BAR, **outline)
     held = Line2D([], [], color=COLOURS[-1], linewidth=4, label="thin: also held")
     critical = Patch(**outline, label="critical path")
     return [critical, held] if further.any() else [critical]
 
 
+def _draw_gaps(axes: Axes, gantt: Gantt) -> list[Artist]:
+    """The time beside its own for which an operation takes a machine."""
+    bars, unit, key = gantt.bars, gantt.instance._ticks_per_unit, list[Artist]()
+    starts, ends = gantt.starts[bars.operation], gantt.ends[bars.operation]
+    if (has := bars.setup > 0).any():
+        left, right = (starts - bars.setup)[has] / unit, starts[has] / unit
+        _add_boxes(axes, left, right, bars.lane[has], _HALF_SETUP, facecolors=SETUP)
+        key.append(Line2D([], [], color=SETUP, linewidth=3, label="set-up"))
+    if (has := bars.until > ends).any():
+        pale = {"facecolors": _colours(gantt.shop.job[bars.operation[has]]), "alpha": BLOCKED_ALPHA}
+        _add_boxes(
+            axes, ends[has] / unit, bars.until[has] / unit, bars.lane[has], _HALF_BAR, **pale
+        )
+        key.append(Patch(facecolor=COLOURS[-1], alpha=BLOCKED_ALPHA, label="pale: blocked"))
+    return key
+
+
 def _name_bars(axes: Axes, gantt: Gantt) -> None:
-    shown, rows = gantt.bars
+    shown, rows = gantt.bars.operation, gantt.bars.lane
     left, right = np.array([gantt.starts, gantt.ends])[:, shown] / gantt.instance._ticks_per_unit
     points = (right - left) / axes.get_xlim()[1] * (_WIDTH - 1.5) * 72
     for bar in np.flatnonzero(points > _LABEL_POINTS).tolist():
@@ -177,10 +194,12 @@ def _name_bars(axes: Axes, gantt: Gantt) -> None:
 def _draw_downtime(axes: Axes, gantt: Gantt) -> list[Artist]:
     if not gantt.downtime.size:
         return []
-    spans = np.minimum(gantt.downtime[:, 1:], 2 * gantt.last_time)  # a far end would be clipped
+    spans = np.minimum(
+        gantt.lane_downtime[:, 1:], 2 * gantt.last_time
+    )  # a far end would be clipped
     left, right = spans.T / gantt.instance._ticks_per_unit
     style: dict[str, Any] = {"facecolor": "none", "edgecolor": "#888888", "hatch": "////", "lw": 0}
-    _add_boxes(axes, left, right, gantt.downtime[:, 0], 0.5, **style)
+    _add_boxes(axes, left, right, gantt.lane_downtime[:, 0], 0.5, **style)
     return [Patch(**style, label="downtime")]
 
 

@@ -46,24 +46,33 @@ def job_table(gantt: Gantt) -> str:
 
 
 def machine_table(gantt: Gantt) -> str:
-    """The load is the share of the time before the makespan, less downtime, that is worked."""
+    """The load is the share of all units' time before the makespan, less downtime, in use."""
     count, bars = gantt.instance.num_machines, gantt.bars
-    busy, down = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    busy, down, setups, blocked = np.zeros((4, count), np.int64)
+    capacity = gantt.instance.capacity
+    units = np.array([capacity.get(name, 1) for name in gantt.instance.machine_names], object)
+    np.add.at(setups, bars.machine, bars.setup)
+    np.add.at(blocked, bars.machine, bars.until - gantt.ends[bars.operation])
     np.add.at(busy, bars.machine, (gantt.ends - gantt.starts)[bars.operation])
     spans = np.minimum(gantt.downtime[:, 1:], gantt.makespan)
     np.add.at(down, gantt.downtime[:, 0], spans[:, 1] - spans[:, 0])
-    load = busy / np.maximum(gantt.makespan - down, 1)
+    uptime = units * (gantt.makespan - down)
+    load = busy / np.maximum(uptime, 1)
     shown = np.sort(np.argsort(-load, kind="stable")[:_MOST_ROWS])
     operations = np.bincount(bars.machine, minlength=count)
     columns = {
         "Machine": [gantt.instance.machine_names[machine] for machine in shown.tolist()],
+        "Units": list(map(str, units[shown])) if capacity else [],
         "Operations": list(map(str, operations[shown].tolist())),
         "Busy": _times(gantt, busy[shown]),
         "Down": _times(gantt, down[shown]) if down.any() else [],
-        "Idle": _times(gantt, (gantt.makespan - busy - down)[shown]),
+        "Idle": _times(gantt, (uptime - busy)[shown]),
         "Load": [f"{share:.0%}" for share in load[shown].tolist()],
+        "Set-ups": _times(gantt, setups[shown]) if setups.any() else [],
+        "Blocked": _times(gantt, blocked[shown]) if blocked.any() else [],
     }
-    return _table("Machines", columns, [False] * shown.size, count, [])
+    notes = ["set-ups and blocking do not count as busy"] if (setups + blocked).any() else []
+    return _table("Machines", columns, [False] * shown.size, count, notes)
 
 
 def _times(gantt: Gantt, ticks: Ints, *, as_dates: bool = False) -> list[str]:

@@ -10,15 +10,18 @@ const MARKS = {
 /** On a canvas, since ten thousand elements would make panning slow. */
 function drawSchedule() {
   byId("schedule").hidden = false;
-  const { bars, jobRows, jobNames, machineNames } = data;
+  const { bars, jobRows, jobNames, laneNames } = data;
   const starts = Float64Array.from(bars.start);
   const ends = Float64Array.from(bars.end);
+  // With its set-up, and its stay on a machine that it blocks.
+  const froms = starts.map((start, bar) => start - (bars.setup[bar] ?? 0));
+  const untils = ends.map((end, bar) => bars.until[bar] ?? end);
   const critical = new Set(data.critical);
   const total = Number(data.lastTime) || 1;
-  const rows = machineNames.length;
+  const rows = laneNames.length;
   // The bars of a row are firstBar[row] to firstBar[row + 1] - 1, in order of time.
   const firstBar = new Int32Array(rows + 1);
-  bars.machine.forEach((row) => firstBar[row + 1]++);
+  bars.lane.forEach((row) => firstBar[row + 1]++);
   for (let row = 0; row < rows; row++) firstBar[row + 1] += firstBar[row];
 
   const canvas = byId("gantt");
@@ -35,7 +38,7 @@ function drawSchedule() {
   const shorten = (name) => (name.length > 28 ? name.slice(0, 27) + "…" : name);
   pen.font = font;
   const wider = (most, name) => Math.max(most, pen.measureText(shorten(name)).width);
-  const widest = machineNames.concat(jobLabels).reduce(wider, 0);
+  const widest = laneNames.concat(jobLabels).reduce(wider, 0);
   const margin = widest + 14;
   const view = { from: 0, span: total, job: -1 };
   let width, pending;
@@ -56,7 +59,7 @@ function drawSchedule() {
     let [low, high] = [firstBar[row], firstBar[row + 1]];
     while (low < high) {
       const middle = (low + high) >> 1;
-      if (ends[middle] > time) high = middle;
+      if (untils[middle] > time) high = middle;
       else low = middle + 1;
     }
     return low;
@@ -67,7 +70,7 @@ function drawSchedule() {
     if (row < 0 || row >= rows || event.offsetX < margin) return -1;
     const time = timeAt(event.offsetX);
     const bar = firstEndingAfter(row, time);
-    return bar < firstBar[row + 1] && starts[bar] <= time + view.span / width ? bar : -1;
+    return bar < firstBar[row + 1] && froms[bar] <= time + view.span / width ? bar : -1;
   }
 
   const jobRowAt = (event) => Math.floor((event.offsetY - jobsTop) / jobHeight);
@@ -75,7 +78,7 @@ function drawSchedule() {
   function box(bar) {
     const [x, w] = across(starts[bar], ends[bar]);
     const inset = bars.main[bar] === bar ? padding : rowHeight * 0.27;
-    return [x, yOf(bars.machine[bar]) + inset, w, rowHeight - 2 * inset];
+    return [x, yOf(bars.lane[bar]) + inset, w, rowHeight - 2 * inset];
   }
 
   function drawAxes() {
@@ -90,7 +93,7 @@ function drawSchedule() {
     pen.textAlign = "right";
     pen.fillStyle = INK;
     for (let row = 0; row < rows; row += Math.ceil(13 / rowHeight)) {
-      pen.fillText(shorten(machineNames[row]), margin - 8, yOf(row + 0.5));
+      pen.fillText(shorten(laneNames[row]), margin - 8, yOf(row + 0.5));
     }
     jobLabels.forEach((label, row) => pen.fillText(shorten(label), margin - 8, jobsTop + (row + 0.5) * jobHeight));
   }
@@ -130,7 +133,18 @@ function drawSchedule() {
     const job = bars.job[bar];
     const dimmed = view.job >= 0 && job !== view.job;
     const chosen = job === view.job;
+    if (bar in bars.setup) {
+      const [left, length] = across(froms[bar], starts[bar]);
+      pen.fillStyle = dimmed ? "#ccc" : data.setupColour;
+      pen.fillRect(left, yOf(bars.lane[bar] + 0.38), length, rowHeight * 0.24);
+    }
     pen.fillStyle = colourOf(job);
+    if (bar in bars.until) {
+      const [left, length] = across(ends[bar], untils[bar]);
+      pen.globalAlpha = data.blockedAlpha;
+      pen.fillRect(left, y, length, h);
+      pen.globalAlpha = 1;
+    }
     pen.fillRect(x, y, w > 3 ? w - 1 : Math.max(w, chosen ? 2 : 0.5), h);
     if (w > 11 && h > 9 && pen.measureText(jobNames[job]).width < w - 4) {
       pen.fillStyle = dimmed ? "#767676" : chosen ? "#fff" : INK;
@@ -144,9 +158,9 @@ function drawSchedule() {
     pen.lineWidth = 1;
     pen.setLineDash([2, 3]);
     pen.beginPath();
-    data.critical.slice(1).forEach((bar, index) => {
-      pen.moveTo(xOf(ends[data.critical[index]]), yOf(bars.machine[data.critical[index]] + 0.5));
-      pen.lineTo(xOf(starts[bar]), yOf(bars.machine[bar] + 0.5));
+    data.links.forEach(([from, to], index) => {
+      pen.moveTo(xOf(+from), yOf(bars.lane[data.critical[index]] + 0.5));
+      pen.lineTo(xOf(+to), yOf(bars.lane[data.critical[index + 1]] + 0.5));
     });
     pen.stroke();
   }
@@ -169,7 +183,7 @@ function drawSchedule() {
     const to = view.from + view.span;
     for (let row = 0; row < rows; row++) {
       let bar = firstEndingAfter(row, view.from);
-      for (; bar < firstBar[row + 1] && starts[bar] < to; bar++) drawBar(bar);
+      for (; bar < firstBar[row + 1] && froms[bar] < to; bar++) drawBar(bar);
     }
     if (byId("critical").checked) drawCriticalPath();
     if (data.boundLine !== null) {
@@ -197,12 +211,16 @@ function drawSchedule() {
     show();
   }
 
-  function aboutOperation(bar) {
+  function aboutOperation(pointedAt) {
+    const bar = bars.main[pointedAt];
+    const setups = [...new Set([bar, pointedAt])].filter((each) => each in bars.setup);
     const [name, ...remarks] = data.remarks[bar] ?? [];
     return [
       `Job ${jobNames[bars.job[bar]]}, operation ${name || bars.step[bar]}`,
-      `Machine ${machineNames[bars.machine[bar]]}`,
+      `Machine ${laneNames[bars.lane[bar]]}`,
       `${bars.start[bar]} to ${bars.end[bar]}, duration ${bars.duration[bar]}`,
+      ...setups.map((each) => `Set-up of ${bars.setup[each]} on ${laneNames[bars.lane[each]]}`),
+      ...(bar in bars.until ? [`Blocks the machine until ${bars.until[bar]}`] : []),
       ...remarks,
       ...(critical.has(bar) ? ["On the critical path"] : []),
     ];
@@ -216,13 +234,13 @@ function drawSchedule() {
   function aboutDowntime(event) {
     const [here, time] = [Math.floor((event.offsetY - axis) / rowHeight), timeAt(event.offsetX)];
     const span = data.downtime.find(([row, from, to]) => row === here && from <= time && time < to);
-    return span ? [`${machineNames[here]} is down from ${span[1]} to ${span[2]}`] : [];
+    return span ? [`${laneNames[here]} is down from ${span[1]} to ${span[2]}`] : [];
   }
 
   function describe(event) {
     const [bar, row, tip] = [barAt(event), jobRowAt(event), byId("tooltip")];
     const lines =
-      bar >= 0 ? aboutOperation(bars.main[bar]) : row in jobRows.number ? aboutJob(row) : aboutDowntime(event);
+      bar >= 0 ? aboutOperation(bar) : row in jobRows.number ? aboutJob(row) : aboutDowntime(event);
     tip.hidden = !lines.length;
     tip.textContent = lines.join("\n");
     tip.style.left = "0";
@@ -282,6 +300,8 @@ function drawSchedule() {
     ],
     [data.boundLine !== null, "The dashed line is the lower bound."],
     [data.downtime.length, "Hatching is downtime."],
+    [Object.keys(bars.setup).length, "A dark strip is a set-up."],
+    [Object.keys(bars.until).length, "A pale bar is a job that blocks its machine until the next one takes it."],
     [bars.main.some((main, bar) => main !== bar), "A thin bar is a resource that an operation holds beside its machine."],
     [jobLabels.length, "In a job's row, ▶ is its release, ◆ its due date and ┃ its deadline; red is late."],
     [jobLabels.length && jobLabels.length < jobRows.of, `The ${jobLabels.length} tightest jobs have a row.`],

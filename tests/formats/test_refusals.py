@@ -47,7 +47,7 @@ MATRICES = {"duration_matrix": [[1, 2]], "machines_matrix": [[0, 1]]}
         ("0 0 1 5\n0 1 2 4\n1 0 2 7\n1 1 0 3\n", "line 1: expected the numbers of jobs"),
         ("2 2\n0 3 1 2\n1 4 0 1\nWeights\n1 2\n", "'Weights' may ask for a sum"),
         ("2 2\n0 3 1 2\n1 4 0 1\nCosts\n1 2\n", "line 5: the numbers under 'Costs'"),
-        ("# no-wait\n1 1\n0 3\n", "does not model maximal lags"),
+        ("# no-wait\n1 1\n0 3\n", "a variant with maximal waits"),
         ("1 1\n0 3\n# job 0 is released at 6\n", "dates given in prose"),
         ("2 3\n15 0 14 0\n12 1\n", "each duration stands before its machine"),
         ("3 2\n1 5 2 6 3 7\n1 3 3 4\n", "counts swapped"),

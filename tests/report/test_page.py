@@ -170,3 +170,22 @@ def test_a_shop_with_calendar_dates_has_them_in_its_table(show, tmp_path):
     assert "hours from 2031-05-02 08:00" in page.inner_text("#schedule h2")
     dates = ["2031-05-02 08:00", "2031-05-03 14:00", "2031-05-03 12:00"]
     assert table(page, "jobs")[1] == ["Gate", *dates, "2"]
+
+
+def test_a_shop_has_its_units_set_ups_and_blocked_machines(show):
+    jobs = [Job([Operation("Oven", 2, blocking=True), ("Booth", 3)], family="<i>")] * 2
+    instance = Instance.from_jobs(jobs, capacity={"Oven": 2}, first_setups={"Booth": {"<i>": 4}})
+    page = show(instance, [0, 4, 0, 7], lower_bound=10)
+    assert table(page, "machines") == [
+        ["Machine", "Units", "Operations", "Busy", "Idle", "Load", "Set-ups", "Blocked"],
+        ["Oven", "2", "2", "4", "16", "20%", "0", "7"],
+        ["Booth", "1", "2", "6", "4", "60%", "4", "0"],
+    ]
+    page.hover("#gantt", position=point(page, 0.6, 1, 3))
+    assert page.text_content("#tooltip") == (
+        "Job 1, operation 1\nMachine Oven #2\n0 to 2, duration 2\nBlocks the machine until 7\n"
+        "Family <i>"
+    )
+    page.hover("#gantt", position=point(page, 0.2, 2, 3))
+    assert "Set-up of 4 on Booth\nFamily <i>\nOn the critical" in page.text_content("#tooltip")
+    assert pixels(page, [0x55] * 3) > 2000

@@ -6,11 +6,12 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from real_shops import tiny_shop
+from rich_shops import tiny_rich_shop
 from truth import all_schedules, makespan_of, tiny_jobs
 
 import jsbound
 from jsbound import Instance, Job, Operation, Result, Schedule
-from jsbound.core import shifted_left, shop_of
+from jsbound.core import first_violation, shifted_left, shop_of
 from jsbound.formats import schedule_from
 from jsbound.report._gantt import Gantt
 
@@ -99,3 +100,32 @@ def test_a_picture_explains_each_feature_that_it_shows():
     texts = {text.strip() for text in ElementTree.fromstring(result._repr_svg_()).itertext()}
     assert texts >= {"release", "due", "deadline", "late", "downtime", "thin: also held", "Crane"}
     assert "lower bound" not in texts  # a lateness has no place on the axis of time
+
+
+def test_with_set_ups_lags_and_blocking_too_a_delay_on_the_critical_path_counts():
+    tried = 0
+    for seed in range(150):
+        given = tiny_rich_shop(seed, ["setups", "max_wait", "blocking"][seed % 3 :], 8)
+        if (instance := Instance.from_jobs(**given)).objective != "makespan" or instance.downtime:
+            continue
+        schedule, shop = any_schedule(instance, seed), shop_of(instance)
+        if first_violation(shop, schedule._plan):
+            continue
+        gantt, tried = Gantt(schedule), tried + 1
+        for operation in gantt.critical:
+            shop = shop_of(instance)
+            shop.release[operation] = gantt.starts[operation] + 1
+            later = Schedule(_instance=instance, _plan=shifted_left(shop, *schedule._plan))
+            assert later.makespan == schedule.makespan + 1, seed
+        if "release dates" not in instance.features and (gantt.ends > gantt.starts).all():
+            first = gantt.critical[0]
+            assert gantt.starts[first] in (0, *gantt.bars.setup[gantt.bars.operation == first])
+    assert tried > 30
+
+
+def test_a_picture_has_a_lane_per_unit_set_ups_and_blocked_machines():
+    jobs = [Job([Operation("Oven", 2, blocking=True), ("Booth", 3)], family="red")] * 2
+    instance = Instance.from_jobs(jobs, capacity={"Oven": 2}, first_setups={"Booth": {"red": 4}})
+    svg = result_of(instance, [[0, 4], [0, 7]])._repr_svg_()
+    texts = {text.strip() for text in ElementTree.fromstring(svg).itertext()}
+    assert texts >= {"Oven #1", "Oven #2", "Booth", "set-up", "pale: blocked"}

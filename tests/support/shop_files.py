@@ -58,10 +58,12 @@ def meaning(instance):
                 max(job.release or 0, operation.release or 0),
                 min({job.deadline, operation.deadline} - {None}, default=None),
                 set(operation.after),
-                operation.wait,
+                *(operation.wait, operation.max_wait, operation.blocking, operation.start),
+                (operation.family or job.family) if "set-ups" in instance.features else None,
             )
             for operation in job.operations
         ]
         jobs[job.name] = job.order, job.due, operations
     downtime = {name: set(spans) for name, spans in instance.downtime.items()}
-    return instance.objective, downtime, list(jobs.items())
+    tables = downtime, instance.capacity, instance.setups, instance.first_setups
+    return instance.objective, tables, list(jobs.items())

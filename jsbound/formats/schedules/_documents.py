@@ -1,6 +1,7 @@
 """A schedule from lists and dicts: JSON, a Python literal, a numpy array, or a caller's own."""
 
 import re
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from jsbound.formats.schedules._labels import indices, names_of
 from jsbound.formats.schedules._lists import Lists
 from jsbound.formats.schedules._records import from_table, schedule_header
 from jsbound.formats.schedules._timetable import Clash, Machines, Timetable
+from jsbound.formats.schedules._turns import Fact, Kind, kinds_of, require_facts
 from jsbound.formats.source import Source, Title, plain, quoted
 from jsbound.formats.syntax import Row, cells_from, table_of, table_of_records
 from jsbound.formats.values import cell_text, depth_of, is_indexed
@@ -47,12 +49,28 @@ def from_document(instance: Instance, source: Source, document: Any) -> Timetabl
     if depth_of(fields.get("durations")) == 2:
         lists = _lists(instance, source, fields["durations"], fields)
         timetable.test("duration", lists.per_operation(lists.times("duration")))
+    for kind in (kind for kind in kinds_of(instance) if fields.get(kind.key)):
+        require_facts(instance, timetable, _facts(instance, source, fields, kind))
     values = {"makespan": timetable.makespan, instance.objective: timetable.value}
     objective = cell_text(fields.get("objective", instance.objective))
     for what, key in [("makespan", "makespan"), (objective, "value")]:
         if what in values:
             Lists(instance, source).test_claim(what, values[what], cell_text(fields.get(key)))
     return timetable
+
+
+def _facts(instance: Instance, source: Source, fields: dict[str, Any], kind: Kind) -> list[Fact]:
+    """Each operation has an object by resource, or a number for its machine."""
+    jobs = fields[kind.key]
+    if not (isinstance(jobs, list) and all(isinstance(job, list) for job in jobs)):
+        raise source.error(None, f'expected a list for each job under "{kind.key}"')
+    found = []
+    for at, entry in enumerate(_lists(instance, source, jobs, fields).per_operation(chain(*jobs))):
+        entries = entry.items() if isinstance(entry, dict) else [(None, entry)]
+        found += [(at, name, cell_text(value)) for name, value in entries if value is not None]
+    index = indices(instance, [name for _, name, _ in found if name is not None], "machine")
+    values = Lists(instance, source, [Row(1, [cell for *_, cell in found])]).times(kind.title)
+    return [Fact(kind, at, index.get(x), v) for (at, x, _), v in zip(found, values, strict=True)]
 
 
 def _lists(instance: Instance, source: Source, value: Any, fields: dict[str, Any]) -> Lists:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from jsbound.core import LAG, Instance, Time, shifted_left, shop_of
+from jsbound.core import CYCLIC_FEATURES, LAG, Instance, Time, shifted_left, shop_of
 from jsbound.formats.schedules._labels import indices, kind_of_labels, names_of, names_only
 from jsbound.formats.schedules._timetable import (
     Clash,
@@ -28,7 +28,7 @@ from jsbound.formats.values import NUMBER, Exact, as_time, whole
 
 IN_MEMORY = "the schedule"
 """The label of one that a caller gives."""
-_UNSETTLED = ("a choice of machines", "jobs in any order", "jobs without an order")
+_UNSETTLED = ("a choice of machines", "capacities", "jobs in any order", "jobs without an order")
 """With these, a job's number does not say which operation is meant, or where it runs."""
 
 
@@ -208,7 +208,7 @@ def _from_jobs(instance: Instance, jobs: Sequence[int]) -> Timetable:
 
 def _from_operations(instance: Instance, order: Sequence[int]) -> Timetable:
     """The operations are numbered job by job."""
-    _require_settled(instance, "a sequence of operations", _UNSETTLED[:1])
+    _require_settled(instance, "a sequence of operations", _UNSETTLED[:2])
     place = np.argsort(order)
     for one, two in shop_of(instance).arcs[:, :LAG].tolist():
         if place[one] > place[two]:
@@ -223,7 +223,14 @@ def _earliest(instance: Instance, order: Sequence[int]) -> Timetable:
     starts = shifted_left(shop, places, shop.option_offsets[:-1]).starts.tolist()
     if instance._ticks_per_unit > 1:
         starts = [Fraction(start, instance._ticks_per_unit) for start in starts]
-    return Timetable(instance, starts)
+    try:
+        return Timetable(instance, starts)
+    except Clash:
+        if not shop.is_cyclic:
+            raise
+        # Where the orders contradict each other, the starts that shifting leaves explain nothing.
+        limits = [x for x in (*CYCLIC_FEATURES, "deadlines", "fixed starts") if x in shop.features]
+        raise Clash(f"with its {' and '.join(limits)}, no schedule has these orders") from None
 
 
 def _require_settled(instance: Instance, form: str, features: Sequence[str]) -> None:

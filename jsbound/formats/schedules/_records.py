@@ -21,13 +21,33 @@ from jsbound.formats.schedules._timetable import (
     operations_for,
     times_in_cells,
 )
-from jsbound.formats.source import UNIT_SECONDS, Source, Title, calendar_in, quoted, seconds_between
+from jsbound.formats.schedules._turns import Fact, Kind, kinds_of, require_facts
+from jsbound.formats.source import (
+    UNIT_SECONDS,
+    Source,
+    Title,
+    calendar_in,
+    quoted,
+    seconds_between,
+    spelling,
+)
 from jsbound.formats.syntax import Column, Header, Table, header_with, table_of
-from jsbound.formats.values import NUMBER, Exact, as_time, cell_text, is_date, moments, name_in
+from jsbound.formats.values import (
+    NUMBER,
+    Exact,
+    as_time,
+    cell_text,
+    is_blank,
+    is_date,
+    moments,
+    name_in,
+)
 
 _JOB_AND_STEP = re.compile(r"\D{0,12}?(\d+)\D{1,12}(\d+)\W?")
 _Times: TypeAlias = dict[str, list[Exact]]
 """Each row's `start`, `end` and `duration`, as far as the table has them."""
+_Told: TypeAlias = tuple[Kind, int | None, dict[int, Exact]]
+"""What a column says, of which further resource if any, and its values by row."""
 _Dates: TypeAlias = dict[Column, list[datetime | None]]
 
 _CLOCK = re.compile(r"\d{1,2}:\d\d(:\d\d)?")
@@ -48,6 +68,7 @@ def from_table(instance: Instance, table: Table) -> Timetable:
         table = replace(table, columns=[job]).rows([row for row, _ in kept])
         table.add("machine", [column.title for _, column in kept])
         table.add("start", [column.cells[row] for row, column in kept])
+    told = _turn_columns(instance, table)
     times, columns = _times_of(instance, table), _by_role(instance, table)
     if "job" not in columns or not times.keys() & {"start", "end"}:
         raise table.error("a schedule needs the columns job, and start or end")
@@ -57,13 +78,30 @@ def from_table(instance: Instance, table: Table) -> Timetable:
     rows = _Rows(instance, table, columns, times)
     starts: list[Exact | None] = [None] * instance.num_operations
     machines: list[int | None] = [None] * instance.num_operations
+    facts = []
     for number in range(instance.num_jobs):
         for row, operation in rows.pairs(number, rows_of[number]):
             machines[operation], starts[operation] = rows.placed(row, operation)
+            facts += [Fact(kind, operation, of, own[row]) for kind, of, own in told if row in own]
     table.source.note("read as a table, a row per operation")
     if unused := [str(column) for column in table.free if any(column.cells)]:
         table.source.note(f"columns that were not tested: {', '.join(unused)}")
-    return Timetable(instance, starts, machines)
+    require_facts(instance, timetable := Timetable(instance, starts, machines), facts)
+    return timetable
+
+
+def _turn_columns(instance: Instance, table: Table) -> list[_Told]:
+    found = []
+    for kind, column in product(kinds_of(instance), table.free):
+        title, _, owner = column.title.partition(" of ")
+        is_kind = spelling(title).removesuffix("time") == spelling(kind.title)
+        if is_kind and any(map(NUMBER.fullmatch, column.values)):
+            rows = [row for row, cell in enumerate(column.cells) if not is_blank(cell)]
+            values = dict(zip(rows, times_in_cells(instance, column.rows(rows)), strict=True))
+            resource = indices(instance, [owner], "machine")[owner] if owner else None
+            found.append((kind, resource, values))
+            column.is_taken = True
+    return found
 
 
 def _is_wide(instance: Instance, titles: Sequence[str]) -> bool:
@@ -203,8 +241,8 @@ def _offsets(instance: Instance, table: Table, dates: _Dates) -> _Times:
         raise table.error("a date is missing", each.index(None))
     full = {c.title.role or "": list(filter(None, dates[c])) for c in reversed(dates)}
     calendar, per_unit, units = calendar_in(instance), instance._ticks_per_unit, UNIT_SECONDS
-    is_dated = any(re.search("dates|deadlines|downtime", each) for each in instance.features)
-    if not calendar and ("start" not in full or is_dated):
+    is_dated = any(re.search("dates|deadlines|downtime|fixed", each) for each in instance.features)
+    if not calendar and ("start" not in full or is_dated or instance.first_setups):
         raise table.error("its times are dates; pass --start and --unit to say what time 0 is")
     origin = calendar.start if calendar else min(full["start"], key=datetime.timestamp)
     seconds = {role: [seconds_between(origin, at) for at in each] for role, each in full.items()}

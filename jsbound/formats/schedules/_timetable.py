@@ -17,8 +17,10 @@ from jsbound.core import (
     Shop,
     Time,
     first_violation,
+    leaving_times,
     shifted_left,
     shop_of,
+    turns_of,
 )
 from jsbound.formats.source import counted
 from jsbound.formats.syntax import Column
@@ -41,7 +43,7 @@ class Timetable:
     """What was assumed in reading it."""
 
     def __init__(self, instance: Instance, starts: Starts, machines: Machines = None) -> None:
-        self._shop = shop = shop_of(instance)
+        self.shop = shop = shop_of(instance)
         self._options = options_for(shop, machines)
         self._per_unit = math.lcm(instance._ticks_per_unit, *{s.denominator for s in starts if s})
         self._scale = self._per_unit // instance._ticks_per_unit
@@ -65,12 +67,30 @@ class Timetable:
     @property
     def value(self) -> Time:
         """Its makespan or its largest lateness, whichever is the instance's objective."""
-        objective = self._shop.objective
+        objective = self.shop.objective
         return objective.value(objective.cost(self._ends, self._scale), self._scale)
 
     def left_shifted(self) -> Plan:
         """Each operation as early as it can be."""
-        return shifted_left(self._shop, self._starts, self._options)
+        return shifted_left(self.shop, *self._in_ticks)
+
+    @property
+    def _in_ticks(self) -> Plan:
+        """Rounding all starts down keeps a schedule feasible, and in its orders."""
+        return Plan(self._starts // self._scale, self._options)
+
+    @property
+    def machines(self) -> list[int]:
+        return self.shop.option_machine[self._options].tolist()
+
+    def turns(self) -> dict[tuple[int, int], list[Exact]]:
+        """By operation and resource that it holds: from when, until when, and its set-up."""
+        holders, resources, *_, setups = turns_of(self.shop, self._in_ticks)
+        plan = Plan(self._starts, self._options)
+        until = leaving_times(self.shop, plan, self._ends, holders, resources)
+        times = np.column_stack((self._starts[holders], until, setups.astype(object) * self._scale))
+        rows = zip(holders.tolist(), resources.tolist(), times.tolist(), strict=True)
+        return {(i, r): [Fraction(time, self._per_unit) for time in row] for i, r, row in rows}
 
     def test(self, what: str, stated: Starts) -> None:
         """Each operation's `end` or `duration`, where a file gives that too."""
@@ -79,7 +99,7 @@ class Timetable:
             if time is not None and time * self._per_unit != true[operation]:
                 own = as_time(Fraction(true[operation], self._per_unit))
                 cause = f"has the {what} {own}, but its {what} is given as {as_time(time)}"
-                raise Clash(f"{self._shop.terms.phrase(operation)} {cause}")
+                raise Clash(f"{self.shop.terms.phrase(operation)} {cause}")
 
 
 def times_in_cells(instance: Instance, column: Column) -> list[Exact]:

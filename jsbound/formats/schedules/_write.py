@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
-from jsbound.core import BASIC_FEATURES, InputError, Schedule, Time, owners_of
-from jsbound.core.features import SUM_FEATURES
+from jsbound.core import SHOP_FEATURES, InputError, Schedule, Time, owners_of
+from jsbound.formats.schedules._turns import facts_of, kinds_of
 from jsbound.formats.source import calendar_in, json_text, table_text, try_outputs, write_text
 from jsbound.runtime import PathLike, require_path
 
@@ -26,12 +27,12 @@ def write_schedule(schedule: Schedule, file: PathLike) -> None:
     if not isinstance(schedule, Schedule):
         raise InputError(f"expected a Schedule, such as result.schedule, not {schedule!r:.60}")
     format, instance = schedule_format(file), schedule.instance
-    instance._require("a file of a schedule", (*BASIC_FEATURES, *SUM_FEATURES))
+    instance._require("a file of a schedule", SHOP_FEATURES)
     try_outputs([file], [instance._path])
     if format != "json":
         write_text(file, table_text(_table(schedule), "\t" if format == "tsv" else ","), table=True)
         return
-    fields = {
+    fields: dict[str, object] = {
         "instance": instance.name,
         "objective": instance.objective,
         "value": schedule.value,
@@ -41,6 +42,10 @@ def write_schedule(schedule: Schedule, file: PathLike) -> None:
         "machines": schedule.machines,
         "starts": schedule.starts,
     }
+    told = {kind: [dict[str, Time]() for _ in schedule._machines] for kind in kinds_of(instance)}
+    for kind, operation, resource, value in facts_of(instance, schedule._plan) if told else ():
+        told[kind][operation][instance.machine_names[resource]] = value
+    fields |= {kind.key: instance._by_job(values) for kind, values in told.items()}
     lines = ",\n".join(f'  "{key}": {json_text(value)}' for key, value in fields.items())
     write_text(file, f"{{\n{lines}\n}}\n")
 
@@ -62,5 +67,15 @@ def _table(schedule: Schedule) -> Iterator[Sequence[str | Time]]:
     if calendar:
         columns["start date"] = list(map(calendar.date_of, starts))
         columns["end date"] = list(map(calendar.date_of, ends))
+    columns |= _turn_columns(schedule) if kinds_of(instance) else {}
     yield list(columns)
     yield from zip(*columns.values(), strict=True)
+
+
+def _turn_columns(schedule: Schedule) -> dict[str, list[str | Time]]:
+    instance, machines = schedule.instance, schedule._machines.tolist()
+    columns = defaultdict[str, list[str | Time]](lambda: [""] * len(machines))
+    for kind, operation, resource, value in facts_of(instance, schedule._plan):
+        owner = "" if resource == machines[operation] else f" of {instance.machine_names[resource]}"
+        columns[kind.title + owner][operation] = value
+    return columns

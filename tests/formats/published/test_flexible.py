@@ -67,6 +67,13 @@ def test_jsplibs_arcs_may_branch(read):
     assert meaning(instance) == meaning(Instance.from_jobs([Job(fork, order="none")]))
 
 
-def test_matrices_of_set_ups_are_refused_by_name(read):
-    with pytest.raises(InputError, match="line 4: matrices of set-up times"):
-        read("1 2 1.5\n2 2 1 4 2 6 1 2 3\n\n0 1\n2 0\n0 3\n4 0\n")
+def test_fattahis_set_ups_lead_from_row_to_column(read):
+    jobs = "2 2 1.3\n2 2 1 4 2 6 1 2 3\n1 1 1 5\n\n"
+    text = jobs + "7 1000000 1\n1000000 1000000 1000000\n2 1000000 7\n7 3 9\n4 7 9\n9 9 9\n"
+    shop = read(text)
+    assert shop.setups == {"1": {"0.0": {"1.0": 1}, "1.0": {"0.0": 2}}, "2": {"0.0": {"0.1": 3}}}
+    assert [each.family for each in shop.details[0].operations] == ["0.0", "0.1"]
+    assert not shop.first_setups
+    for wrong in text.removesuffix("9 9 9\n"), text + "1 2 3\n", text.replace("7 3 9", "7 3"):
+        with pytest.raises(InputError, match="set-ups of each of 2 machines need 3 rows of 3"):
+            read(wrong)

@@ -78,8 +78,7 @@ def test_a_column_of_steps_orders_the_rows(read, title, steps):
         ("Set-up time (min)", "set-up times"),
         ("Rüstzeit", "set-up times"),
         ("Qty", "quantities"),
-        ("Max wait", "maximal lags"),
-        ("Capacity", "capacities above one"),
+        ("Buffer", "interruptions and buffers"),
         ("Earliness cost", "costs of earliness"),
     ],
 )
