@@ -170,9 +170,8 @@ def _draw_gaps(axes: Axes, gantt: Gantt) -> list[Artist]:
         key.append(Line2D([], [], color=SETUP, linewidth=3, label="set-up"))
     if (has := bars.until > ends).any():
         pale = {"facecolors": _colours(gantt.shop.job[bars.operation[has]]), "alpha": BLOCKED_ALPHA}
-        _add_boxes(
-            axes, ends[has] / unit, bars.until[has] / unit, bars.lane[has], _HALF_BAR, **pale
-        )
+        left, right = ends[has] / unit, bars.until[has] / unit
+        _add_boxes(axes, left, right, bars.lane[has], _HALF_BAR, **pale)
         key.append(Patch(facecolor=COLOURS[-1], alpha=BLOCKED_ALPHA, label="pale: blocked"))
     return key
 
@@ -194,9 +193,7 @@ def _name_bars(axes: Axes, gantt: Gantt) -> None:
 def _draw_downtime(axes: Axes, gantt: Gantt) -> list[Artist]:
     if not gantt.downtime.size:
         return []
-    spans = np.minimum(
-        gantt.lane_downtime[:, 1:], 2 * gantt.last_time
-    )  # a far end would be clipped
+    spans = np.minimum(gantt.lane_downtime[:, 1:], 2 * gantt.last_time)  # a far end is clipped
     left, right = spans.T / gantt.instance._ticks_per_unit
     style: dict[str, Any] = {"facecolor": "none", "edgecolor": "#888888", "hatch": "////", "lw": 0}
     _add_boxes(axes, left, right, gantt.lane_downtime[:, 0], 0.5, **style)

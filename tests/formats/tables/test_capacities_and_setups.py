@@ -116,15 +116,16 @@ def test_the_user_may_say_what_a_column_is(read):
     ("name", "table"),
     [
         ("Sheet2", LIST),
-        ("Changeovers", [["To family", "Work centre", "From family", "Set-up time"], ["white", "Booth", "red", 9], ["red", "Booth", "white", 2]]),
+        ("Changeovers", [["Work centre", "From family", "To family", "Set-up time"], *LIST[1:]]),
         ("Set-ups", [["Machine", *MATRIX[0]], ["Booth", *MATRIX[1]], [None, *MATRIX[2]]]),
         ("Setup times Booth", MATRIX),
         ("Setups Booth", [["From / To (h)", "red", "white"], ["red", 0, 0.15], ["white", 0, 0]]),
     ],
-)  # fmt: skip
+)
 def test_set_ups_come_as_a_list_or_as_a_matrix(read, name, table):
     expected = {"Booth": {"red": {"white": 9}}} if "(h)" in table[0][0] else SETUPS
-    for content in workbook(Routing=ROUTING, **{name: table}), text(ROUTING, [[f"{name} "]] * ("Booth" in name) + table):  # fmt: skip
+    titled = [[name], *table] if "Booth" in name else table
+    for content in workbook(Routing=ROUTING, **{name: table}), text(ROUTING, titled):
         shop = read(content)
         assert shop.setups == expected and not shop.reading.unused
         assert field(shop, "family") == [None, "red", "white", None]
@@ -137,7 +138,7 @@ def test_families_may_be_numbers_jobs_or_on_the_sheet_of_jobs(read):
     assert (shop.setups, shop.first_setups) == ({"Booth": {"1": {"2": 9}}}, {"Booth": {"1": 4}})
     assert field(shop, "family") == ["1", "1", "2", "2"]
     shop = read(text(plain, [LIST[0], ["all", "A", "B", 3]]))
-    assert shop.setups == dict.fromkeys(["Saw", "Booth", "Oven"], {"A": {"B": 3}})
+    assert shop.setups == {name: {"A": {"B": 3}} for name in ("Saw", "Booth", "Oven")}
     assert [job.family for job in shop.details] == ["A", "B"]
 
 
