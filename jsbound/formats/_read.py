@@ -42,7 +42,7 @@ def read(
     Lists, dicts, arrays and pandas or polars frames mean what they would in a file. The format,
     the encoding and the decimal mark (`.` or `,`) are told from the content unless they are given.
     `columns` maps a role to the title that has it, as in `{"duration": "Effort"}`. A column that
-    jsbound does not model, such as set-up times, is refused unless it is in `ignore_columns`.
+    jsbound does not model, such as quantities, is refused unless it is in `ignore_columns`.
     Calendar dates need the `start` of the plan and the `unit` of the durations. `objective` is
     `makespan` or `lateness`. `Instance.reading` says how the file was read, and a `ReadWarning`
     names any column, key or sheet that was left out.

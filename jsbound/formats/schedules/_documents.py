@@ -70,7 +70,9 @@ def _facts(instance: Instance, source: Source, fields: dict[str, Any], kind: Kin
         found += [(at, name, cell_text(value)) for name, value in entries if value is not None]
     index = indices(instance, [name for _, name, _ in found if name is not None], "machine")
     values = Lists(instance, source, [Row(1, [cell for *_, cell in found])]).times(kind.title)
-    return [Fact(kind, at, index.get(x), v) for (at, x, _), v in zip(found, values, strict=True)]
+    return [
+        Fact(kind, at, index.get(x or ""), v) for (at, x, _), v in zip(found, values, strict=True)
+    ]
 
 
 def _lists(instance: Instance, source: Source, value: Any, fields: dict[str, Any]) -> Lists:

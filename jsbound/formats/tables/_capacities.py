@@ -15,7 +15,7 @@ def counts_in(table: Table) -> list[Column]:
     """Of a table about resources. Under another name, `Count` may be that of their operations."""
     is_named = Title(table.name).has(_OF_RESOURCES)
     counts = [column for column in table.free if is_named and column.title.is_one_of(COUNT)]
-    return [column for column in table.free if column.title.feature == "capacity"] or counts
+    return counts + [column for column in table.free if column.title.feature == "capacity"]
 
 
 def add_capacities(routing: Routing, resource: Column, count: Column) -> None:
@@ -29,7 +29,9 @@ def add_capacities(routing: Routing, resource: Column, count: Column) -> None:
             idle = "; for a machine that stands idle, give downtime" if units == 0 else ""
             raise routing.source.error(place, cause + idle)
         if known.setdefault(name, units) != units:
-            raise routing.source.error(place, f"{name} has two capacities")
+            raise routing.source.error(
+                place, f"{name} has two capacities, {known[name]} and {units}"
+            )
     if max(known.values(), default=1) > 1 and not count.is_verbatim:
         if min(known.values()) > len(routing.lengths) and not count.title.role:
             cause = f"{count} exceeds the number of jobs throughout, so it may be hours or pieces"

@@ -11,6 +11,9 @@ from jsbound.formats.tables._times import require_wait_after, times_in
 
 def add_max_waits(routing: Routing) -> None:
     for column in routing.table.take_feature("max_wait"):
+        if column.title.has("^(job|order|batch|lot) max"):
+            cause = f"{column} may limit a job's waits in all. If it limits each, pass --column"
+            raise routing.table.error(f"{cause} max_wait={column}")
         are_marks = column.title.has("no ?wait")
         times = dict.fromkeys(_marked(column), 0) if are_marks else times_in(column, "max_wait")
         given = routing.per_operation(column, times)

@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
-from itertools import product
+from itertools import chain
 from typing import Any, TypeAlias
 
 from jsbound.formats.source import FROM, TO, Title, plain, quoted
@@ -12,24 +11,28 @@ from jsbound.formats.tables._leftovers import SETUP_TABLE, account_for_columns, 
 from jsbound.formats.tables._routing import Routing
 from jsbound.formats.tables._times import times_in
 from jsbound.formats.tables._titled import refuse_twins
-from jsbound.formats.values import cell_text, is_blank, is_date, is_time, is_unknown
+from jsbound.formats.values import cell_text, is_blank, is_time, is_unknown
 
 _IDLE = "start|first|initial|idle"
 """Under From, for the set-up before a machine's first operation, unless it is a family."""
-_WORDS = r"\b(set ?ups?|change ?overs?|times?|matrix|for|on|of|rustzeit(en)?|rustmatrix)\b"
+_WORDS = r"\b(set ?ups?|change ?overs?|times?|matrix|for|on|rust\w+|(sheet|tabelle) ?\d+)\b"
 _Entry: TypeAlias = tuple[str, str | None, str]
 """A machine, the family before or None, and the family after."""
 
 
-def is_of_setups(table: Table) -> bool:
-    """It says so, or has a machine's times from one word to another."""
-    titles = [table.source.title(table.name), *(column.title for column in table.free)]
-    if titles[0].role == "" or not (_titled(table, FROM) or _is_matrix(table)):
+def is_of_setups(routing: Routing, table: Table) -> bool:
+    """It leads from one name to another, and says so, or has times, or is a matrix of families."""
+    name, is_matrix = table.source.title(table.name), _is_matrix(table)
+    is_led = _titled(table, FROM) and (is_matrix or _titled(table, TO))
+    if name.role == "" or name.hint not in (None, "set-up times") or not (is_led or is_matrix):
         return False
-    ends = [cell for column in _titled(table, TO) for cell in column.values]
-    are_words = not any(is_time(cell) or is_date(cell) for cell in ends)
-    is_shaped = table.claims("machine") and (table.claims("duration") or _is_matrix(table))
-    return any(title.hint == "set-up times" for title in titles) or bool(is_shaped and are_words)
+    if name.hint or any(c.title.hint == "set-up times" or _is_of_jobs(c) for c in table.free):
+        return True
+    if is_matrix:
+        families = [c.values for c in routing.table.free if c.title.feature == "family"]
+        return bool(is_led or {c.title for c in table.free}.intersection(chain(*families)))
+    ends = _titled(table, TO)[0].values
+    return bool(table.claims("duration")) and not any(re.match(r"\W?\d", end) for end in ends)
 
 
 def add_setups_key(routing: Routing, key: Title, value: Any) -> None:
@@ -48,7 +51,9 @@ def add_setups_key(routing: Routing, key: Title, value: Any) -> None:
 
 def add_setups(routing: Routing) -> None:
     """Without set-ups, a column `Family` is only a remark."""
-    source, is_needed = routing.source, routing.setup_tables or routing.setups
+    source, tables = routing.source, routing.setup_tables
+    are_of_jobs = any(_is_of_jobs(column) for table in tables for column in table.free)
+    is_needed = (tables or routing.setups) and not are_of_jobs
     for column in routing.table.take_feature("family"):
         if is_needed or source.is_exact or column.title.role:
             _add_families(routing, column)
@@ -56,13 +61,14 @@ def add_setups(routing: Routing) -> None:
             source.unused.append(("key" if column.is_verbatim else "column", column.title))
     terms = [*routing.job_terms.values(), *routing.operation_terms.values()]
     families = {each["family"] for each in terms if "family" in each}
-    for table in routing.setup_tables:
+    for table in tables:
         _add_table(routing, table, families or set(routing.job_names))
-    named = {name for entry in routing.setups for name in entry[1:]} - {None}
+    named = {name for entry in routing.setups for name in entry[1:] if name is not None}
     if named and not families and not source.is_exact:
-        if not named <= set(routing.job_names):
-            cause = "there are set-ups, but no column gives the family; pass --column family=TITLE"
-            raise routing.table.error(cause)
+        # Numbers fit the jobs by chance.
+        if not are_of_jobs and (named - set(routing.job_names) or any(map(is_time, named))):
+            cause = "there are set-ups, but no column gives the family. Pass --column family=TITLE,"
+            raise routing.table.error(f"{cause} or if they lie between jobs, title one From job")
         source.note("the set-ups lie between jobs, so each job is a family")
         for job, name in enumerate(routing.job_names):
             routing.job_terms[job]["family"] = name
@@ -101,6 +107,14 @@ def _titled(table: Table, pattern: str) -> list[Column]:
     return [column for column in table.free if column.title.is_one_of(pattern)]
 
 
+def _is_of_jobs(column: Column) -> bool:
+    return column.title.is_one_of(FROM) and column.title.has("job")
+
+
+def _rest_of(text: str) -> str:
+    return " ".join(re.sub(_WORDS, "", plain(text)).split())
+
+
 def _is_matrix(table: Table) -> bool:
     """Whether some column's cells are the titles of others."""
     titles = {column.name(column.title) for column in table.free}
@@ -123,22 +137,27 @@ def _add_table(routing: Routing, table: Table, families: set[str]) -> None:
     if afters := _titled(table, TO)[:1]:
         afters[0].is_taken = True
         times = [column for column in table.free if column.title.hint == "set-up times"]
-        times = [column for column in times if not re.sub(_WORDS, "", column.title.words).strip()]
+        times = [column for column in times if not _rest_of(column.title)]
         if not (time := table.take("duration") or next(iter(times), None)):
             raise table.error(f"no column gives the time. {SETUP_TABLE}")
+        if "" in afters[0].cells:
+            raise afters[0].error("", "the family after is missing")
         columns = {time: afters[0].cells}
     else:  # the unit is that of the corner or the name
+        if _rest_of(table.name) not in ("", *map(plain, routing.machine_names)):
+            cause = "this matrix may not hold times. If it gives set-ups, name it Set-ups"
+            raise table.error(f"{cause}. {waiver(table.name)}")
         columns = {column: [column.title] * len(column.cells) for column in table.free}
-        unit = before.title.unit or Title(table.name).unit or ""
-        columns = {replace(c, title=Title(f"set-up {unit}".strip())): x for c, x in columns.items()}
+        unit = before.title.unit or Title(table.name).unit
+        for column in columns:
+            column.title = Title(f"set-up ({unit})" if unit else "set-up")
     for time, cells in columns.items():
         rows = [(row, each) for row, own in enumerate(machines) for each in own]
         entries = [(each, family(before.cells[row]), time.name(cells[row])) for row, each in rows]
         _add_entries(routing, entries, time.rows([row for row, _ in rows]))
         time.is_taken = True
-    if afters:
-        account_for_columns(table, routing)
-    elif not named and any(
+    account_for_columns(table, routing)
+    if not (afters or named) and any(
         time != routing.setups.get((each, two, one), 0)
         for (each, one, two), time in routing.setups.items()
         if one is not None and [each] in machines
@@ -155,12 +174,11 @@ def _machines(
     if machine:
         names = map(machine.name, machine.filled_down().cells)
         return [known if x.lower() in ("all", "*") and x not in known else [x] for x in names]
-    said = [re.sub(_WORDS, "", plain(text)).split() for text in (table.name, before.title)]
-    found = [x for x, words in product(known, said) if plain(x).split() == words != []]
-    if len(set(found)) != 1:
+    said = {_rest_of(table.name), plain(before.title)} - {""}
+    if len(found := [name for name in known if plain(name) in said]) != 1:
         cause = "these set-ups name no machine. Add a column Machine, with `all` for every machine"
         raise table.error(f"{cause}. {waiver(table.name)}" if table.name else cause)
-    return [found[:1]] * len(before.cells)
+    return [found] * len(before.cells)
 
 
 def _add_entries(routing: Routing, entries: Sequence[_Entry], times: Column) -> None:

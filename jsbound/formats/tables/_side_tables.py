@@ -20,7 +20,7 @@ def join_side_tables(routing: Routing) -> None:
     for key, value, place in routing.beside:
         with source.gathering():
             _add_value(routing, source.title(key), value, place)
-    routing.setup_tables = list(filter(is_of_setups, routing.table.others))
+    routing.setup_tables = [each for each in routing.table.others if is_of_setups(routing, each)]
     for other in (each for each in routing.table.others if each not in routing.setup_tables):
         with source.gathering():
             name = source.title(other.name or f"at {source.where(other.header_place)}")

@@ -21,7 +21,8 @@ from jsbound.formats.values import (
     places_of,
 )
 
-_WORDS = {"release": "release date", "due": "due date", "start": "fixed start"}
+_WORDS = {"release": "release date", "due": "due date"}
+_WORDS |= {"start": "fixed start", "max_wait": "maximal wait"}
 _NO_LIMIT = {"inf", "infinity", "\u221e"}
 # A sheet that has lost its formats shows the years 2023 to 2099 as these numbers.
 _SERIAL = re.compile(r"(4[5-9]|[56]\d|7[0-2])\d{3}([.,]\d{1,15})?")

@@ -140,6 +140,9 @@ def test_families_may_be_numbers_jobs_or_on_the_sheet_of_jobs(read):
     shop = read(text(plain, [LIST[0], ["all", "A", "B", 3]]))
     assert shop.setups == {name: {"A": {"B": 3}} for name in ("Saw", "Booth", "Oven")}
     assert [job.family for job in shop.details] == ["A", "B"]
+    numbered = [ROUTING[0], [1, "Saw", 3, 2], [2, "Saw", 4, 1]]
+    shop = read(text(numbered, [["Machine", "From job", "To job", "Time"], ["Saw", 1, 2, 3]]))
+    assert [job.family for job in shop.details] == ["1", "2"] and "Family" in shop.reading.unused
 
 
 def test_without_set_ups_a_family_is_left_out(read):
@@ -151,6 +154,9 @@ def test_without_set_ups_a_family_is_left_out(read):
     ("name", "table", "message"),
     [
         ("Setups", MATRIX, "name no machine"),
+        ("Sheet2", [row[1:] for row in LIST], "name no machine"),
+        ("Setup costs", [["Machine", *MATRIX[0]], ["Booth", *MATRIX[1]]], "may not hold times"),
+        ("Machines", [["Machine", "Count", "Capacity"], ["Oven", 2, 1]], "two capacities"),
         ("Setups Booth", [[None, *MATRIX[0][1:]], *MATRIX[1:]], "from row to column"),
         ("Setups", [*LIST, ["Booth", "red", "white", 8]], "row 4: Booth has two set-ups"),
         ("Setups", [*LIST, ["Booth", None, "red", 8]], "for a first set-up, write start"),
@@ -193,6 +199,12 @@ def test_a_table_of_resources_gives_capacities(read, title):
         shop = read(content)
         assert shop.capacity == {"Oven": 3, "Bo": 2}
         assert field(shop, "with_")[3] == ("Cy",)  # one person cannot serve all three ovens
+
+
+def test_a_spreadsheet_may_have_padded_the_rows_of_all_tables(read):
+    rows = [*ROUTING, [], ["Machine", "Count"], ["Oven", 2], [], ["Set-ups Booth"], *MATRIX]
+    shop = read(text([(row + [None] * 4)[:4] for row in rows]).replace(",", ";"))
+    assert (shop.capacity, shop.setups) == ({"Oven": 2}, SETUPS)
 
 
 def test_a_sheet_may_hold_several_tables(read):
