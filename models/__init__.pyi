@@ -15,10 +15,11 @@ from ._highs import (
 )
 from ._outside import SolverFailure as SolverFailure, Stopped as Stopped, poll as poll
 from ._schedules import (
-    exact_plan as exact_plan,
     exact_starts as exact_starts,
     greedy_makespan as greedy_makespan,
     greedy_starts as greedy_starts,
     latest_ends as latest_ends,
+    may_be_infeasible as may_be_infeasible,
+    options_from as options_from,
     starts_in_order as starts_in_order,
 )

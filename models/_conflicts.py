@@ -26,11 +26,22 @@ def users_of(shop: Shop) -> list[Users]:
     return users
 
 
-def shared_resources(users: list[Users]) -> dict[tuple[int, int], list[int]]:
-    """For each pair i < j, the resources that both may hold. A job shop's are as in `pairs_of`."""
+def stays_on(shop: Shop, i: int, resource: int) -> bool:
+    """Whether an operation that holds the resource keeps it until the next one starts."""
+    options = slice(*shop.option_offsets[i : i + 2]) if shop.blocks[i] else slice(0)
+    return resource in shop.option_machine[options].tolist()
+
+
+def shared_resources(shop: Shop, users: list[Users]) -> dict[tuple[int, int], list[int]]:
+    """For each pair i < j, the resources that both may hold, but for those with room for all.
+
+    A job shop's pairs are as in `pairs_of`.
+    """
     shared: dict[tuple[int, int], list[int]] = {}
     for resource, operations in enumerate(users):
-        for pair in combinations(operations, 2):
+        for pair in (
+            combinations(operations, 2) if shop.capacity[resource] < len(operations) else ()
+        ):
             shared.setdefault(pair, []).append(resource)
     return shared
 
@@ -58,12 +69,16 @@ def require_size(
 
     require(instance.num_operations, operations, "operations")
     loads, spans = np.bincount(instance._machines[instance._ticks > 0]), 0
+    units = np.ones_like(loads)
     if instance.features:
         shop = shop_of(instance)
         loads = np.array([len(users) for users in users_of(shop)])
         spans = int(loads @ np.diff(shop.downtime_offsets))
+        units = np.where(shop.capacity < loads, shop.capacity, 0)
     things = "pairs of operations that share a machine"
+    if units.max(initial=0) > 1:
+        things += ", counted for each of its units"
     if spans:
         things += ", or of one and a downtime"
-    require(int((loads * (loads - 1) // 2).sum()) + spans, pairs, things)
+    require(int((loads * (loads - 1) // 2) @ units) + spans, pairs, things)
     require(int(loads.max(initial=0)), load, "operations on one machine")

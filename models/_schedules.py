@@ -11,10 +11,10 @@ from jsbound.core import (
     NONE,
     Ints,
     JobShop,
-    Plan,
     Shop,
     cost_of,
     first_violation,
+    owners_of,
     shifted_left,
 )
 from jsbound.core.features import Sum
@@ -79,9 +79,16 @@ def latest_ends(shop: Shop, horizon: int) -> list[int]:
     return latest
 
 
-def exact_plan(shop: Shop, approximate: NDArray[np.float64] | Ints, options: Ints) -> Plan:
-    """`exact_starts` for any shop. It does not look at deadlines."""
-    return shifted_left(shop, approximate + shop.option_duration[options] / 2, options)
+def may_be_infeasible(shop: Shop) -> bool:
+    """If not, a solver that finds no schedule has failed."""
+    return shop.is_cyclic or bool(shop.deadline.min() < NO_DATE)
+
+
+def options_from(shop: Shop, taken: list[int]) -> Ints:
+    """An option for each operation, from those taken where there is a choice."""
+    options = shop.option_offsets[:-1].copy()
+    options[owners_of(shop.option_offsets)[taken]] = taken
+    return options
 
 
 def exact_starts(shop: JobShop, approximate: NDArray[np.float64] | Ints) -> Ints:

@@ -17,7 +17,7 @@ from jsbound.core import (
     Plan,
     Shop,
     first_violation,
-    owners_of,
+    shifted_left,
 )
 from jsbound.core.features import Sum
 from jsbound.cuts import (
@@ -35,9 +35,10 @@ from jsbound.models import (
     Formulation,
     Solver,
     Stopped,
-    exact_plan,
     latest_ends,
+    may_be_infeasible,
     option_texts,
+    options_from,
     pair_limit,
     require_size,
 )
@@ -100,7 +101,7 @@ def solve_mip(
     shop = board.shop
     plan = None
     if board.plan:
-        plan = exact_plan(shop, *board.plan)
+        plan = shifted_left(shop, *board.plan)
         _offer(board, plan)
     horizon = min(board.upper_bound, shop.highest_cost)
     unit, cost_unit = _units(instance, shop, horizon)
@@ -120,7 +121,7 @@ def solve_mip(
             {"random_seed": seed % 2**31, **mip.options},
             poster.schedule,
             poster.bound,
-            is_feasible=plan is not None or shop.deadline.min() == NO_DATE,
+            is_feasible=plan is not None or not may_be_infeasible(shop),
         )
 
 
@@ -131,9 +132,10 @@ def _units(instance: Instance, shop: Shop, horizon: int) -> tuple[int, int]:
     """
     objective = shop.objective
     due = objective.due if isinstance(objective, Sum) else shop.grace
-    dates = np.concatenate((shop.release, shop.deadline, due, [objective.origin]))
-    times = shop.option_duration, shop.arcs[:, LAG], shop.downtime.ravel(), dates[dates < NO_DATE]
-    unit = int(np.gcd.reduce(np.concatenate(times))) or 1
+    limits = np.concatenate((shop.release, shop.deadline, shop.max_wait, due, [objective.origin]))
+    times = [shop.option_duration, shop.arcs[:, LAG], shop.downtime, limits[limits < NO_DATE]]
+    times += [each for table in shop.changeovers.values() for each in (table.between, table.first)]
+    unit = int(np.gcd.reduce(np.concatenate(times, axis=None))) or 1
     cost_unit, length = unit, max(latest_ends(shop, horizon)) // unit
     if isinstance(objective, Sum):
         divisor = int(np.gcd.reduce(objective.weight)) or 1
@@ -153,7 +155,7 @@ def _units(instance: Instance, shop: Shop, horizon: int) -> tuple[int, int]:
 
 
 def _offer(board: Board, plan: Plan) -> None:
-    """HiGHS may meet a deadline only within its tolerances."""
+    """HiGHS may meet a deadline or a maximal wait only within its tolerances."""
     if not first_violation(board.shop, plan):
         board.offer(plan, NAME)
 
@@ -175,10 +177,9 @@ class _Poster:
         self._choices = {k: solver.column(chosen) for k, chosen in formulation.choices.items()}
 
     def schedule(self, values: Floats) -> None:
-        options = self._shop.option_offsets[:-1].copy()
         taken = [option for option, column in self._choices.items() if values[column] > 0.5]
-        options[owners_of(self._shop.option_offsets)[taken]] = taken
-        plan = exact_plan(self._shop, values[self._starts] * self._unit, options)
+        options = options_from(self._shop, taken)
+        plan = shifted_left(self._shop, values[self._starts] * self._unit, options)
         _offer(self._board, plan)
 
     def bound(self, value: float, nodes: int) -> None:
