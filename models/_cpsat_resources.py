@@ -67,9 +67,12 @@ def add_resources(
     pairs = sum(comb(len(own), 2) for own in holds)
     orders_help = (shop.is_cyclic or bool(shop.changeovers)) and pairs <= _MAX_HELPFUL_PAIRS
     orders = _Orders(model, stop)
+    orders_suffice = orders_help and _is_no_wait(shop, [hold for own in holds for hold in own])
     for resource, own in enumerate(holds):
         poll(stop)
-        _add_intervals(model, shop, resource, own, last_end)
+        is_plain = shop.capacity[resource] == 1 and resource not in shop.downtime_resource
+        if not (orders_suffice and is_plain):
+            _add_intervals(model, shop, resource, own, last_end)
         if resource in shop.changeovers and own:
             operations, durations = [x.operation for x in own], [x.shortest for x in own]
             setups = setups_among(shop, resource, operations, durations, last_end)
@@ -79,6 +82,14 @@ def add_resources(
         elif orders_help and shop.capacity[resource] == 1:
             orders.add(own, np.zeros((len(own) + 1, len(own)), int).tolist())
     orders.add_forbidden()
+
+
+def _is_no_wait(shop: Shop, holds: list[Hold]) -> bool:
+    """Each job has one variable for its operations. Intervals then only double CP-SAT's time."""
+    operations = {hold.operation for hold in holds}
+    jobs = {shop.job[i] for i in operations}
+    variables = {hold.start.variable.index for hold in holds}
+    return all(hold.is_rigid for hold in holds) and len(variables) <= len(jobs) < len(operations)
 
 
 def _add_intervals(model: Any, shop: Shop, resource: int, holds: list[Hold], last_end: int) -> None:

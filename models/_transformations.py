@@ -32,6 +32,7 @@ def transform(model: Any, name: str, stop: Stop) -> None:
         # These two steps define it.
         options = {"num_partitions": 2, "compute_bounds_method": compute_fbbt_bounds}
         _in_chunks(model, "gdp.partition_disjuncts", stop, **options)
+        _tie_indicators(model, stop)
         _in_chunks(model, "gdp.hull", stop)
     elif name == "gdp.mbigm":
         if "threads" not in pyo.TransformationFactory(name).CONFIG:
@@ -47,6 +48,16 @@ def transform(model: Any, name: str, stop: Stop) -> None:
 def _variables(model: Any) -> list[Any]:
     """With the disjuncts' binaries, in an order that a clone shares."""
     return list(model.component_data_objects(pyo.Var, descend_into=(pyo.Block, Disjunct)))
+
+
+def _tie_indicators(model: Any, stop: Stop) -> None:
+    """Cuts and neighbours speak of the old disjuncts, which only logic ties to the new ones."""
+    model.same_disjunct = pyo.ConstraintList()
+    for equivalence in list(model.component_data_objects(pyo.LogicalConstraint, active=True)):
+        poll(stop)
+        old, new = (indicator.get_associated_binary() for indicator in equivalence.expr.args)
+        model.same_disjunct.add(old == new)
+        equivalence.deactivate()
 
 
 def _in_chunks(model: Any, name: str, stop: Stop, **options: Any) -> None:
