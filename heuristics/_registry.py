@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from jsbound.bnb.propagation import FEATURES
 from jsbound.board import Board, Generator
-from jsbound.core import BASIC_FEATURES, InputError, Instance
+from jsbound.core import BASIC_FEATURES, SHOP_FEATURES, InputError, Instance
 from jsbound.core.features import SUM_FEATURES
 
 
@@ -38,7 +38,7 @@ _WITH_SUMS = (*BASIC_FEATURES, *SUM_FEATURES)
 
 _METHODS = {
     "auto": _Method("_auto", features=FEATURES),
-    "dispatch": _Method("dispatching._dispatch", features=_WITH_SUMS),
+    "dispatch": _Method("dispatching._dispatch", features=SHOP_FEATURES),
     "beam": _Method("sums._rounds", features=_WITH_SUMS, needs_sum=True),
     "tabu": _Method("tabu._tabu", features=BASIC_FEATURES),
     "path-relinking": _Method("tabu._relinking"),

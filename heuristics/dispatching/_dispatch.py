@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import TypeAlias
 
 import numpy as np
@@ -13,7 +14,6 @@ from jsbound.core import (
     Plan,
     Shop,
     cost_of,
-    ends_of,
     first_violation,
     one_of,
     owners_of,
@@ -21,9 +21,12 @@ from jsbound.core import (
 from jsbound.core.features import Sum
 from jsbound.heuristics.dispatching._job_orders import keys_for_sum
 from jsbound.heuristics.dispatching._non_delay import dispatch
-from jsbound.heuristics.dispatching._serial import serial
+from jsbound.heuristics.dispatching._retries import attempts, overruns
+from jsbound.heuristics.dispatching._serial import is_basic, serial
 
 AnyShop: TypeAlias = JobShop | Shop
+
+_ATTEMPTS, _ATTEMPTED = 60, 200_000  # for a first schedule, at most; and operations in them all
 
 # The lowest key goes first. "fifo" adds the time of arrival to its key.
 _KEYS: dict[str, Callable[[AnyShop, Ints, int], Ints]] = {
@@ -68,7 +71,7 @@ def generate(
 def first_schedule(board: Board, source: str = "dispatch") -> None:
     """Offer a fair schedule at once, unless it is infeasible. The shop may be empty.
 
-    It may miss a deadline, or break a feature that dispatching does not know.
+    It may miss a deadline or a fixed start, or find no way to keep a job's maximal waits.
     """
     shop = board.shop.view
     if isinstance(shop, JobShop):
@@ -91,6 +94,9 @@ def first_plan(shop: Shop) -> Plan:
         if overrun_of(shop, plan) > 0:
             other = serial(shop, -tails_at(shop, horizon) - shop.duration)
             plan = min(plan, other, key=lambda each: overrun_of(shop, each))
+    if overrun_of(shop, plan) > 0 and not is_basic(shop):
+        tries = islice(attempts(shop, plan.starts, 0), min(_ATTEMPTS, 1 + _ATTEMPTED // shop.size))
+        plan = next((other for other, is_feasible in tries if is_feasible), plan)
     return plan
 
 
@@ -100,8 +106,12 @@ def tails_at(shop: Shop, horizon: int) -> Ints:
 
 
 def overrun_of(shop: Shop, plan: Plan) -> int:
-    """By how much the worst deadline is missed. It is 0 or less if all are met."""
-    return int((ends_of(shop, plan) - shop.deadline).max())
+    """By how much the worst deadline or fixed start is missed. It is 0 or less if all are met.
+
+    A heuristic's schedule is then feasible. In a cyclic shop, any other fault counts as 1.
+    """
+    overrun = int(overruns(shop, plan).max())
+    return 1 if overrun <= 0 and shop.is_cyclic and first_violation(shop, plan) else overrun
 
 
 def offer_if_in_time(board: Board, plan: Plan, source: str) -> None:
@@ -110,7 +120,7 @@ def offer_if_in_time(board: Board, plan: Plan, source: str) -> None:
 
 
 def trivial_bound(shop: AnyShop) -> int:
-    """The longest job or the largest load: of a resource, or the mean one of the machines.
+    """The longest job or the largest load per unit: of a resource, or the mean one of the machines.
 
     For a sum, it is the cost if no job waits for another.
     """
@@ -123,6 +133,7 @@ def trivial_bound(shop: AnyShop) -> int:
     fixed = np.flatnonzero(np.diff(shop.option_offsets) == 1)
     np.add.at(loads[0], shop.option_machine[shop.option_offsets[fixed]], shop.duration[fixed])
     np.add.at(loads[1], shop.held, shop.duration[owners_of(shop.held_offsets)])
-    mean = -(-shop.duration.sum() // np.count_nonzero(np.bincount(shop.option_machine)))
-    busy = shop.head.min() + max(loads.max(), mean) + shop.tail.min()
+    units = shop.capacity[np.flatnonzero(np.bincount(shop.option_machine))].sum()
+    fullest, mean = (-(-loads // shop.capacity)).max(), -(-shop.duration.sum() // units)
+    busy = shop.head.min() + max(fullest, mean) + shop.tail.min()
     return int(max(busy, (shop.head + shop.duration + shop.tail).max()))

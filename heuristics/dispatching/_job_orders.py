@@ -15,7 +15,7 @@ from jsbound.core.features import Sum
 
 def keys_for_sum(shop: Shop, objective: Sum) -> Iterator[Ints]:
     """The keys of each rule, for `serial` by arrival."""
-    jobs, machines = shop.job_offsets.size - 1, np.unique(shop.option_machine).size
+    jobs, machines = shop.job_offsets.size - 1, shop.capacity[np.unique(shop.option_machine)].sum()
     weight, due = np.zeros(jobs), np.full(jobs, float(NO_DATE))
     weight[objective.job], due[objective.job] = objective.weight, objective.due
     work = np.bincount(shop.job, shop.duration, jobs)

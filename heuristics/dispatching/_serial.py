@@ -3,50 +3,55 @@
 Of the operations whose predecessors are placed, the one of lowest key goes into the earliest gap
 that all its resources share. A rule that acts whenever a machine is free would start any operation
 that happens to wait, and so block an urgent one that needs two resources at once.
+
+Operations that can hold each other up go in together, by the key of the first: see `_groups.py`.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from jsbound.core import (
-    NO_DATE,
-    Ints,
-    Plan,
-    Shop,
-    Tasks,
-    cost_of,
-    ends_of,
-    offsets_of,
+from jsbound.core import BASIC_FEATURES, NO_DATE, NONE, Ints, Plan, Shop, Tasks, cost_of, ends_of
+from jsbound.core.features import SUM_FEATURES
+from jsbound.heuristics.dispatching._gaps import Gaps, cut_downtime, fill_gap, new_gaps
+from jsbound.heuristics.dispatching._groups import Groups, awaited_by, groups_of
+from jsbound.heuristics.dispatching._insertion import (
+    Insertion,
+    insert_group,
+    new_insertion,
+    reserve,
 )
-from jsbound.runtime import inline, kernel, pop, push
+from jsbound.heuristics.dispatching._setups import Setups, setups_of
+from jsbound.runtime import kernel, pop, push, switch
 
-# After each so many gaps that were too short, the search takes longer strides in time. A busy
-# machine leaves thousands of such gaps, and trying them all would take quadratic time.
-_THOROUGH = 256
-# An option is rated by its end, plus this many times its duration: a slow machine that is free
-# ends one operation sooner, but takes its time from all that come later.
-_DURATION_WEIGHT = 1
 _PATIENCE = 6  # justifications without a gain, after which more seldom bring one
-_NEVER = 2**63 - 1
+
+_by_bookings: Any = partial(switch, Insertion._fields.index("timetable"))
+_reserve = _by_bookings(cut_downtime, reserve)
+_place = _by_bookings(fill_gap, insert_group)
 
 
-class _Gaps(NamedTuple):
-    """When each resource is free: its gaps lie from `first` to `last`, in order of time."""
+class _Prepared(NamedTuple):
+    """What is the same for all schedules of a shop."""
 
-    first: Ints
-    last: Ints
-    opens: Ints
-    closes: Ints
+    groups: Groups
+    awaited: Ints  # by leader: the arcs that enter its group
+    head_start: Ints  # of a key: what a fixed start waits for, or holds up, goes before all else
+    setups: Setups
+
+
+_prepared: WeakKeyDictionary[Shop, _Prepared] = WeakKeyDictionary()
 
 
 def serial(shop: Shop, keys: Ints, *, by_arrival: bool = False) -> Plan:
-    """The schedule for these priorities. It may miss deadlines.
+    """The schedule for these priorities. It may be infeasible: see `overrun_of`.
 
     `by_arrival` adds to each key the time at which the operation could start on idle resources.
     """
-    return _build(shop.tasks, keys, by_arrival)
+    return build(shop, shop.tasks, bookings_for(shop, shop.tasks), keys, by_arrival)
 
 
 def serial_on(shop: Shop, keys: Ints, options: Ints) -> Plan:
@@ -56,11 +61,11 @@ def serial_on(shop: Shop, keys: Ints, options: Ints) -> Plan:
         option_machine=shop.option_machine[options],
         option_duration=shop.option_duration[options],
     )
-    return Plan(_build(tasks, keys, False).starts, options)
+    return Plan(build(shop, tasks, bookings_for(shop, tasks), keys, False).starts, options)
 
 
 def justifications(shop: Shop, plan: Plan) -> Iterator[Plan]:
-    """Justify again and again, for as long as that lowers the horizon."""
+    """Justify again and again, for as long as that lowers the horizon. Not for cyclic shops."""
     lowest, idle = cost_of(shop, plan), 0
     while idle < _PATIENCE:
         yield (plan := justified(shop, plan))
@@ -73,14 +78,16 @@ def justified(shop: Shop, plan: Plan) -> Plan:
 
     Each pass chooses the options anew. That may do harm, but on the whole gains far more.
     """
-    forward, ends = shop.tasks, ends_of(shop, plan)
-    backward = forward._replace(
+    ends, waiting = ends_of(shop, plan), np.diff(shop.successors.offsets)
+    backward = shop.tasks._replace(
         release=-shop.latest_ends(shop.objective.cost(ends)),
         successors=shop.predecessors,
         predecessors=shop.successors,
         downtime=mirrored_downtime(shop),
     )
-    return _build(forward, -ends_of(shop, _build(backward, -ends, False)), False)
+    bookings = bookings_for(shop, backward, mirrored=True)
+    late = _build(backward, bookings, prepared(shop).groups, waiting, ends)
+    return serial(shop, -ends_of(shop, late))
 
 
 def mirrored_downtime(shop: Shop) -> Ints:
@@ -89,115 +96,79 @@ def mirrored_downtime(shop: Shop) -> Ints:
     return np.ascontiguousarray(spans[np.lexsort((spans[:, 0], shop.downtime_resource))])
 
 
-def _build(tasks: Tasks, keys: Ints, by_arrival: bool) -> Plan:
-    size, spans = keys.size, np.diff(tasks.downtime_offsets)
-    users = np.bincount(np.concatenate((tasks.option_machine, tasks.held)), minlength=spans.size)
-    offsets = offsets_of(1 + spans + users)  # each span or operation adds a gap at most
-    first, room = offsets[:-1], offsets[-1]
-    gaps = _Gaps(first, first.copy(), np.full(room, -NO_DATE), np.full(room, NO_DATE))
-    waiting = np.bincount(tasks.successors.operation, minlength=size)
-    plan = Plan(tasks.release.copy(), np.empty(size, np.int64))
-    _place_all(tasks, -keys, by_arrival, gaps, waiting, np.empty(size, np.int64), plan)
+def prepared(shop: Shop) -> _Prepared:
+    if shop not in _prepared:
+        groups = groups_of(shop)
+        earlier, later = groups.leader[shop.arcs[:, :2].T]
+        awaited = np.bincount(later[earlier != later], minlength=shop.size)
+        head_start = NO_DATE * awaited_by(shop, groups, shop.fixed_start < NO_DATE)
+        _prepared[shop] = _Prepared(groups, awaited, head_start, setups_of(shop))
+    return _prepared[shop]
+
+
+def is_basic(shop: Shop) -> bool:
+    """Whether its `Tasks` and deadlines say all about which schedules are feasible."""
+    return set(shop.features) <= {*BASIC_FEATURES, *SUM_FEATURES}
+
+
+def bookings_for(shop: Shop, tasks: Tasks, *, mirrored: bool = False) -> Gaps | Insertion:
+    if is_basic(shop):
+        return new_gaps(tasks)
+    return new_insertion(shop, tasks, prepared(shop).setups, mirrored=mirrored)
+
+
+def build(
+    shop: Shop, tasks: Tasks, bookings: Gaps | Insertion, keys: Ints, by_arrival: bool
+) -> Plan:
+    groups, awaited, head_start, _ = prepared(shop)
+    return _build(tasks, bookings, groups, awaited.copy(), head_start - keys, by_arrival)
+
+
+def _build(
+    tasks: Tasks,
+    bookings: Gaps | Insertion,
+    groups: Groups,
+    waiting: Ints,
+    urgency: Ints,
+    by_arrival: bool = False,
+) -> Plan:
+    plan = Plan(np.empty_like(waiting), np.empty_like(waiting))
+    _place_all(bookings, tasks, groups, urgency, by_arrival, waiting, np.empty_like(waiting), plan)
     return plan
 
 
 @kernel
 def _place_all(
+    bookings: Any,
     tasks: Tasks,
+    groups: Groups,
     urgency: Ints,
     by_arrival: bool,
-    gaps: _Gaps,
     waiting: Ints,
     heap: Ints,
     plan: Plan,
 ) -> None:
-    """Until an operation is placed, its start says when its placed predecessors let it start."""
-    for resource in range(gaps.first.size):
-        for span in range(tasks.downtime_offsets[resource], tasks.downtime_offsets[resource + 1]):
-            _occupy(gaps, resource, tasks.downtime[span, 0], tasks.downtime[span, 1])
-    count = 0
+    _reserve(bookings, tasks, plan)
+    count, ready, (offsets, later, lag) = 0, bookings.ready, tasks.successors
     for operation in range(heap.size):
-        if not waiting[operation]:
-            urgency[operation] -= by_arrival * plan.starts[operation]
+        if not waiting[operation] and groups.leader[operation] == operation:
+            urgency[operation] -= by_arrival * ready[operation]
             push(heap, count, urgency, operation)
             count += 1
     while count:
-        operation = pop(heap, count, urgency)
+        member = own = pop(heap, count, urgency)
         count -= 1
-        end, offsets = _place(tasks, gaps, operation, plan), tasks.successors.offsets
-        for arc in range(offsets[operation], offsets[operation + 1]):
-            successor = tasks.successors.operation[arc]
-            plan.starts[successor] = max(plan.starts[successor], end + tasks.successors.lag[arc])
-            waiting[successor] -= 1
-            if not waiting[successor]:
-                urgency[successor] -= by_arrival * plan.starts[successor]
-                push(heap, count, urgency, successor)
-                count += 1
-
-
-@inline
-def _place(tasks: Tasks, gaps: _Gaps, operation: int, plan: Plan) -> int:
-    """Give an operation its best option and its start. Return its end."""
-    ready, lowest = plan.starts[operation], _NEVER
-    for option in range(tasks.option_offsets[operation], tasks.option_offsets[operation + 1]):
-        duration = tasks.option_duration[option]
-        start = _common_gap(tasks, gaps, operation, option, ready) if duration else ready
-        rating = start + (1 + _DURATION_WEIGHT) * duration
-        if rating < lowest:
-            lowest = rating
-            plan.starts[operation], plan.options[operation] = start, option
-    option, start = plan.options[operation], plan.starts[operation]
-    machine, end = tasks.option_machine[option], start + tasks.option_duration[option]
-    if end > start:
-        _occupy(gaps, machine, start, end)
-        for index in range(tasks.held_offsets[operation], tasks.held_offsets[operation + 1]):
-            if tasks.held[index] != machine:
-                _occupy(gaps, tasks.held[index], start, end)
-    return end
-
-
-@inline
-def _common_gap(tasks: Tasks, gaps: _Gaps, operation: int, option: int, start: int) -> int:
-    """Ask the resources in turn for a gap from `start` on, until all agree on a time."""
-    first, end = tasks.held_offsets[operation], tasks.held_offsets[operation + 1]
-    duration, turn, agreed, misses = tasks.option_duration[option], end, 0, 0
-    while agreed <= end - first:
-        resource = tasks.option_machine[option] if turn == end else tasks.held[turn]
-        last = gaps.last[resource]
-        gap = _gap_until(gaps, gaps.first[resource], last, start + duration)
-        while gaps.opens[gap] > start:
-            misses += 1
-            if misses > _THOROUGH:
-                gap = _gap_until(gaps, gap, last, gaps.opens[gap] + misses // _THOROUGH * duration)
-            start, agreed = gaps.opens[gap], 0
-            gap += gaps.closes[gap] < start + duration
-        agreed += 1
-        turn = first if turn == end else turn + 1
-    return start
-
-
-@inline
-def _gap_until(gaps: _Gaps, low: int, high: int, time: int) -> int:
-    """The first gap from `low` to `high` that closes no earlier than this time."""
-    while low < high:
-        middle = (low + high) >> 1
-        if gaps.closes[middle] < time:
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
-@inline
-def _occupy(gaps: _Gaps, resource: int, start: int, end: int) -> None:
-    """Cut a span out of the gap that holds it."""
-    last = gaps.last[resource]
-    gap = _gap_until(gaps, gaps.first[resource], last, end)
-    if gaps.opens[gap] == start:
-        gaps.opens[gap] = end
-    elif gaps.closes[gap] == end:
-        gaps.closes[gap] = start
-    else:
-        for later in range(last, gap - 1, -1):
-            gaps.opens[later + 1], gaps.closes[later + 1] = gaps.opens[later], gaps.closes[later]
-        gaps.closes[gap], gaps.opens[gap + 1], gaps.last[resource] = start, end, last + 1
+        _place(bookings, tasks, groups, own, plan)
+        while member != NONE:
+            end = plan.starts[member] + tasks.option_duration[plan.options[member]]
+            for arc in range(offsets[member], offsets[member + 1]):
+                ready[later[arc]] = max(ready[later[arc]], end + lag[arc])
+                leader = groups.leader[later[arc]]
+                if leader == own:
+                    continue
+                waiting[leader] -= 1
+                if not waiting[leader]:
+                    urgency[leader] -= by_arrival * ready[leader]
+                    push(heap, count, urgency, leader)
+                    count += 1
+            member = groups.following[member]
