@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import islice
 
 from jsbound.board import Board
-from jsbound.core import BASIC_FEATURES
-from jsbound.core.features import SUM_FEATURES, Sum
+from jsbound.core import SHOP_FEATURES
+from jsbound.core.features import Sum
 from jsbound.heuristics.dispatching import construct, first_schedule
 from jsbound.heuristics.tabu import evolve, improve_best, sweep
 
@@ -28,7 +28,7 @@ def generate(
 
     For a sum it is a slice of a few milliseconds.
     """
-    if not set(board.shop.features) <= {*BASIC_FEATURES, *SUM_FEATURES}:
+    if board.shop.is_cyclic or not set(board.shop.features) <= {*SHOP_FEATURES}:
         from jsbound.heuristics import _lns
 
         yield from _lns.generate(board, seed, iterations, _lns.Parameters())

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from jsbound.bnb.propagation import FEATURES
 from jsbound.board import Board, Generator
-from jsbound.core import BASIC_FEATURES, SHOP_FEATURES, InputError, Instance
+from jsbound.core import CYCLIC_FEATURES, SHOP_FEATURES, InputError, Instance
 from jsbound.core.features import SUM_FEATURES
 
 
@@ -34,13 +34,14 @@ _SHUFFLE_TEXT = {**_BOTTLE_TEXT, "rank": "path", "patience": 1}
 _GA_TEXT = {"first_parent": "all", "delay_until": "release", "equals": "keep", "path": "first"}
 _GLS, _SB_GLS = "balas_vazacopoulos._gls", "balas_vazacopoulos._sb_gls"
 
-_WITH_SUMS = (*BASIC_FEATURES, *SUM_FEATURES)
+_ACYCLIC = tuple(each for each in SHOP_FEATURES if each not in CYCLIC_FEATURES)
+_WITHOUT_SUMS = tuple(each for each in _ACYCLIC if each not in SUM_FEATURES)
 
 _METHODS = {
     "auto": _Method("_auto", features=FEATURES),
     "dispatch": _Method("dispatching._dispatch", features=SHOP_FEATURES),
-    "beam": _Method("sums._rounds", features=_WITH_SUMS, needs_sum=True),
-    "tabu": _Method("tabu._tabu", features=BASIC_FEATURES),
+    "beam": _Method("sums._rounds", features=_ACYCLIC, needs_sum=True),
+    "tabu": _Method("tabu._tabu", features=_WITHOUT_SUMS),
     "path-relinking": _Method("tabu._relinking"),
     "lns": _Method("_lns", features=FEATURES),
     "grasp": _Method("_grasp", paper={"ties": "random"}),
@@ -88,6 +89,10 @@ def generator(
         return function(board, seed, limit, settings)
 
     return generate
+
+
+def handles(name: str, instance: Instance) -> bool:
+    return _method(name).takes(instance.features)
 
 
 def parameters_by_method(

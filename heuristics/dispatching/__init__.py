@@ -18,8 +18,11 @@ from jsbound.heuristics.dispatching._justify import pack
 from jsbound.heuristics.dispatching._large import construct
 from jsbound.heuristics.dispatching._non_delay import dispatch
 from jsbound.heuristics.dispatching._serial import (
+    is_basic,
     justifications,
     mirrored_downtime,
     serial,
     serial_on,
 )
+from jsbound.heuristics.dispatching._setups import Setups, setup_time, setups_of
+from jsbound.heuristics.dispatching._timetable import usable_units

@@ -15,6 +15,8 @@ import numpy as np
 from jsbound.bnb.bounds import first_start
 from jsbound.board import Board
 from jsbound.core import NO_DATE, NONE, Ints, Neighbours, Plan, Shop, Tasks
+from jsbound.heuristics.dispatching._retries import attempts
+from jsbound.heuristics.dispatching._serial import is_basic
 from jsbound.runtime import inline, kernel, peek, pop, push
 
 _MOST_WAIT = (0.7, 2.0)  # for the most urgent operation, in mean durations; each round draws one
@@ -39,6 +41,13 @@ class _Attempt(NamedTuple):
 def meet_deadlines(board: Board, seed: int) -> Iterator[None]:
     """Runs until the board has a schedule, which may be for ever."""
     shop, random = board.shop, np.random.default_rng(seed % 2**64)
+    if not is_basic(shop):
+        for plan, is_feasible in attempts(shop, shop.latest - shop.duration, seed):
+            if is_feasible:
+                board.offer(plan, "dispatch")
+            if board.plan:
+                return
+            yield
     while board.plan is None:
         attempt = _new_attempt(shop, random.uniform(*_MOST_WAIT) * shop.duration.mean())
         furthest = failures = work = 0

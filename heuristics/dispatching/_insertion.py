@@ -30,7 +30,7 @@ from jsbound.runtime import Random, below, inline, new_random, routine
 
 _THOROUGH = 64  # failed tries, after each so many of which a search takes longer strides in time
 _TRIES = 256  # placements per member, and 8 per step of the timetable, before a group goes last
-_FICKLE = 8  # one in so many passes over a group draws the options, in case its own are in its way
+_FICKLE = 8  # after one in so many failures a group draws its options, which may be the cause
 
 
 class Insertion(NamedTuple):
@@ -91,12 +91,11 @@ def insert_group(
     while operation != NONE:
         size, operation = size + 1, groups.following[operation]
     patience = _TRIES * size + 8 * insertion.timetable.time.size
-    operation, tries, slides, is_last = leader, 0, 0, False
+    operation, tries, slides, is_last, draws = leader, 0, 0, False, False
     while operation != NONE:
         tries += 1
         if not _is_fixed(insertion, operation):
             ready, limit = _window(insertion, tasks, plan, operation)
-            draws = (tries // (2 * size)) % _FICKLE == _FICKLE - 1
             _book_best(insertion, tasks, plan, operation, ready, limit, draws)
         culprit, start = _held_up(insertion, tasks, plan, operation)
         if culprit != NONE and tries > patience + _TRIES * size:
@@ -111,6 +110,7 @@ def insert_group(
             slides += 1
             start += slides // _THOROUGH * tasks.option_duration[plan.options[leader]]
         insertion.ready[culprit] = max(insertion.ready[culprit], start)
+        draws = not below(insertion.random, _FICKLE)
         while True:
             _cancel(insertion, tasks, plan, operation)
             if operation == culprit:

@@ -102,7 +102,7 @@ def prepared(shop: Shop) -> _Prepared:
         earlier, later = groups.leader[shop.arcs[:, :2].T]
         awaited = np.bincount(later[earlier != later], minlength=shop.size)
         head_start = NO_DATE * awaited_by(shop, groups, shop.fixed_start < NO_DATE)
-        _prepared[shop] = _Prepared(groups, awaited, head_start, setups_of(shop))
+        _prepared[shop] = _Prepared(groups, awaited, head_start, setups_of(shop, shop.resources))
     return _prepared[shop]
 
 

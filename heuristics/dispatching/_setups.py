@@ -21,10 +21,11 @@ class Setups(NamedTuple):
         return self._replace(row=self.column, column=self.row)
 
 
-def setups_of(shop: Shop) -> Setups:
+def setups_of(shop: Shop, resources: int) -> Setups:
+    """There may be more `resources` than the shop has."""
     listed = np.unique(np.concatenate([[0], *(t.families for t in shop.changeovers.values())]))
     family = np.where(np.isin(shop.family, listed), listed.searchsorted(shop.family), 0)
-    table = np.zeros(shop.resources, np.int64)
+    table = np.zeros(resources, np.int64)
     row, column = np.zeros((2, len(shop.changeovers) + 1, listed.size + 1), np.uint32)
     times, used = [np.zeros(1, np.int64)], 1
     for number, (resource, changeovers) in enumerate(shop.changeovers.items(), 1):

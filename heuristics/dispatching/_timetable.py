@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsbound.core import NONE, Ints, Tasks, offsets_of
+from jsbound.core import NONE, Ints, Shop, Tasks, offsets_of
 from jsbound.heuristics.dispatching._setups import Setups, setup_time
 from jsbound.runtime import inline, routine
 
@@ -25,6 +25,12 @@ class Timetable(NamedTuple):
     value: Ints
     capacity: Ints
     setups: Setups
+
+
+def usable_units(shop: Shop) -> Ints:
+    """By resource: its capacity, but no more than the operations that may need it."""
+    users = np.bincount(np.append(shop.option_machine, shop.held), minlength=shop.resources)
+    return np.minimum(shop.capacity, np.maximum(users, 1))
 
 
 def new_timetable(tasks: Tasks, capacity: Ints, setups: Setups) -> Timetable:

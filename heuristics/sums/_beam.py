@@ -22,10 +22,12 @@ from jsbound.heuristics.sums._network import (
     Network,
     State,
     occupy,
+    other_units,
     place,
     soonest_start,
     start_of,
     state_in,
+    unit_for,
     uses_of,
 )
 from jsbound.heuristics.sums._prices import Values, at, penalty_at
@@ -109,7 +111,7 @@ def search(
 
 def words_per_state(network: Network) -> int:
     """The memory that each unit of width takes: its trail, two rows, and its children."""
-    row = 2 * network.first.size + network.tasks.downtime_offsets.size
+    row = 2 * network.first.size + network.idle.size + 1
     return network.order.size + 2 * row + _MOST_CHILDREN * (len(_Nodes._fields) + 1)
 
 
@@ -118,8 +120,7 @@ def _new_nodes(count: int) -> _Nodes:
 
 
 def _new_bids(network: Network) -> _Bids:
-    options, chains = network.owner.size, network.first.size
-    resources = network.tasks.downtime_offsets.size - 1
+    options, chains, resources = network.owner.size, network.first.size, network.resources
     return _Bids(
         option=np.zeros(options, np.int64),
         start=np.zeros(options, np.int64),
@@ -130,7 +131,7 @@ def _new_bids(network: Network) -> _Bids:
         value_by_chain=np.zeros(chains),
         first_use=np.zeros(resources, np.int64),
         is_contested=np.zeros(resources, np.bool_),
-        free=np.zeros(resources, np.int64),
+        free=network.idle.copy(),
     )
 
 
@@ -168,10 +169,13 @@ def _expand(network: Network, values: Values, beam: _Beam, state: State, node: i
     bids, tasks = beam.bids, network.tasks
     count, soonest, future = _list_bids(network, values, state, bids)
     limit = bids.start[soonest] + tasks.option_duration[bids.option[soonest]]
-    for resource in range(state.free.size):
+    for resource in range(network.resources):
         # What is not bid for yet cannot start before something has ended.
         bids.first_use[resource] = max(state.free[resource], min(bids.first_use[resource], limit))
         future -= at(values, values.resource, resource, bids.first_use[resource])
+        for unit in other_units(network, resource):
+            free = max(state.free[unit], bids.first_use[resource])
+            future -= at(values, values.resource, resource, free)
     rivals = _list_rivals(network, bids, count, soonest, limit)
     children = _shortlist(network, values, state, bids, rivals, limit)
     is_last = beam.progress[_LEVEL] + 1 == beam.trail.shape[0]
@@ -193,7 +197,7 @@ def _list_bids(
 ) -> tuple[int, int, float]:
     """Return their number, the one that ends soonest, and the sum of the chains' values."""
     tasks, count, soonest, soonest_end, total = network.tasks, 0, 0, NO_DATE, 0.0
-    for resource in range(state.free.size):
+    for resource in range(network.resources):
         bids.first_use[resource] = NO_DATE
     for chain in range(state.position.size):
         operation, ready = state.position[chain], state.ready[chain]
@@ -313,7 +317,9 @@ def _own_change(
     change = -bids.value_by_chain[network.chain[operation]]
     for use in uses_of(network, option):
         resource = network.used[use]
-        change += at(values, values.resource, resource, bids.first_use[resource])
+        unit = unit_for(network, state.free, resource, end - tasks.option_duration[option])
+        free = max(state.free[unit], bids.first_use[resource])
+        change += at(values, values.resource, resource, free)
         change -= at(values, values.resource, resource, end)
     offsets, later, lag = tasks.successors
     for arc in range(offsets[operation], offsets[operation + 1]):

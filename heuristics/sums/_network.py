@@ -3,19 +3,31 @@
 A job's cost falls on its last operation. A job that has several gets one more, of duration 0, that
 follows them all. The arcs are cut into *chains*, which other arcs enter only at the beginning and
 leave only at the end. So a state needs two numbers per chain, and none per operation.
+
+Of a resource it needs the time from which each unit is free, and with set-ups its last operation.
 """
 
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from jsbound.bnb.bounds import first_start
-from jsbound.core import NO_DATE, Ints, Neighbours, Shop, Tasks, offsets_of, owners_of
+from jsbound.core import NO_DATE, NONE, Ints, Neighbours, Shop, Tasks, offsets_of, owners_of
 from jsbound.core.features import Sum
-from jsbound.runtime import inline, kernel
+from jsbound.heuristics.dispatching import Setups, setup_time, setups_of, usable_units
+from jsbound.runtime import inline, kernel, switch
 
 DONE = NO_DATE
 """The position of a chain whose operations are all placed."""
+
+
+class Extras(NamedTuple):
+    """Resource r's soonest unit is `State.free[r]`. What else it needs lies behind all of those."""
+
+    units: Ints  # offsets by resource, of its other units by rising time
+    last: int  # plus a resource's table of set-ups: where its last operation is
+    setups: Setups
 
 
 class Network(NamedTuple):
@@ -34,7 +46,10 @@ class Network(NamedTuple):
     latest: Ints  # the end after which some deadline will be missed
     first: Ints  # by chain: its first operation
     counts_jobs: bool  # as in `Sum`
-    is_plain: bool  # an operation has one option, needs no other resource and meets no downtime
+    is_plain: bool  # an operation has one option, and waits only for the end of another on it
+    resources: int
+    extras: Extras | None  # for capacities and set-ups
+    idle: Ints  # `State.free` at first
 
 
 class State(NamedTuple):
@@ -42,7 +57,7 @@ class State(NamedTuple):
 
     position: Ints  # by chain: its next operation, DONE, or minus the predecessors that it awaits
     ready: Ints  # when those that are placed let that operation start
-    free: Ints  # by resource: the end of its last operation
+    free: Ints  # by resource: the end of its last operation; then the `Extras`
 
 
 def network_of(shop: Shop) -> Network:
@@ -57,6 +72,7 @@ def network_of(shop: Shop) -> Network:
     use_offsets, used = _uses(tasks, shop.resources)
     weight, due = np.zeros(size), np.zeros(size, np.int64)
     weight[last], due[last] = objective.weight, objective.due
+    extras, idle = _extras(shop)
     return Network(
         tasks=tasks,
         order=order,
@@ -71,8 +87,19 @@ def network_of(shop: Shop) -> Network:
         latest=np.pad(shop.latest, (0, added), constant_values=NO_DATE),
         first=first,
         counts_jobs=objective.counts_jobs,
-        is_plain=not (shop.has_choice or shop.held.size or shop.downtime.size),
+        is_plain=not (shop.has_choice or shop.held.size or shop.downtime.size or extras),
+        resources=shop.resources,
+        extras=extras,
+        idle=idle,
     )
+
+
+def _extras(shop: Shop) -> tuple[Extras | None, Ints]:
+    if shop.capacity.max() == 1 and not shop.changeovers:
+        return None, np.zeros(shop.resources, np.int64)
+    units = shop.resources + offsets_of(usable_units(shop) - 1)
+    idle = np.append(np.zeros(units[-1], np.int64), np.full(len(shop.changeovers), NONE))
+    return Extras(units, int(units[-1]) - 1, setups_of(shop, shop.resources)), idle
 
 
 def _last_operations(shop: Shop, jobs: Ints) -> tuple[Ints, Ints]:
@@ -138,8 +165,7 @@ def row_after(network: Network, options: Ints) -> tuple[Ints, Ints]:
     """Place these options in turn. Return the row of that state, and their starts."""
     tasks, first = network.tasks, network.first
     awaited = np.diff(tasks.predecessors.offsets)[first]
-    free = np.zeros(tasks.downtime_offsets.size - 1, np.int64)
-    row = np.concatenate((np.where(awaited, -awaited, first), tasks.release[first], free))
+    row = np.concatenate((np.where(awaited, -awaited, first), tasks.release[first], network.idle))
     starts = np.empty_like(options)
     _place_all(network, row, options, starts)
     return row, starts
@@ -175,7 +201,7 @@ def start_of(network: Network, free: Ints, operation: int, option: int, ready: i
     if network.is_plain and tasks.option_duration[np.uint64(option)]:
         return max(ready, free[np.uint64(tasks.option_machine[np.uint64(option)])])
     for use in uses_of(network, option):
-        ready = max(ready, free[network.used[use]])
+        ready = max(ready, _free_for(network, free, network.used[use], operation))
     return first_start(tasks, operation, option, ready) if tasks.downtime.shape[0] else ready
 
 
@@ -194,7 +220,51 @@ def soonest_start(network: Network, free: Ints, operation: int, ready: int) -> i
 @inline
 def occupy(network: Network, free: Ints, option: int, end: int) -> None:
     for use in uses_of(network, option):
-        free[network.used[use]] = end
+        _take(network, free, network.used[use], option, end)
+
+
+def _set_up_for(network: Any, free: Ints, resource: int, operation: int) -> int:
+    _, last, setups = network.extras
+    table, time = setups.table[resource], free[resource]
+    if table:
+        time += setup_time(setups, resource, free[last + table], operation)
+    return time
+
+
+def _other_units(network: Any, resource: int) -> range:
+    return range(network.extras.units[resource], network.extras.units[resource + 1])
+
+
+@inline
+def unit_for(network: Network, free: Ints, resource: int, start: int) -> int:
+    """The position in `free` of the unit that would idle least before this start."""
+    unit = resource
+    for other in other_units(network, resource):
+        if free[other] <= start:
+            unit = other
+    return unit
+
+
+def _take_machine(network: Network, free: Ints, resource: int, option: int, end: int) -> None:
+    free[resource] = end
+
+
+def _take_unit(network: Any, free: Ints, resource: int, option: int, end: int) -> None:
+    unit = unit_for(network, free, resource, end - network.tasks.option_duration[option])
+    for other in other_units(network, resource):
+        if other > unit and free[other] < end:
+            free[unit], unit = free[other], other
+    free[unit] = end
+    table = network.extras.setups.table[resource]
+    if table:
+        free[network.extras.last + table] = network.owner[option]
+
+
+_by_extras: Any = partial(switch, Network._fields.index("extras"))
+_free_for = _by_extras(lambda network, free, resource, operation: free[resource], _set_up_for)
+_take = _by_extras(_take_machine, _take_unit)
+other_units = _by_extras(lambda network, resource: range(resource, resource), _other_units)
+"""The positions in `State.free` of all but the soonest unit of a resource."""
 
 
 @inline

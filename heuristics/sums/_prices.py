@@ -22,6 +22,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jsbound.core import NO_DATE, Ints, Shop
+from jsbound.heuristics.dispatching import usable_units
 from jsbound.heuristics.sums._network import (
     DONE,
     Network,
@@ -59,6 +60,7 @@ class _Market(NamedTuple):
     price: np.ndarray  # by resource, of the whole span
     trend: np.ndarray
     supply: np.ndarray  # the share of the span that is no downtime
+    units: np.ndarray  # by resource; prices and supply are for one
     demand: np.ndarray  # first as the change from the span before
     earliest: Ints  # by operation: its start, or DONE if it is placed
     arrival: np.ndarray  # the share of it that becomes ready in this span
@@ -84,6 +86,7 @@ class Prices:
             price=np.zeros(by_resource),
             trend=np.zeros(by_resource),
             supply=_supply(shop, origin + span * np.arange(spans + 1)),
+            units=usable_units(shop).astype(float),
             demand=np.zeros(by_resource),
             earliest=np.zeros(size, np.int64),
             arrival=np.zeros((size, spans), np.float32),
@@ -332,7 +335,7 @@ def _adjust(market: _Market, step: float, load: float) -> None:
         for span in range(spans - 2):
             demand += market.demand[resource, span]
             market.demand[resource, span] = 0.0
-            excess = demand - load * market.supply[resource, span]
+            excess = demand / market.units[resource] - load * market.supply[resource, span]
             trend[span] = _MOMENTUM * trend[span] + (1 - _MOMENTUM) * excess
             change = step * (trend[span] + excess) / (2 + 2 * abs(trend[span]))
             price[span] = max(price[span] + change, 0.0)

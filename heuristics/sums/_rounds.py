@@ -16,7 +16,7 @@ from itertools import count, islice
 import numpy as np
 
 from jsbound.board import Board
-from jsbound.core import Ints, Plan, cost_of, ends_of, within
+from jsbound.core import NO_DATE, Ints, Plan, cost_of, ends_of, within
 from jsbound.heuristics.dispatching import first_plan, first_schedule, offer_if_in_time, overrun_of
 from jsbound.heuristics.sums._beam import search, words_per_state
 from jsbound.heuristics.sums._network import network_of, row_after
@@ -74,25 +74,25 @@ class Rounds:
         self._delay_cost = weight * (_LATE if network.counts_jobs else self._prices.duration)
         self._widest = max(1, min(_MOST_WORDS // words_per_state(network), width or _MOST_WORDS))
         self._width = width or max(1.0, _FIRST_WORK / (network.order.size * network.first.size))
-        self._fresh: Plan | None = None  # the latest schedule that kept nothing
+        self._fresh: Plan | None = None  # the latest schedule that kept only what is frozen
         self._whole = self._prices.save()  # its prices
         self._strictness, self._number = 1.0, 0
 
     def run(self) -> Iterator[None]:
         network, prices, random = self._network, self._prices, self._random
-        kept = self._beginning(random.uniform(*_KEPT) if self._number % 2 else 0.0)
+        kept, is_fresh = self._beginning(random.uniform(*_KEPT) if self._number % 2 else 0.0)
         row, _ = row_after(network, kept)
         overrun = _OVERRUN * self._strictness * self._delay_cost / prices.duration
-        if not kept.size:
+        if is_fresh:
             prices.restore(self._whole)  # the rounds between have let the early ones fall
         yield from prices.settle(row, self._softness(), random.uniform(*_LOAD), overrun)
-        if not kept.size:
+        if is_fresh:
             self._whole = prices.save()
         width, levels = min(int(self._width), self._widest), network.order.size - kept.size
         rest, was_full = yield from search(network, prices.values, row, levels, width, random)
         plan = self._plan(np.concatenate((kept, rest)))
         offer_if_in_time(self._board, plan, "beam")
-        if not kept.size:
+        if is_fresh:
             self._fresh = plan
         self._strictness *= _STRICTER if overrun_of(self._shop, plan) > 0 else _LAXER
         self._strictness = min(max(self._strictness, 1.0), _MOST_STRICT)
@@ -108,14 +108,20 @@ class Rounds:
             return False
         return cost_of(shop, plan) < factor * self._board.upper_bound
 
-    def _beginning(self, share: float) -> Ints:
-        """The options of this share of a schedule's operations, by rising start."""
+    def _beginning(self, share: float) -> tuple[Ints, bool]:
+        """The options of this share of a schedule's operations, by rising start.
+
+        Any frozen beginning of the shop is among them. Also say whether they are no more than that.
+        """
         plan = self._fresh if self.came_within(_PROMISING) else self._board.plan
         order = self._shop.order
         if plan is None:
-            return order[:0]
-        order = order[plan.starts[order].argsort(kind="stable")]
-        return plan.options[order[: int(share * order.size)]]
+            return order[:0], True
+        is_fixed = self._shop.fixed_start < NO_DATE
+        rank = 2 * plan.starts + (~is_fixed & (ends_of(self._shop, plan) > plan.starts))
+        order = order[rank[order].argsort(kind="stable")]
+        frozen, wanted = int(is_fixed[order].argmin()), int(share * order.size)
+        return plan.options[order[: max(frozen, wanted)]], wanted <= frozen
 
     def _softness(self) -> np.ndarray:
         """For each step of the prices."""

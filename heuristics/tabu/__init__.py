@@ -2,7 +2,8 @@
 
 - `_search.py`: the loop, which is the place to begin. `_tabu.py` makes it a method.
 - `_job_shop_neighbourhood.py`, `_shop_neighbourhood.py`: its moves. The graph of a shop with
-  features is in `_shop_graph.py`, `_shop_paths.py` and `_shop_moves.py`.
+  features is in `_shop_graph.py`, `_shop_paths.py` and `_shop_moves.py`. `_units.py` turns
+  capacities into options for it.
 - `_relinking.py`, `_population.py`: path relinking, and the population that `auto` evolves.
 - `_flow.py`: that population's members where the order of whole jobs matters most.
 - `_windows.py`: its members that the exact search makes, a time window at a time.

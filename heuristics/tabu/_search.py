@@ -39,6 +39,7 @@ from jsbound.heuristics.tabu._shop_neighbourhood import (
     priced_estimate,
 )
 from jsbound.heuristics.tabu._shop_paths import excess_of, load_plan
+from jsbound.heuristics.tabu._units import has_units, units_of
 from jsbound.runtime import Random, Stop, below, inline, kernel, new_random, peek, switch
 
 _CLOCK, _BEST, _BEST_CLOCK = range(3)  # the moves made; the best value, and the move that gave it
@@ -210,15 +211,20 @@ class ShopSearch(TabuSearch):
         self.generator = np.random.default_rng(seed % 2**64)
         self.span = 1
         """The length of the schedule that was loaded last."""
-        self._near = new_shop_neighbourhood(shop)
+        self._original = np.arange(shop.option_duration.size)  # for each option of the graph
+        self._near = None if has_units(shop) else new_shop_neighbourhood(shop)
 
     @property
     def plan(self) -> Plan:
         """The best of the latest `improve`. It may miss deadlines."""
-        return Plan(*map(np.copy, self._near.best))
+        starts, options = self._near.best
+        return Plan(starts.copy(), self._original[options])
 
     def load(self, keys: np.ndarray, options: Ints, target: int) -> None:
         """See `load_plan`."""
+        if has_units(self._shop):
+            units, self._original, options = units_of(self._shop, keys, options)
+            self._near = new_shop_neighbourhood(units)
         graph = self._near.graph
         self._near.goal[:] = target, 0
         load_plan(graph, self._shop, keys, options, target)

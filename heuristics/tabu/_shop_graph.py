@@ -1,4 +1,4 @@
-"""The disjunctive graph of any shop: arcs with lags, several resources, a choice, and downtime.
+"""The disjunctive graph of a shop: arcs with lags, several resources, a choice, downtime, set-ups.
 
 An operation has a *slot* in the sequence of each resource that it holds. Slot v is operation v's on
 its machine, and changes sequence with the option. Node n stands for "no neighbour", and bounds
@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jsbound.core import NO_DATE, Ints, Shop, offsets_of, owners_of
-from jsbound.heuristics.dispatching import mirrored_downtime
+from jsbound.heuristics.dispatching import Setups, mirrored_downtime, setups_of
 from jsbound.heuristics.graph import Nodes
 from jsbound.runtime import signed
 
@@ -72,6 +72,7 @@ class ShopGraph(NamedTuple):
     rank: Nodes  # the inverse of `order`
     spare: Nodes  # scratch
     load: Ints  # by resource: the durations of the options chosen on it
+    setups: Setups | None
 
 
 def new_shop_graph(shop: Shop) -> ShopGraph:
@@ -95,6 +96,7 @@ def new_shop_graph(shop: Shop) -> ShopGraph:
         rank=np.zeros(size + 1, np.uint32),
         spare=np.zeros(size, np.uint32),
         load=np.zeros(sequences.first.size, np.int64),
+        setups=setups_of(shop, sequences.first.size) if shop.changeovers else None,
     )
 
 

@@ -3,6 +3,8 @@
 Within a resource's sequence they are those of N7, as in a job shop. To another machine they are
 Mastrolilli and Gambardella's (2000). An estimate is how late the operations that a move touches
 would be, by the longest paths to their neighbours as these are now.
+
+With set-ups, a move within a block can shorten it, so there an operation may go to any place.
 """
 
 from typing import Any, NamedTuple
@@ -12,10 +14,20 @@ import numpy as np
 from jsbound.core import NO_DATE, Ints
 from jsbound.heuristics.graph import Nodes
 from jsbound.heuristics.tabu._shop_graph import END, ShopGraph, ShopPaths
-from jsbound.heuristics.tabu._shop_paths import beside, end_of, may_lead, sides
+from jsbound.heuristics.tabu._shop_paths import (
+    beside,
+    end_of,
+    free_for,
+    has_setups,
+    may_lead,
+    set_up,
+    sides,
+)
 from jsbound.runtime import Random, below, inline, signed
 
 NEVER = 2**63 - 1
+_MOVERS = 20  # from within a block with set-ups; of a longer one, about so many are drawn
+_ROOM_FOR_SETUPS = 10_000  # moves
 
 
 class CriticalPath(NamedTuple):
@@ -40,8 +52,9 @@ def new_critical_path(graph: ShopGraph) -> CriticalPath:
 
 
 def new_moves(graph: ShopGraph) -> ShopMoves:
-    """There is room for all, unless downtime cuts the blocks into very many pieces."""
+    """There is room for all, unless downtime or set-ups make a great many."""
     room = 8 * graph.order.size + graph.options.duration.size
+    room += _ROOM_FOR_SETUPS if graph.setups else 0
     slot, option, place = np.zeros((3, room), np.uint32)
     return ShopMoves(slot, option, place, np.zeros(room, np.int64))
 
@@ -68,11 +81,14 @@ def critical_path(graph: ShopGraph, excess: int, random: Random, path: CriticalP
             arc = before.next_arc[arc]
         while slot != END:
             other = beside(sequences, before, slot)
-            if before.length[other] >= longest and before.length[other] > before.date[operation]:
-                ties = ties + 1 if before.length[other] == longest else 1
+            free = free_for(graph, before, slot, other)
+            if free >= longest and free > before.date[operation]:
+                ties = ties + 1 if free == longest else 1
                 if ties == 1 or not below(random, ties):
-                    longest, cause, link = before.length[other], other, slot
+                    longest, cause, link = free, other, slot
             slot = sequences.next_slot[slot]
+        if cause == graph.order.size:  # it waits for a first set-up
+            cause = link = END
         path.operation[count], path.link[count] = operation, link
         path.delayed[operation] = before.length[operation] - graph.duration[operation] > longest
         operation = cause
@@ -82,7 +98,7 @@ def critical_path(graph: ShopGraph, excess: int, random: Random, path: CriticalP
 
 @inline
 def list_moves(
-    graph: ShopGraph, path: CriticalPath, length: int, reach: int, moves: ShopMoves
+    graph: ShopGraph, path: CriticalPath, length: int, reach: int, random: Random, moves: ShopMoves
 ) -> int:
     """Return the number of moves."""
     count, sequences = 0, graph.sequences
@@ -100,7 +116,7 @@ def list_moves(
                 index += 1
             for forward in range(2):
                 near, far = (first, last) if forward else (last, first)
-                count = _list_shifts(graph, path, near, far, reach, moves, count)
+                count = _list_shifts(graph, path, near, far, reach, random, moves, count)
     return count
 
 
@@ -116,30 +132,39 @@ def _list_options(graph: ShopGraph, mover: int, moves: ShopMoves, count: int) ->
         return count
     head = _apart(graph, before, mover, sequences.resource[mover], mover)
     tail = _apart(graph, after, mover, sequences.resource[mover], mover)
-    bypass = before.length[beside(sequences, before, mover)]  # the path across the place it leaves
-    bypass += after.length[beside(sequences, after, mover)]
+    # The path across the place that it leaves.
+    earlier, later = beside(sequences, before, mover), beside(sequences, after, mover)
+    bypass = set_up(
+        graph, before, sequences.resource[mover], earlier, before.length[earlier], later
+    )
+    bypass += after.length[later]
     for index in range(signed(options.first[mover]), signed(options.last[mover]) + 1):
         option: Any = np.uint32(index)  # as in the arrays, so that `end_of` is compiled once
         if option == options.chosen[mover]:
             continue
-        place = signed(sequences.first[options.resource[option]])
-        left = signed(sequences.end[options.resource[option]]) - place
+        machine = options.resource[option]
+        place = signed(sequences.first[machine])
+        left = signed(sequences.end[machine]) - place
         while left > 1:  # a binary search without branches
             half = left >> 1
             place += half * (before.length[sequences.operation[np.uint64(place + half)]] <= head)
             left -= half
-        start, lowest = head, NEVER
+        previous, lowest = sequences.operation[np.uint64(place)], NEVER
         slot = np.uint64(count)
         while True:
             place += 1
             following = sequences.operation[np.uint64(place)]
-            value = end_of(graph, before, mover, option, start) + max(tail, after.length[following])
+            start = set_up(graph, before, machine, previous, before.length[previous], mover)
+            value = end_of(graph, before, mover, option, max(head, start))
+            value += max(
+                tail, set_up(graph, after, machine, following, after.length[following], mover)
+            )
             if value < lowest:
                 lowest = value
                 moves.place[slot] = place
             if after.length[following] <= tail:
                 break
-            start = before.length[following]
+            previous = following
         moves.slot[slot], moves.option[slot] = mover, option
         moves.estimate[slot] = max(lowest, bypass)
         count += 1
@@ -153,12 +178,14 @@ def _list_shifts(
     near: int,
     far: int,
     reach: int,
+    random: Random,
     moves: ShopMoves,
     count: int,
 ) -> int:
     """List the moves from `near` towards `far` in the block between these places.
 
     A move starts or ends at an edge: an end of the block, or an operation that downtime delays.
+    With set-ups, any place counts as one.
     """
     behind, ahead = sides(graph, near < far)
     sequences, step = graph.sequences, ahead.step
@@ -167,25 +194,31 @@ def _list_shifts(
     for origin in range(near, far, step):
         mover = sequences.operation[np.uint64(origin)]
         from_edge = (origin == near and near_edge) or path.delayed[mover] != 0
+        if has_setups(graph, resource):
+            from_edge = origin == near or below(random, abs(far - near)) < _MOVERS
+            far_edge = True
         steps = abs(far - origin)
         if not (from_edge or (far_edge and steps <= reach) or behind.downtime.shape[0]):
             continue
         head = _apart(graph, behind, mover, resource, mover)
-        end = behind.length[sequences.operation[np.uint64(origin - step)]]
-        longest = -NO_DATE
+        previous = sequences.operation[np.uint64(origin - step)]
+        end, longest = behind.length[previous], -NO_DATE
         for distance in range(1, min(steps, reach) + 1):
             place = origin + step * distance
             passed = sequences.operation[np.uint64(place)]
             if not _can_pass(graph, behind, ahead, mover, passed):
                 break
-            start = max(end, _apart(graph, behind, passed, resource, mover))
+            start = set_up(graph, behind, resource, previous, end, passed)
+            start = max(start, _apart(graph, behind, passed, resource, mover))
             end = end_of(graph, behind, passed, graph.options.chosen[passed], start)
+            previous = passed
             longest = max(longest, end + _apart(graph, ahead, passed, resource, mover))
             to_edge = (place == far and far_edge) or path.delayed[passed] != 0
             # A swap of neighbours is listed in one direction.
             if (from_edge or to_edge) and (distance > 1 or step > 0) and count < moves.slot.size:
                 option, slot = graph.options.chosen[mover], np.uint64(count)
-                value = end_of(graph, behind, mover, option, max(end, head))
+                start = set_up(graph, behind, resource, passed, end, mover)
+                value = end_of(graph, behind, mover, option, max(start, head))
                 value += _tail_beyond(graph, behind, ahead, mover, resource, place)
                 moves.slot[slot], moves.option[slot] = sequences.slot[np.uint64(origin)], option
                 moves.place[slot] = place
@@ -225,7 +258,8 @@ def _apart(graph: ShopGraph, side: ShopPaths, operation: int, resource: int, mov
         if sequences.resource[slot] != resource:
             place = sequences.place[slot] + side.step
             place += side.step * (sequences.operation[np.uint64(place)] == mover)
-            longest = max(longest, side.length[sequences.operation[np.uint64(place)]])
+            other = sequences.operation[np.uint64(place)]
+            longest = max(longest, free_for(graph, side, slot, other))
         slot = sequences.next_slot[slot]
     return longest
 
@@ -248,6 +282,6 @@ def _tail_beyond(
             place = sequences.place[slot] + ahead.step
             while may_lead(graph, behind, ahead, sequences.operation[np.uint64(place)], target):
                 place += ahead.step
-        longest = max(longest, ahead.length[sequences.operation[np.uint64(place)]])
+        longest = max(longest, free_for(graph, ahead, slot, sequences.operation[np.uint64(place)]))
         slot = sequences.next_slot[slot]
     return longest

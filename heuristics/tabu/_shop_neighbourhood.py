@@ -73,7 +73,7 @@ def keep_plan(near: ShopNeighbourhood, excess: int) -> int:
 
 def list_shop_moves(near: ShopNeighbourhood, excess: int, reach: int, random: Random) -> int:
     length = critical_path(near.graph, excess, random, near.path)
-    return list_moves(near.graph, near.path, length, reach, near.moves)
+    return list_moves(near.graph, near.path, length, reach, random, near.moves)
 
 
 def priced_estimate(near: ShopNeighbourhood, index: int) -> float:

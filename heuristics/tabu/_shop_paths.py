@@ -1,11 +1,15 @@
 """Changing the selection in the graph of any shop, and keeping its longest paths up to date."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 
 from jsbound.bnb.bounds import first_gap
 from jsbound.core import NO_DATE, Ints, Shop
+from jsbound.heuristics.dispatching import setup_time
 from jsbound.heuristics.tabu._shop_graph import END, Sequences, ShopGraph, ShopPaths
-from jsbound.runtime import inline, kernel, routine, signed
+from jsbound.runtime import inline, kernel, routine, signed, switch
 
 
 def load_plan(graph: ShopGraph, shop: Shop, keys: np.ndarray, options: Ints, target: int) -> int:
@@ -187,12 +191,35 @@ def _extend(graph: ShopGraph, side: ShopPaths, position: int, count: int) -> Non
                 break
         side.ready[operation] = start
         while True:
-            start = max(start, side.length[beside(sequences, side, slot)])
+            start = max(start, free_for(graph, side, slot, beside(sequences, side, slot)))
             slot = sequences.next_slot[slot]
             if slot == END:
                 break
         option = graph.options.chosen[operation]
         side.length[operation] = end_of(graph, side, operation, option, start)
+
+
+def _with_setup(
+    graph: Any, side: ShopPaths, resource: int, other: int, end: int, operation: int
+) -> int:
+    if side.step < 0:  # a resource's first set-up counts from time 0
+        return max(end, 0) + setup_time(graph.setups, resource, other, operation)
+    return end + setup_time(graph.setups, resource, operation, other)
+
+
+_by_setups: Any = partial(switch, ShopGraph._fields.index("setups"))
+has_setups = _by_setups(
+    lambda graph, resource: False, lambda graph, resource: graph.setups.table[resource] > 0
+)
+set_up = _by_setups(lambda graph, side, resource, other, end, operation: end, _with_setup)
+"""When a resource is ready for an operation, if the `other` on this side of it has this end."""
+
+
+@inline
+def free_for(graph: ShopGraph, side: ShopPaths, slot: int, other: int) -> int:
+    """The longest path to a slot through this neighbour."""
+    resource, operation = graph.sequences.resource[slot], graph.sequences.owner[slot]
+    return set_up(graph, side, resource, other, side.length[other], operation)
 
 
 @inline

@@ -7,8 +7,7 @@ from functools import partial
 
 from jsbound.board import Board
 from jsbound.core import Instance, Progress, Result
-from jsbound.core.features import SUMS
-from jsbound.heuristics import generator
+from jsbound.heuristics import generator, handles
 from jsbound.heuristics.dispatching import first_schedule, trivial_bound
 from jsbound.parallel import worker_seed
 from jsbound.runtime import Stop
@@ -36,7 +35,7 @@ def heuristic(
 ) -> Result:
     """Look for a short schedule with one method, and prove nothing about it.
 
-    The default is `tabu`, or `auto` if the objective is a sum.
+    The default is `tabu`, or `auto` for a sum, maximal waits or blocking.
 
     Each worker runs the method with a seed of its own. The run ends at the time limit, after
     `iterations` of the method's steps, when the method ends, or when the makespan is the length
@@ -45,7 +44,7 @@ def heuristic(
     the result may have no schedule.
     """
     require_instance(instance)
-    if method is _DEFAULT and instance.objective in SUMS:
+    if method is _DEFAULT and not handles(method, instance):
         method = "auto"
     generate = generator(method, iterations, parameters)
     workers, seed = worker_count(workers), whole_seed(seed)
