@@ -43,7 +43,7 @@ def as_checked(file):
     names = list(shop.numbers)
     rows = [
         (
-            [(time(p), {names[r] for r in holds}) for _, p, holds in options],
+            [(time(p), {names[r] for r in holds}) for _, p, holds, _ in options],
             *map(time, (each.release, each.deadline, each.due, each.wait)),
         )
         for each in shop.operations
