@@ -6,11 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from jsbound.checker import OVERLOAD, PRICES, TREES, Allowance, Claims, ShopProblem, weights_of
-from jsbound.core import Instance, Ints, Shop, job_shop_of, shop_of
-from jsbound.plain._model import job_shop_model, resource_numbers, shop_model
+from jsbound.core import Instance, Shop, job_shop_of, shop_of
+from jsbound.plain._model import job_shop_setting, pooled_variables, resource_numbers, shop_setting
 from jsbound.plain._replay import Replay
+from jsbound.plain._trees import checked_nodes, splits_any
 from jsbound.plain._verify import tick_of
-from jsbound.plain.rules import FEATURES, RULES, tables_for
+from jsbound.plain.rules import FEATURES
 from jsbound.proof import Prices, prices_in
 
 
@@ -30,19 +31,26 @@ def plain_text(
         yield opening + f"\nlemma 1\n{leaf}\n".encode(), 1.0
         return
 
-    weights: list[Ints] = []
     if isinstance(evidence.problem, ShopProblem):
         weights = weights_of(evidence.problem, evidence.records, Allowance(evidence.records.size))
-        model, bounds = shop_model(shop, horizon)
+        setting = shop_setting(shop, horizon, weights, _ignores_pools(shop, evidence))
     else:
-        model, bounds = job_shop_model(instance, horizon, tick)
-    model = model._replace(tables=tables_for(RULES, shop, model, horizon, weights))
-    replay, total = Replay(model, bounds), sum(map(len, _trees(evidence)))
+        setting = job_shop_setting(instance, horizon, tick)
+    replay, total = Replay(setting), sum(map(len, _trees(evidence)))
     for piece in replay.text(_trees(evidence)):
         if piece:
             piece, opening = opening + piece, b""
         yield piece, replay.bytes_done / total
     yield b"\n", 1.0
+
+
+def _ignores_pools(shop: Shop, evidence: Claims) -> bool:
+    """Whether the shop has identical machines, and no tree chooses among them."""
+    variables = pooled_variables(shop)
+    return bool(variables.any()) and not any(
+        splits_any(checked_nodes(body, 2 * variables.size), len(body), variables)
+        for body in _trees(evidence)
+    )
 
 
 def _schedule(claims: Claims, tick: int) -> str:

@@ -8,15 +8,28 @@ windows as they were before the deduction.
 from jsbound.plain._draft import Draft, put, want
 from jsbound.plain._lines import BEFORE, EARLY, FIRST_RULE, FROM, LATE, ON
 from jsbound.plain._model import Model
-from jsbound.plain._state import ABSENT, EMPTIED, MIRRORED, NO_OPTION, NOGOOD, PUSHED, Reason, State
+from jsbound.plain._state import (
+    ABSENT,
+    EMPTIED,
+    LAGGED,
+    MIRRORED,
+    NO_OPTION,
+    NOGOOD,
+    PUSHED,
+    Reason,
+    State,
+)
 from jsbound.plain.rules import (
     explain_listed,
     refute_on_row,
     refute_options,
     use_nogood,
+    want_before_lag,
     want_before_push,
 )
 from jsbound.runtime import inline, routine
+
+BY_THE_CHECKER = (MIRRORED, PUSHED, LAGGED)
 
 
 @inline
@@ -27,7 +40,9 @@ def pass_on(model: Model, draft: Draft, side: int, bound: int, reason: Reason) -
         want(draft, side ^ 1, ABSENT)
     elif kind == PUSHED:
         want_before_push(model, draft, operation, side & 1, bound - lag)
-    return kind in (MIRRORED, PUSHED)
+    elif kind == LAGGED:
+        want_before_lag(model, draft, operation, side & 1, bound + lag)
+    return kind in BY_THE_CHECKER
 
 
 @inline

@@ -1,12 +1,20 @@
-"""Taking a decision, and applying the `rules/` until nothing changes."""
+"""Taking a decision, and applying the `rules/` until nothing changes.
+
+As in the checker of certificates, that is *quick* at most nodes: it tries few spans for energy, and
+gives up on windows that creep. Only a closed leaf that has not failed is worth being *thorough*.
+"""
 
 from jsbound.core import NONE
 from jsbound.plain._model import Model
 from jsbound.plain._state import (
     CODE,
+    DECIDED,
     NOGOOD,
+    PATIENCE,
     PUSHED_UP_TO,
     SIZE,
+    TESTED,
+    THOROUGH,
     TIME,
     Reason,
     State,
@@ -29,10 +37,11 @@ def assume(model: Model, state: State, code: int, time: int, reason: Reason, act
     Return how many of the first `active` nogoods can still matter, or FAILED.
     """
     state.at[PUSHED_UP_TO] = 0 if code == NONE else state.at[SIZE]
+    state.at[TESTED], limit = state.at[SIZE], state.at[SIZE] + state.at[PATIENCE]
     while True:
         if code != NONE and not _decide(model, state, code, time, reason):
             break
-        if not _settle(model, state):
+        if not _settle(model, state, limit):
             break
         active, first, last = unit_nogood(model, state, active)
         if first == NONE:
@@ -48,7 +57,15 @@ def assume(model: Model, state: State, code: int, time: int, reason: Reason, act
 
 
 @inline
-def _settle(model: Model, state: State) -> bool:
+def fails_if_thorough(model: Model, state: State, active: int) -> bool:
+    state.at[THOROUGH] = 1
+    active = assume(model, state, NONE, 0, (DECIDED, 0, 0), active)
+    state.at[THOROUGH] = 0
+    return active == FAILED
+
+
+@inline
+def _settle(model: Model, state: State, limit: int) -> bool:
     row = state.stale.size - 1
     while True:
         if not push(model, state):
@@ -57,6 +74,8 @@ def _settle(model: Model, state: State) -> bool:
         if row != NONE:
             if not machine_rules(model, state, row):
                 return False
+        elif state.at[SIZE] > limit and not state.at[THOROUGH]:
+            return True
         elif not replay_listed(model.tables, model, state):
             return False
         elif state.at[PUSHED_UP_TO] == state.at[SIZE]:

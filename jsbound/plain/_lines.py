@@ -13,8 +13,8 @@ from jsbound.runtime import kernel
 # a decision and its opposite. With CONDITION added, they continue the line of a lemma.
 FROM, BEFORE, ON, OFF, EARLY, LATE = range(6)
 CONDITION = 6
-OVERLOAD, EMPTY, USE, HEADING, PAIR = range(12, 17)  # PAIR continues a line too
-FIRST_RULE = 17  # from here on, the leaf of each listed rule
+OVERLOAD, EMPTY, USE, HEADING, NUMBER, PAIR = range(12, 18)  # the last two continue a line too
+FIRST_RULE = 18  # from here on, the leaf of each listed rule
 
 Form: TypeAlias = tuple[str, int]  # a word, and how many numbers follow it
 
@@ -22,7 +22,7 @@ _CONDITIONS = [("from", 2), ("before", 2), ("on", 1), ("off", 1), ("early", 2), 
 _FORMS = [
     *((f"\n{word}", numbers) for word, numbers in _CONDITIONS),
     *((f" {word}", numbers) for word, numbers in _CONDITIONS),
-    *(("\noverload", 3), ("\nempty", 1), ("\nuse", 1), ("\nlemma", 1), ("", 2)),
+    *(("\noverload", 3), ("\nempty", 1), ("\nuse", 1), ("\nlemma", 1), ("", 1), ("", 2)),
 ]
 _NUMBER_BYTES = 21
 _ROWS_AT_ONCE = 1 << 15
@@ -40,6 +40,12 @@ def needed_lemmas(rows: Ints, last_only: bool) -> Ints:
             kept.append(lemma := rows[start:end][::-1])
             needed.update(lemma[lemma[:, 0] == USE, 1].tolist() if last_only else ())
     return np.concatenate(kept[::-1])
+
+
+def renumber_options(rows: Ints, numbers: Ints) -> None:
+    kinds = rows[:, 0]
+    named = (kinds < 2 * CONDITION) & (kinds % CONDITION >= ON)
+    rows[named, 1] = numbers[rows[named, 1]]
 
 
 def text_of(rows: Ints, leaves: Sequence[Form]) -> Iterator[bytes]:

@@ -5,11 +5,13 @@ end from below. The second is the first with time running backwards, so each rul
 and `side ^ 1` is the mirror of `side`. A *row* is one resource in one direction of time.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from jsbound.core import NONE, Instance, Ints, Shop, job_shop_of, owners_of
+from jsbound.core import NONE, Instance, Ints, Shop, job_shop_of, owners_of, pooled, shop_of
 
 
 class Model(NamedTuple):
@@ -30,25 +32,95 @@ class Model(NamedTuple):
     held_start: Ints  # the resources that each option holds
     held: Ints
     member_start: Ints  # row 2r has the forward sides on resource r, and 2r + 1 their mirrors
-    member: Ints  # the rules keep each row nearly sorted
+    member: Ints  # only on resources of one unit; the rules keep each row nearly sorted
     tables: tuple[Any, ...] = ()  # of each listed rule, or None if it is off
 
 
-def job_shop_model(instance: Instance, horizon: int, tick: int) -> tuple[Model, Ints]:
-    """The model, and the bound that each side begins with."""
+class Setting(NamedTuple):
+    """What a replay and the tables of its rules are made from. Resources are a plain proof's.
+
+    If no tree chooses among identical machines, the model has the *pooled* form of the shop, in
+    which one of them stands for all. Then an operation's options need no lines of their own.
+    """
+
+    shop: Shop  # in the form that the model has
+    model: Model
+    bounds: Ints  # that each side begins with
+    horizon: int
+    number: Ints  # of each of the shop's resources, or NONE
+    units: Ints
+    weights: Ints  # a row for each record, with a weight per resource
+    pools: list[Ints]  # the machines of each
+    options: Ints | None = None  # in the pooled form: the stated number of each
+
+    @property
+    def features(self) -> set[str]:
+        return {*self.shop.features, *(["capacities"] if self.pools else [])}
+
+    @property
+    def is_pooled(self) -> bool:
+        return self.options is not None
+
+    def is_in_pooled(self, resource: int) -> bool:
+        return self.is_pooled and any(resource in machines for machines in self.pools)
+
+
+def job_shop_setting(instance: Instance, horizon: int, tick: int) -> Setting:
     shop = job_shop_of(instance)
     each, followed = np.arange(shop.job.size), np.flatnonzero(shop.job[:-1] == shop.job[1:])
     machine = instance._machines[instance._ticks > 0]
     arcs = np.column_stack((followed, followed + 1, np.zeros_like(followed)))
     bounds = np.column_stack((shop.head // tick, shop.tail // tick - horizon // tick)).ravel()
     holds = np.column_stack((each, machine))
-    model = _model(each.size, shop.duration // tick, machine, each, arcs, holds, bounds)
-    return model._replace(tick=tick), bounds
+    units = np.ones(machine.max() + 1, np.int64)
+    model = _model(shop.duration // tick, machine, each, arcs, holds, bounds, units == 1)
+    model = model._replace(tick=tick)
+    weights, number = np.zeros((0, units.size), np.int64), np.arange(units.size)
+    return Setting(shop_of(instance), model, bounds, horizon, number, units, weights, [])
 
 
-def shop_model(shop: Shop, horizon: int) -> tuple[Model, Ints]:
+def shop_setting(stated: Shop, horizon: int, records: Sequence[Ints], is_pooled: bool) -> Setting:
+    """Each of `records` has rows of an option and the weight of its machine."""
+    number, form = resource_numbers(stated), pooled(stated)
+    units = np.zeros(number.max() + 1, np.int64)
+    units[number[number != NONE]] = stated.capacity[number != NONE]
+    weights = np.zeros((len(records), units.size), np.int64)
+    for row, pairs in zip(weights, records, strict=True):
+        row[number[stated.option_machine[pairs[:, 0]]]] = pairs[:, 1]
+    pools = []
+    if form:
+        pools = [number[form.pool == first] for first in np.flatnonzero(np.bincount(form.pool) > 1)]
+    shop, options, is_single = stated, None, units == 1
+    variable = _variables(owners_of(stated.option_offsets))
+    if form and is_pooled:
+        shop, options, machines = form.shop, form.options, np.concatenate(pools)
+        is_single[machines], weights[:, machines] = False, 0  # the rule of energy is stronger
+        variable[stated.size :, 1] = options.searchsorted(variable[stated.size :, 1])
+    model, bounds = _shop_model(shop, horizon, number, is_single)
+    model = model._replace(operations=shop.size, variable=variable)
+    return Setting(shop, model, bounds, horizon, number, units, weights, pools, options)
+
+
+def pooled_variables(shop: Shop) -> NDArray[np.bool_]:
+    """For each variable of a certificate, whether it is a choice among identical machines."""
+    if not (form := pooled(shop)):
+        return np.zeros(0, bool)
+    operation, option = _variables(owners_of(shop.option_offsets)).T
+    return np.asarray((option != NONE) & (np.diff(form.shop.option_offsets)[operation] == 1))
+
+
+def _variables(operation: Ints) -> Ints:
+    """From the operation of each option."""
+    sizes = np.bincount(operation)
+    starts = np.column_stack((np.arange(sizes.size), np.full(sizes.size, NONE)))
+    open_options = np.flatnonzero(sizes[operation] > 1)
+    return np.concatenate((starts, np.column_stack((operation[open_options], open_options))))
+
+
+def _shop_model(
+    shop: Shop, horizon: int, number: Ints, is_single: NDArray[np.bool_]
+) -> tuple[Model, Ints]:
     size, owner = shop.job.size, owners_of(shop.option_offsets)
-    number = resource_numbers(shop)
     down = np.column_stack((number[shop.downtime_resource], shop.downtime))
     down = down[down[:, 0] != NONE]
     duration = np.concatenate((shop.option_duration, down[:, 2] - down[:, 1]))
@@ -66,7 +138,7 @@ def shop_model(shop: Shop, horizon: int) -> tuple[Model, Ints]:
 
     windows = np.column_stack((shop.head, -shop.dated_ends(horizon)))
     bounds = np.concatenate((windows[owner], down[:, 1:] * (1, -1))).ravel()
-    return _model(size, duration, machine, operation, shop.arcs, holds, bounds), bounds
+    return _model(duration, machine, operation, shop.arcs, holds, bounds, is_single), bounds
 
 
 def resource_numbers(shop: Shop) -> Ints:
@@ -80,36 +152,33 @@ def resource_numbers(shop: Shop) -> Ints:
 
 
 def _model(
-    operations: int,
     duration: Ints,
     machine: Ints,
     operation: Ints,
     arcs: Ints,
     holds: Ints,
     bounds: Ints,
+    is_single: NDArray[np.bool_],
 ) -> Model:
     """`arcs` has rows (earlier, later, lag) of operations, and `holds` rows (option, resource)."""
-    sizes, (option, resource) = np.bincount(operation), holds.T
-    resources = int(max(machine.max(), resource.max(initial=0))) + 1
-    starts = np.column_stack((np.arange(operations), np.full(operations, NONE)))
-    open_options = np.flatnonzero(sizes[operation] > 1)
+    sizes, (option, resource) = np.bincount(operation), holds[is_single[holds[:, 1]]].T
     sides = np.concatenate((2 * option, 2 * option + 1))
     rows, rising = 2 * np.tile(resource, 2) + sides % 2, np.argsort(bounds[sides], kind="stable")
     return Model(
         1,
-        operations,
+        sizes.size,
         np.array(duration),
         machine,
         operation,
         np.concatenate(([0], np.cumsum(sizes))),
-        np.concatenate((starts, np.column_stack((operation[open_options], open_options)))),
+        _variables(operation),
         *_lists(
             np.concatenate((2 * arcs[:, 0], 2 * arcs[:, 1] + 1)),
             np.concatenate((arcs[:, [1, 2]], arcs[:, [0, 2]])),
             2 * sizes.size,
         ),
-        *_lists(option, resource, duration.size),
-        *_lists(rows[rising], sides[rising], 2 * resources),
+        *_lists(holds[:, 0], holds[:, 1], duration.size),
+        *_lists(rows[rising], sides[rising], 2 * is_single.size),
     )
 
 

@@ -16,14 +16,15 @@ from jsbound.checker import Rejected
 from jsbound.core import NONE, Ints
 from jsbound.plain._draft import ROOT, ROWS, WANTED, WHOLE, Draft, new_draft
 from jsbound.plain._fixpoint import FAILED, assume
-from jsbound.plain._lines import CONDITION, needed_lemmas, text_of
-from jsbound.plain._model import Model
+from jsbound.plain._lines import CONDITION, needed_lemmas, renumber_options, text_of
+from jsbound.plain._model import Setting
 from jsbound.plain._state import (
     ABSENT,
     DECIDED,
     EMPTIED,
     NOGOOD,
     SIZE,
+    THOROUGH,
     UNBOUNDED,
     NoRoom,
     Reason,
@@ -44,7 +45,7 @@ from jsbound.plain._subtree import (
     time_of,
 )
 from jsbound.plain._trees import checked_nodes, node_at, skip, survey
-from jsbound.plain.rules import LANES_SIZE, RULES, new_slots
+from jsbound.plain.rules import LANES_SIZE, RULES, new_slots, tables_for
 from jsbound.proof import Bytes
 
 # A lemma proves again what it needs of the path above it, so subtrees should be large. But one
@@ -73,11 +74,12 @@ class _Split:
 
 
 class Replay:
-    def __init__(self, model: Model, bounds: Ints) -> None:
-        """Each operation must have an option that fits in its `bounds`."""
+    def __init__(self, setting: Setting) -> None:
+        """Each operation must have an option that fits in its bounds."""
         self.bytes_done = 0
-        self._model = model
-        self._state = new_state(model, bounds, new_slots(model), LANES_SIZE)
+        model = self._model = setting.model._replace(tables=tables_for(RULES, setting))
+        bounds, self._options = setting.bounds, setting.options
+        self._state = new_state(model, bounds, new_slots(model), LANES_SIZE, setting.shop.is_cyclic)
         self._draft = new_draft(bounds, 2 * _WAITING_ROWS)
         self._descent = Descent(
             np.zeros((64, COLUMNS), np.int64), np.zeros((bounds.size, 2), np.int64)
@@ -107,6 +109,8 @@ class Replay:
 
     def _flush(self, last_only: bool) -> Iterator[bytes]:
         rows = needed_lemmas(self._draft.rows[: self._draft.at[ROWS]], last_only)
+        if self._options is not None:
+            renumber_options(rows, self._options)
         yield from text_of(rows, [rule.leaf for rule in RULES])
         self._draft.at[ROWS] = self._draft.at[WHOLE] = 0
 
@@ -209,7 +213,7 @@ class Replay:
     def _start_again(self, size: int, conflict: Ints) -> None:
         state, draft = self._state, self._draft
         move(self._model, state, size)
-        state.conflict[:], state.stale[:] = conflict, 1
+        state.conflict[:], state.stale[:], state.at[THOROUGH] = conflict, 1, 0
         draft.want[:], draft.listed[:] = draft.base, 0
         draft.at[ROWS], draft.at[WANTED] = draft.at[WHOLE], 0
 

@@ -27,11 +27,16 @@ NOGOOD = 6  # the nogood's first row, and the row whose opposite follows
 FACT = 7  # the lemma that proves a bound at the root
 OVERLOADED = 8  # of a conflict only: the row, and the deadline
 NO_OPTION = 9  # of a conflict only: the operation
+LAGGED = 10  # the operation at the other end of a maximal wait, and that plus the duration
 # The listed rules have the kinds from FIRST_RULE on.
 
 SIDE, OLD, NEW, KIND, CAUSE, DETAIL, PREVIOUS = range(7)  # the columns of the trail
 CODE, TIME, LEMMA = range(3)  # the columns of `State.nogoods`
-SIZE, PUSHED_UP_TO = range(2)  # the entries of `State.at`
+# The entries of `State.at`. The first three are places in the trail: its end, how far it has been
+# pushed along the arcs, and the last test for a cycle. A node's propagation may stop once it has
+# added PATIENCE entries, unless it is THOROUGH.
+SIZE, PUSHED_UP_TO, TESTED, PATIENCE, THOROUGH = range(5)
+_PATIENCE = 64  # entries for each option, in a shop whose windows may creep
 
 
 class NoRoom(Exception):
@@ -43,7 +48,7 @@ class State(NamedTuple):
     left: Ints  # how many options each operation has that are not absent
     stale: Ints  # whether a row's bounds have changed since the rules last saw them
     trail: Ints
-    at: Ints  # the size of the trail, and how much of it has been pushed along the arcs
+    at: Ints
     conflict: Ints  # the reason why the node failed
     nogoods: Ints  # a row per decision; the rows of one nogood have the same lemma
     active: Ints  # the first rows of the nogoods, those that can still matter at the front
@@ -132,13 +137,15 @@ def holds(model: Model, state: State, code: int, time: int) -> bool:
     return True
 
 
-def new_state(model: Model, bounds: Ints, slots: Ints, lanes: int) -> State:
+def new_state(model: Model, bounds: Ints, slots: Ints, lanes: int, may_creep: bool) -> State:
+    at = np.zeros(THOROUGH + 1, np.int64)
+    at[PATIENCE] = _PATIENCE * model.duration.size if may_creep else ABSENT
     return State(
         low=bounds.copy(),
         left=np.diff(model.option_start),
         stale=np.ones(model.member_start.size - 1, np.int64),
         trail=np.zeros((16 * bounds.size, PREVIOUS + 1), np.int64),
-        at=np.zeros(2, np.int64),
+        at=at,
         conflict=np.zeros(3, np.int64),
         nogoods=np.zeros((64, LEMMA + 1), np.int64),
         active=np.zeros(0, np.int64),

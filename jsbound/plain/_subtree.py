@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from jsbound.core import NONE, Ints
 from jsbound.plain._draft import LEMMAS, ROOT, ROWS, WHOLE, Draft, put, take_want, want
-from jsbound.plain._explain import pass_on, put_opposite, refute
-from jsbound.plain._fixpoint import FAILED, assume
+from jsbound.plain._explain import BY_THE_CHECKER, pass_on, put_opposite, refute
+from jsbound.plain._fixpoint import FAILED, assume, fails_if_thorough
 from jsbound.plain._lines import CONDITION, FROM, HEADING, ON, USE
 from jsbound.plain._model import Model
 from jsbound.plain._state import (
@@ -16,11 +16,9 @@ from jsbound.plain._state import (
     EMPTIED,
     FACT,
     KIND,
-    MIRRORED,
     NEW,
     OLD,
     PREVIOUS,
-    PUSHED,
     SIDE,
     SIZE,
     UNBOUNDED,
@@ -71,16 +69,17 @@ def prove_subtree(
     for level in range(depth):
         levels[level, NEEDED] = UNBOUNDED
     while True:
-        if active != FAILED:
-            code, time, at = node_at(model, nodes, at)
-            if code == NONE:
-                return NOT_REFUTED
+        code, time, after = node_at(model, nodes, at)
+        if active != FAILED and code != NONE:
+            at = after
             if depth == len(levels):
                 raise NoRoom("levels")
             split = levels[depth]
             split[_CODE], split[_TIME], split[_SECOND] = code, time, NONE
             split[_TRAIL], split[_ACTIVE] = state.at[SIZE], active
             split[_ROWS], split[_SAVED] = draft.at[ROWS], saved
+        elif active != FAILED and not fails_if_thorough(model, state, active):
+            return NOT_REFUTED
         else:
             at = skip(nodes, at)
             conflict = state.conflict[0], state.conflict[1], state.conflict[2]
@@ -199,7 +198,7 @@ def prove_facts(model: Model, state: State, draft: Draft, size: int) -> None:
         move(model, state, entry)
         side, bound = trail[entry, SIDE], trail[entry, NEW]
         reason = (trail[entry, KIND], trail[entry, CAUSE], trail[entry, DETAIL])
-        if reason[0] not in (PUSHED, MIRRORED):
+        if reason[0] not in BY_THE_CHECKER:
             refute(model, state, draft, side, bound, reason)
             _use_facts(model, state, draft)
             put_opposite(model, draft, side, bound, CONDITION)

@@ -1,6 +1,7 @@
 """Finding one's way in the trees of a certificate."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jsbound.checker import Rejected
 from jsbound.core import NONE
@@ -36,6 +37,19 @@ def survey(nodes: Bytes, at: int, limit: int, codes: int, all_trees: bool) -> in
             return NONE
         at, missing = end, max(missing, 1) + (1 if node >= FIRST_SPLIT else -1)
     return at
+
+
+@kernel
+def splits_any(nodes: Bytes, size: int, variables: NDArray[np.bool_]) -> bool:
+    """Whether the checked trees of a record split on one of the marked variables."""
+    at = 0
+    while at < size:
+        node, at = get_number(nodes, at)
+        if node >= FIRST_SPLIT:
+            if variables[(node - FIRST_SPLIT) >> 1]:
+                return True
+            at = get_number(nodes, at)[1]
+    return False
 
 
 @kernel

@@ -22,12 +22,25 @@ def standard_text(jobs):
 
 
 def json_text(shop):
-    """Of a shop from real_shops.py."""
+    """Of a shop from real_shops.py or rich_shops.py."""
+    of_operations = [
+        "release",
+        "deadline",
+        "wait",
+        "after",
+        "max_wait",
+        "blocking",
+        "start",
+        "family",
+    ]
     jobs = [
-        {key: getattr(job, key) for key in ("release", "deadline", "due", "weight", "order")}
+        {
+            key: getattr(job, key)
+            for key in ("release", "deadline", "due", "weight", "order", "family")
+        }
         | {
             "operations": [
-                {key: getattr(each, key) for key in ("release", "deadline", "wait", "after")}
+                {key: getattr(each, key) for key in of_operations}
                 | {"options": [{"machine": m, "duration": p} for m, p in each.options]}
                 | {"with": each.with_}
                 for each in job.operations

@@ -1,25 +1,25 @@
 """The contract of a rule, and the compiled functions that run a list of them.
 
 A rule's place in the list gives it a number, its *kind*. That is the kind of the reasons that it
-leaves, and of the line that is its leaf.
+leaves, and of the line that is its leaf. To the kind of a reason, it may add any multiple of KINDS.
 """
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from jsbound.core import Ints, Shop
 from jsbound.plain._draft import Draft
 from jsbound.plain._lines import FIRST_RULE, Form
-from jsbound.plain._model import Model
+from jsbound.plain._model import Model, Setting
 from jsbound.plain._state import Reason, State
 from jsbound.runtime import inline, switch
 
+KINDS = 64
 Deduction: TypeAlias = tuple[int, int, Reason]  # a side or NONE, its bound, and why
 
 
 class Rule(NamedTuple):
-    new_table: Callable[[Shop, Model, int, Sequence[Ints]], Any]
-    """A named tuple of its data and scratch, for a horizon and the weights of the certificate."""
+    new_table: Callable[[Setting], Any]
+    """A named tuple of its data and scratch. Rules with the same function share one table."""
     replay: Callable[[Any, Model, State, int], bool]
     """Compiled, with its table and its kind. It runs when the built-in rules are at rest, and must
     reach the checker's fixpoint by `raise_bound` and `fail`."""
@@ -28,18 +28,17 @@ class Rule(NamedTuple):
     leaf: Form
     features: tuple[str, ...] = ()
     """A shop with none of these neither runs nor compiles it. Without any, it is always on."""
+    is_rare: bool = False
+    """If a shop needs such a rule, all rules are on, so that every mix shares one compilation. The
+    table of a rule that is not needed must leave it nothing to do."""
 
 
-def tables_for(
-    rules: Sequence[Rule], shop: Shop, model: Model, horizon: int, weights: Sequence[Ints]
-) -> tuple[Any, ...]:
+def tables_for(rules: Sequence[Rule], setting: Setting) -> tuple[Any, ...]:
     """Each rule's table, or None if it is off."""
-    return tuple(
-        rule.new_table(shop, model, horizon, weights)
-        if not rule.features or set(rule.features).intersection(shop.features)
-        else None
-        for rule in rules
-    )
+    on = [rule for rule in rules if not rule.features or setting.features & {*rule.features}]
+    on = list(rules) if any(rule.is_rare for rule in on) else on
+    tables = {new_table: new_table(setting) for new_table in {rule.new_table for rule in on}}
+    return tuple(tables[rule.new_table] if rule in on else None for rule in rules)
 
 
 def replay_of(rules: Sequence[Rule], at: int = 0) -> Callable[[Any, Model, State], bool]:
@@ -70,7 +69,7 @@ def explanation_of(rules: Sequence[Rule], at: int = 0) -> Callable[..., None]:
 
     def pick(tables: Any, model: Model, state: State, draft: Draft, deduction: Deduction) -> None:
         _, _, (kind, _, _) = deduction
-        if kind == FIRST_RULE + at:
+        if kind % KINDS == FIRST_RULE + at:
             this(tables, model, state, draft, deduction)
         else:
             rest(tables, model, state, draft, deduction)

@@ -1,12 +1,13 @@
 """The linear rule of a sum. Its leaf `cost` says that the jobs' earliest ends cost too much."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
-from jsbound.core import NONE, Ints, Shop
+import numpy as np
+
+from jsbound.core import NONE, Ints
 from jsbound.core.features import SUM_FEATURES, Sum
 from jsbound.plain._draft import Draft, put
-from jsbound.plain._model import Model
+from jsbound.plain._model import Model, Setting
 from jsbound.plain._state import ABSENT, State, fail, raise_bound, require_room
 from jsbound.plain.rules._arcs import want_before_push
 from jsbound.plain.rules._rule import Deduction, Rule
@@ -24,9 +25,10 @@ class Costs(NamedTuple):
     finals: Ints  # its operations that no other of the job follows
 
 
-def _new_table(shop: Shop, model: Model, horizon: int, weights: Sequence[Ints]) -> Costs:
-    objective = shop.objective
-    assert isinstance(objective, Sum)
+def _new_table(setting: Setting) -> Costs:
+    shop, objective, horizon = setting.shop, setting.shop.objective, setting.horizon
+    if not isinstance(objective, Sum):
+        return Costs(0, False, *np.zeros((4, 0), np.int64))
     finals = objective.finals(shop)
     return Costs(horizon, objective.counts_jobs, objective.weight, objective.due, *finals)
 

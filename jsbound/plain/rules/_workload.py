@@ -1,14 +1,13 @@
 """The workload bound: the machines' weighted time must cover each operation's cheapest option."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from jsbound.core import NONE, Ints, Shop
+from jsbound.core import NONE, Ints
 from jsbound.plain._draft import Draft, put, want
 from jsbound.plain._lines import PAIR
-from jsbound.plain._model import Model
+from jsbound.plain._model import Model, Setting
 from jsbound.plain._state import ABSENT, UNBOUNDED, State, fail, raise_bound, require_room
 from jsbound.plain.rules._rule import Deduction, Rule
 from jsbound.runtime import inline, routine
@@ -16,15 +15,11 @@ from jsbound.runtime import inline, routine
 
 class Weights(NamedTuple):
     records: Ints  # a row each, with a weight per resource
-    spans: Ints  # scratch: the time in which each machine's options lie
+    spans: Ints  # by machine: the time in which its options lie, as scratch, and its units
 
 
-def _new_table(shop: Shop, model: Model, horizon: int, weights: Sequence[Ints]) -> Weights:
-    resources = model.member_start.size // 2
-    records = np.zeros((len(weights), resources), np.int64)
-    for row, pairs in zip(records, weights, strict=True):
-        row[model.machine[pairs[:, 0]]] = pairs[:, 1]
-    return Weights(records, np.zeros((resources, 2), np.int64))
+def _new_table(setting: Setting) -> Weights:
+    return Weights(setting.weights, np.pad(setting.units[:, None], ((0, 0), (2, 0))))
 
 
 @inline
@@ -73,11 +68,11 @@ def _slack(model: Model, low: Ints, weights: Ints, spans: Ints) -> int:
     for machine in range(weights.size):
         if spans[machine, 0] == ABSENT:
             spans[machine, 0] = spans[machine, 1] = 0
-        slack += weights[machine] * (spans[machine, 1] - spans[machine, 0])
+        slack += weights[machine] * spans[machine, 2] * (spans[machine, 1] - spans[machine, 0])
     for down in range(first_down, model.duration.size):
         span = spans[model.machine[down]]
         overlap = min(span[1], -low[2 * down + 1]) - max(span[0], low[2 * down])
-        slack -= weights[model.machine[down]] * max(0, overlap)
+        slack -= weights[model.machine[down]] * span[2] * max(0, overlap)
     for owner in range(model.operations):
         slack -= _least_cost(model, low, weights, owner)
     return slack
