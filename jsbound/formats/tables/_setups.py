@@ -124,6 +124,9 @@ def _is_matrix(table: Table) -> bool:
 
 
 def _add_table(routing: Routing, table: Table, families: set[str]) -> None:
+    for column in table.free if _is_matrix(table) else ():
+        if column.name(column.title) in families:  # M may be a size, and not the machine
+            column.state("family")
     machine, named = table.take("machine"), _titled(table, FROM)
     before = (named or [column for column in table.columns if not column.is_taken])[0]
     before.is_taken, machines = True, _machines(routing, table, machine, before)

@@ -145,6 +145,12 @@ def test_families_may_be_numbers_jobs_or_on_the_sheet_of_jobs(read):
     assert [job.family for job in shop.details] == ["1", "2"] and "Family" in shop.reading.unused
 
 
+def test_a_family_may_be_called_like_a_role(read):
+    sizes = [["Set-ups Booth"], ["From", "M", "T"], ["M", 0, 9], ["T", 2, 0]]
+    shop = read(text(with_column("Family", None, "M", "T", None), sizes))
+    assert shop.setups == {"Booth": {"M": {"T": 9}, "T": {"M": 2}}}
+
+
 def test_without_set_ups_a_family_is_left_out(read):
     shop = read(text(ROUTING))
     assert (shop.features, shop.reading.unused) == ((), ("Family",))
