@@ -11,52 +11,24 @@ from pathlib import Path
 from typing import Any, cast
 
 import numba
-from numba.core import caching, codegen, compiler, serialize
+from numba.core import caching, compiler, serialize
 from numba.extending import overload, register_jitable
 
 from jsbound.checker._inline import Function, unregistered
+from jsbound.checker._linking import CalleePipeline, EntryPipeline
 
 _DIGEST_BYTES = 32
 _OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True}
-
-
-class _Deferred(codegen.JITCodeLibrary):
-    """The code of an inlined function, which is optimised only as a part of its `entry`.
-
-    Numba would optimise it, and make machine code of it, anew at each level of calls.
-    """
-
-    def _skip(self, *arguments: Any) -> int:
-        return 0
-
-    _optimize_functions = _optimize_final_module = get_pointer_to_function = set_env = _skip
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-    @property
-    def codegen(self) -> "_Deferred":
-        return self
-
-
-class _Deferring(compiler.Compiler):
-    def __init__(self, typing: Any, target: Any, library: None, *others: Any) -> None:
-        super().__init__(typing, target, _Deferred(target.codegen(), "deferred"), *others)
-
-
-_INLINE = {
-    "forceinline": True,
-    "no_cpython_wrapper": True,
-    "pipeline_class": _Deferring,
-    **_OPTIONS,
-}
+_CALLEE = {"no_cpython_wrapper": True, "pipeline_class": CalleePipeline, **_OPTIONS}
+_INLINE = {"forceinline": True, **_CALLEE}
 
 
 def entry(function: Function) -> Function:
     """Compile a function that Python may call. It releases the GIL, and cannot allocate."""
     while unregistered:
-        register_jitable(**_INLINE)(unregistered.pop())
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+        callee, is_inlined = unregistered.pop()
+        register_jitable(**(_INLINE if is_inlined else _CALLEE))(callee)
+    compiled = numba.njit(nogil=True, pipeline_class=EntryPipeline, **_OPTIONS)(function)
     if compiled is not function:
         with contextlib.suppress(OSError):  # without the sources, no copy can be trusted
             compiled._cache = _Cache(function)

@@ -54,9 +54,9 @@ class Result:
     rests_on: str | None = None
     """Whose word `lower_bound` rests on, if not jsbound's: "HiGHS", "CP-SAT" or a user's cuts."""
     infeasible: bool = False
-    """It is proved that no schedule meets the deadlines. There is no `lower_bound` then."""
+    """It is proved that the shop has no schedule. There is no `lower_bound` then."""
     clashing_deadlines: tuple[str, ...] = ()
-    """If it is infeasible: a few deadlines that cannot all be met, even without the others."""
+    """If it is infeasible: a few deadlines, fixed starts and maximal waits that clash."""
     warnings: tuple[str, ...] = ()
     """Signs that the shop is not the one that was meant. Each is a `RuntimeWarning` too."""
 

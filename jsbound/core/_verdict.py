@@ -28,7 +28,7 @@ class Verdict:
     value: Time | None = None
     """The schedule's makespan or largest lateness, whichever is the objective."""
     infeasible: bool = False
-    """No schedule meets the deadlines. There is no `lower_bound` then."""
+    """No schedule meets the deadlines and other limits. There is no `lower_bound` then."""
     undecided: bool = False
     """The time limit came first. The file is not verified, but nothing was found wrong with it."""
 

@@ -1,14 +1,16 @@
-"""Naming a few deadlines that clash, once a shop is proved infeasible."""
+"""Naming a few deadlines, fixed starts and maximal waits that clash in an infeasible shop."""
 
-from typing import NamedTuple
+import copy
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from jsbound.bnb.bounds import root_bound
 from jsbound.bnb.search import ShortSearches, Space
 from jsbound.board import Board
-from jsbound.core import NO_DATE, Instance, Ints, shop_of
-from jsbound.core.features import Dates
+from jsbound.core import NO_DATE, Instance, shop_of
+from jsbound.core.features import UpperLimits
 from jsbound.runtime import Stop
 
 # A set that these cannot refute counts as feasible, so the answer is right but may not be least.
@@ -16,59 +18,77 @@ _SPLITS = 20_000
 _LEAST_SECONDS = 2.0  # beyond that, it may take as long again as the proof did
 
 
-class _Deadlines(NamedTuple):
-    """Indices into the jobs' deadlines, followed by the operations'."""
+class _Limit(NamedTuple):
+    """An entry of a feature's `UpperLimits`."""
 
-    instance: Instance
-    dates: Ints
+    feature: int  # among the instance's
+    limits: UpperLimits
+    at: int
+    time: int
 
-    def clash(self, kept: list[int], stop: Stop) -> bool:
-        """Whether the search proves the shop infeasible with these deadlines alone."""
-        dates = np.full_like(self.dates, NO_DATE)
-        dates[kept] = self.dates[kept]
-        shop = shop_of(self.instance)
-        of_jobs, of_operations = np.split(dates, [self.instance.num_jobs])
-        shop.deadline = np.minimum(of_operations, of_jobs[shop.job])
-        bound, weights = root_bound(shop)
-        if bound > shop.highest_cost:
-            return True
-        space = Space(shop.highest_cost, shop.highest_cost, 0, weights)
-        search = ShortSearches(shop, space, stop.flag).fit_with_restarts(space.ceiling, _SPLITS)
-        try:
-            while not stop.requested:
-                next(search)
-        except StopIteration as end:
-            return bool(end.value.refuted)
-        return False
-
-    def text(self, index: int) -> str:
-        instance, operation = self.instance, index - self.instance.num_jobs
-        date = instance._time(self.dates[index])
-        if operation < 0:
-            return f"job {instance.job_names[index]} by {date}"
-        return f"{instance._terms.place(operation)} by {date}"
+    def text(self, instance: Instance) -> str:
+        terms = instance._terms
+        where = f"job {terms.jobs[self.at]}" if self.limits.by_job else terms.place(self.at)
+        return f"{where} {self.limits.words} {terms.time(self.time)}"
 
 
-def clashing_deadlines(board: Board) -> tuple[str, ...]:
-    """Drop deadlines while the rest still clash: by halves, then quarters, down to single ones."""
-    dates = board.instance._table(Dates)
-    assert dates
-    deadlines = _Deadlines(board.instance, np.concatenate((dates.job_deadline, dates.deadline)))
-    given = np.flatnonzero(deadlines.dates < NO_DATE)
-    kept = given[np.argsort(-deadlines.dates[given], kind="stable")].tolist()  # the loosest first
+def clashing_limits(board: Board) -> tuple[str, ...]:
+    """Drop limits while the rest still clash: by halves, then quarters, down to single ones."""
+    instance = board.instance
+    given = [
+        _Limit(index, limits, at, time)
+        for index, feature in reversed(list(enumerate(instance._stated)))
+        for limits in feature.upper_limits
+        for at, time in enumerate(getattr(feature, limits.field).tolist())
+        if time < NO_DATE
+    ]
+    kept = sorted(given, key=lambda limit: (-limit.feature, -limit.time))  # the loosest first
     stop = Stop(min(board.stop.remaining, max(_LEAST_SECONDS, board.stop.elapsed)))
 
     def shrink() -> None:
-        size = len(kept)
+        size = 2 * len(kept)
         while size > 1:
             size, first = (size + 1) // 2, 0
             while first < len(kept) and not stop.requested:
                 rest = kept[:first] + kept[first + size :]
-                if rest and deadlines.clash(rest, stop):
+                if _is_infeasible(_with_only(instance, rest), stop):
                     kept[:] = rest
                 else:
                     first += size
 
     if not board.stop.interrupted:
         stop.run([shrink])
-    return tuple(map(deadlines.text, sorted(kept)))
+    named = set(kept)
+    return tuple(limit.text(instance) for limit in given if limit in named)
+
+
+def _with_only(instance: Instance, kept: list[_Limit]) -> Instance:
+    tables: list[dict[str, Any]] = [
+        {
+            each.field: np.full_like(getattr(feature, each.field), NO_DATE)
+            for each in feature.upper_limits
+        }
+        for feature in instance._stated
+    ]
+    for limit in kept:
+        tables[limit.feature][limit.limits.field][limit.at] = limit.time
+    relaxed = copy.copy(instance)
+    pairs = zip(instance._stated, tables, strict=True)
+    relaxed._stated = tuple(replace(feature, **fields) for feature, fields in pairs)
+    return relaxed
+
+
+def _is_infeasible(instance: Instance, stop: Stop) -> bool:
+    """Whether a short search proves that."""
+    shop = shop_of(instance)
+    bound, weights = root_bound(shop)
+    if bound > shop.highest_cost:
+        return True
+    space = Space(shop.highest_cost, shop.highest_cost, 0, weights)
+    search = ShortSearches(shop, space, stop.flag).fit_with_restarts(space.ceiling, _SPLITS)
+    try:
+        while not stop.requested:
+            next(search)
+    except StopIteration as end:
+        return bool(end.value.refuted)
+    return False

@@ -171,9 +171,9 @@ class Run:
         written = proved is not None and self.proof.commit()
         clash: tuple[str, ...] = ()
         if result.infeasible:
-            from jsbound.solver._clash import clashing_deadlines
+            from jsbound.solver._clash import clashing_limits
 
-            clash = clashing_deadlines(board)
+            clash = clashing_limits(board)
         return replace(
             result,
             certified=written and proved == bound,

@@ -30,7 +30,7 @@ MOST_TOURED = 128  # users of a resource; the rule of families is cubic in them
 
 # Columns of Gaps.rows. WIDTH is its USERS in whole vectors. The next three are places in `values`,
 # or NONE: of the shortest set-ups from time 0; of the direct ones, if any direct set-up of the row
-# exceeds the shortest; and of a list for each set of kinds, of its tour with each user's kind added.
+# exceeds the shortest; and of a list for each set of kinds, of its tour with each user's added.
 FIRST_USER, USERS, WIDTH, EARLIEST, DIRECT, TOURS, IS_ENOUGH = range(7)
 # Columns of Gaps.users. The first three are places in `values` of lists, with an entry for each
 # user of the row: the gap from this user to that one, from that to this, and the direct set-up.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsbound.checker._inline import inline
+from jsbound.checker._inline import inline, routine
 from jsbound.checker._machine import Indices, sort_by
 from jsbound.checker._shop_windows import HEAD, IS_THOROUGH, TAIL, ShopWindows, of_slot, raise_side
 from jsbound.checker._tables import Tables
@@ -80,7 +80,7 @@ def _on_row(table: Crowds, w: ShopWindows, row: int) -> bool:
     return not row & 1 or _heads_to_deadlines(table, w, resource, count)
 
 
-@inline
+@routine
 def _sure_parts(lists: Ints, w: ShopWindows, count: int, units: int) -> bool:
     """From each latest start until the first of those that are surely there may leave."""
     for k in range(count):
@@ -106,7 +106,7 @@ def _is_there(lists: Ints, j: int, time: int) -> bool:
     return (lists[_GIVEN, j] > 0) & (lists[_LATEST, j] <= time) & (time < lists[_LEAVES, j])
 
 
-@inline
+@routine
 def _heads_to_deadlines(table: Crowds, w: ShopWindows, resource: int, count: int) -> bool:
     lists, most_gain = table.lists, 0
     for j in range(count):
@@ -122,7 +122,7 @@ def _heads_to_deadlines(table: Crowds, w: ShopWindows, resource: int, count: int
     return True
 
 
-@inline
+@routine
 def _all_spans(table: Crowds, w: ShopWindows, resource: int, count: int) -> bool:
     """One end is where a user's work bends, and the other too, or its mirror image in a window."""
     lists = table.lists
@@ -172,7 +172,7 @@ def _work(lists: Ints, j: int, a: int, b: int) -> int:
     return int(max(0, min(after_a, b - max(a, lists[_LATEST, j]))))
 
 
-@inline
+@routine
 def _whole_windows_fit(table: Crowds, resource: int, count: int) -> bool:
     """Those that are due by each deadline, by rising head, on the clock of `_supply`."""
     lists, order = table.lists, table.order[:count]
@@ -194,7 +194,7 @@ def _whole_windows_fit(table: Crowds, resource: int, count: int) -> bool:
         limit = following
 
 
-@inline
+@routine
 def _supply(table: Crowds, resource: int, time: int) -> int:
     """The time that all units have had by then."""
     first, before = table.span_start[resource], table.down_before

@@ -1,6 +1,6 @@
 """The machine rules with set-ups: each user has its pad in front, and each set its tour."""
 
-from jsbound.checker._inline import inline
+from jsbound.checker._inline import inline, routine
 from jsbound.checker._machine import Indices, sort_by
 from jsbound.checker._shop_windows import HEAD, TAIL, ShopWindows, of_slot, raise_side
 from jsbound.checker._users import ABSENT, FAR, PRESENT, SLOT, times_of
@@ -21,7 +21,7 @@ from jsbound.checker.rules._gaps import (
 from jsbound.core import Ints
 
 
-@inline
+@routine
 def families(table: Orders, w: ShopWindows, row: int, users: Ints, entries: Ints) -> bool:
     """`times` must be lined up. NEAR, LONG and DUE become the padded head, length and deadline."""
     times, present = table.times, 0

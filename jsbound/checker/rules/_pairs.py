@@ -5,7 +5,7 @@ In a mirrored row, *to leave* and *to start* swap their roles, so the pair rule 
 
 import numpy as np
 
-from jsbound.checker._inline import inline
+from jsbound.checker._inline import inline, routine
 from jsbound.checker._shop_windows import (
     HEAD,
     LENGTH,
@@ -95,7 +95,7 @@ def _is_before(table: Orders, entries: Ints, a: int, b: int) -> bool:
     return a != b and table.times[STATE, a] == PRESENT and not _can_precede(table, entries, b, a)
 
 
-@inline
+@routine
 def _are_neighbours(
     table: Orders, w: ShopWindows, users: Ints, entries: Ints, a: int, b: int
 ) -> bool:
@@ -120,7 +120,7 @@ def _longest(w: ShopWindows, operation: int) -> int:
     return longest
 
 
-@inline
+@routine
 def _direct_setups(table: Orders, w: ShopWindows) -> bool:
     times = table.times
     for resource in range(len(table.resources)):
@@ -142,14 +142,17 @@ def _direct_setups(table: Orders, w: ShopWindows) -> bool:
 
 
 @inline
-def _no_cycle(table: Orders, w: ShopWindows, operation: int) -> bool:
+def _watch_for_cycles(table: Orders, w: ShopWindows, operation: int) -> bool:
     """Now and then, test whether the least distances between starts form a cycle above 0.
 
-    The other rules would find that too, but maybe only a tick at a time. Without such a cycle, no
-    longest path has as many arcs as there are operations (Bellman and Ford).
+    The other rules would find that too, but maybe only a tick at a time.
     """
-    if not table.patience or w.effort[SETTLED] % table.patience:
-        return True
+    return not table.patience or w.effort[SETTLED] % table.patience > 0 or _has_no_cycle(table, w)
+
+
+@routine
+def _has_no_cycle(table: Orders, w: ShopWindows) -> bool:
+    """Without one, no longest path has as many arcs as there are operations (Bellman and Ford)."""
     starts = table.starts
     for i in range(starts.size):
         starts[i] = w.low[2 * i]
@@ -171,7 +174,7 @@ def _no_cycle(table: Orders, w: ShopWindows, operation: int) -> bool:
     return False
 
 
-@inline
+@routine
 def _relax_orders(table: Orders, w: ShopWindows, resource: int) -> bool:
     own = _line_up(table, w, 2 * resource)
     users, entries = table.users.rows[own], table.entries[own]
@@ -196,5 +199,5 @@ def _relax(starts: Ints, source: int, target: int, distance: int) -> bool:
 
 
 PAIRS = Rule(
-    replayed=Replayed(Orders, new_orders, _direct_setups, _on_row, _no_cycle), is_rare=True
+    replayed=Replayed(Orders, new_orders, _direct_setups, _on_row, _watch_for_cycles), is_rare=True
 )

@@ -7,7 +7,7 @@ from jsbound.core.features._capacities import Capacities
 from jsbound.core.features._dates import Dates
 from jsbound.core.features._downtime import Downtime
 from jsbound.core.features._due_dates import DueDates, default_objective
-from jsbound.core.features._feature import Feature
+from jsbound.core.features._feature import Feature, UpperLimits
 from jsbound.core.features._max_waits import MaxWaits
 from jsbound.core.features._options import Options
 from jsbound.core.features._order import ANY, CHAIN, FREE, ORDERS, JobOrder

@@ -11,7 +11,7 @@ from jsbound.core._shop import Shop
 from jsbound.core._statement import Details, Statement
 from jsbound.core._times import NO_DATE, Ints
 from jsbound.core._violations import Trial, Violation
-from jsbound.core.features._feature import Feature
+from jsbound.core.features._feature import Feature, UpperLimits
 
 
 @dataclass(eq=False, repr=False)
@@ -20,6 +20,8 @@ class Dates(Feature):
     deadline: Ints  # its own, or NO_DATE
     job_release: Ints
     job_deadline: Ints
+
+    upper_limits = (UpperLimits("job_deadline", "by", by_job=True), UpperLimits("deadline", "by"))
 
     @classmethod
     def read(cls, statement: Statement) -> Self | None:

@@ -3,16 +3,26 @@
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from typing import Self
+from typing import ClassVar, NamedTuple, Self
 
 from jsbound.core._shop import Shop
 from jsbound.core._statement import Details, Statement
 from jsbound.core._violations import Trial, Violation
 
 
+class UpperLimits(NamedTuple):
+    """An array of a feature that can make a shop infeasible. NO_DATE drops one of its entries."""
+
+    field: str
+    words: str  # between the job or operation and the time
+    by_job: bool = False
+
+
 @dataclass(eq=False, repr=False)
 class Feature(ABC):
     """What the user stated of one feature, as arrays. Operations are numbered job by job."""
+
+    upper_limits: ClassVar[tuple[UpperLimits, ...]] = ()
 
     @classmethod
     def resources_in(cls, statement: Statement) -> Iterable[Hashable]:

@@ -10,12 +10,14 @@ from jsbound.core._shop import Shop
 from jsbound.core._statement import Details, Statement
 from jsbound.core._times import NO_DATE, Ints
 from jsbound.core._violations import Trial, Violation
-from jsbound.core.features._feature import Feature
+from jsbound.core.features._feature import Feature, UpperLimits
 
 
 @dataclass(eq=False, repr=False)
 class FixedStarts(Feature):
     start: Ints  # by operation, or NO_DATE
+
+    upper_limits = (UpperLimits("start", "starts at"),)
 
     @classmethod
     def read(cls, statement: Statement) -> Self | None:
