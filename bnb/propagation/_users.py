@@ -87,42 +87,45 @@ def setups_on(shop: Shop, users: Users, resource: int) -> Setups:
     return Setups(kind, direct, shortest)
 
 
-def rigid_gaps(shop: Shop, users: Users) -> dict[int, Ints]:
-    """By resource, user and later user: the least time between them, if jobs cannot wait.
+class Trains(NamedTuple):
+    """A *train* is a run of operations that follow each other at fixed distances.
 
-    A *train* is a run of operations that follow each other at fixed distances. Each resource that
-    two trains share forbids an interval of the distance between them, and intervals that overlap
-    merge. So if one operation comes after another, it does so by all of the merged interval.
+    Each resource that two trains share forbids an open interval of the distance between their
+    starts, and intervals that overlap merge. That is far stronger than each of them alone.
     """
+
+    first: Ints  # by operation: the first of its train, or NONE if it has a choice or blocks
+    start: Ints  # by operation: its distance from that one
+    intervals: Ints  # sorted rows: two firsts; by more than what and less than what the second lags
+    gaps: dict[int, Ints]  # by resource, user and later user: the least time that this puts between
+
+
+def trains_of(shop: Shop, users: Users) -> Trains | None:
+    """None if no train has two operations, or if there are too many pairs of users."""
     earlier, later, wait = shop.arcs.T
-    is_fixed = (np.diff(shop.option_offsets) == 1) & ~shop.blocks
+    is_fixed, counts = (np.diff(shop.option_offsets) == 1) & ~shop.blocks, np.diff(users.offsets)
     is_rigid = (later == earlier + 1) & (wait == shop.max_wait[earlier])
     is_rigid &= is_fixed[earlier] & is_fixed[later]
-    resources = np.flatnonzero((shop.capacity == 1) & (np.diff(users.offsets) > 1)).tolist()
-    if not (
-        is_rigid.any() and 0 < (np.diff(users.offsets)[resources] ** 2).sum() <= _MOST_RIGID_PAIRS
-    ):
-        return {}
-    step, begins = np.zeros(shop.size, np.int64), np.ones(shop.size, bool)
-    step[later[is_rigid]] = (shop.duration[earlier] + wait)[is_rigid]
-    begins[later[is_rigid]] = False
-    train, start = np.cumsum(begins), np.cumsum(step)
+    resources = np.flatnonzero((shop.capacity == 1) & (counts > 1)).tolist()
+    if not (is_rigid.any() and 0 < (counts[resources] ** 2).sum() <= _MOST_RIGID_PAIRS):
+        return None
+    step, first = np.zeros(shop.size, np.int64), np.arange(shop.size)
+    step[later[is_rigid]], first[later[is_rigid]] = (shop.duration[earlier] + wait)[is_rigid], 0
+    first = np.maximum.accumulate(first)
+    start = step.cumsum() - step.cumsum()[first]
 
     members = [users.operation[users.of(resource)] for resource in resources]
     a = np.concatenate([own.repeat(own.size) for own in members])
     b = np.concatenate([np.tile(own, own.size) for own in members])
-    pairs = np.flatnonzero(is_fixed[a] & is_fixed[b] & (train[a] != train[b]))
+    pairs = np.flatnonzero(is_fixed[a] & is_fixed[b] & (first[a] != first[b]))
     gaps, a, b = np.zeros_like(a), a[pairs], b[pairs]
-    # The two overlap if the train of b is moved by more than `since`, and less than `until`.
     since, until = start[a] - start[b] - shop.duration[b], start[a] - start[b] + shop.duration[a]
-    trains = np.tile(train[a] * shop.size + train[b], 2)
-    events = np.lexsort((np.concatenate((until, since)), trains))
-    depth = np.cumsum(np.where(events < pairs.size, -1, 1))
-    closing = np.flatnonzero(depth == 0)
-    merged_until = until[events[closing[closing.searchsorted(np.argsort(events)[: pairs.size])]]]
-    gaps[pairs] = merged_until - until
-    parts = np.split(gaps, np.cumsum([own.size**2 for own in members])[:-1])
-    return {
-        resource: part.reshape(own.size, -1)
-        for resource, own, part in zip(resources, members, parts, strict=True)
-    }
+    times = np.concatenate((until, since))
+    events = np.lexsort((times, np.tile(first[a] * shop.size + first[b], 2)))
+    closing = np.flatnonzero(np.cumsum(np.where(events < pairs.size, -1, 1)) == 0)
+    last, opening = events[closing], events[np.append(0, closing + 1)[:-1]]
+    intervals = np.column_stack((first[a[last]], first[b[last]], times[opening], until[last]))
+    gaps[pairs] = until[last[closing.searchsorted(np.argsort(events)[: pairs.size])]] - until
+    parts = np.split(gaps, np.cumsum(counts[resources] ** 2)[:-1])
+    squares = {r: part.reshape(counts[r], -1) for r, part in zip(resources, parts, strict=True)}
+    return Trains(np.where(is_fixed, first, NONE), start, intervals, squares)

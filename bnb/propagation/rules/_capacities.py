@@ -21,6 +21,7 @@ from jsbound.bnb.propagation._state import (
     CALM,
     HEAD,
     LENGTH,
+    QUEUED,
     TAIL,
     Indices,
     Lanes,
@@ -64,6 +65,8 @@ class Crowd(NamedTuple):
     lists: Lanes
     width: int  # of a list
     users: Indices
+    is_due: Ints  # by row of `Pools`: whether the rule of energy has yet to see it
+    turns: Ints  # those rows that have a capacity
 
 
 class Pools(NamedTuple):
@@ -75,7 +78,9 @@ class Pools(NamedTuple):
 
     def new_scratch(self) -> Crowd:
         width = self.blank.size
-        return Crowd(aligned(_LISTS * width, self.blank.dtype), width, aligned(width, np.uint32))
+        lists, users = aligned(_LISTS * width, self.blank.dtype), aligned(width, np.uint32)
+        turns = np.flatnonzero(self.rows[:, _UNITS]).copy()
+        return Crowd(lists, width, users, aligned(len(self.rows), np.int64), turns)
 
 
 def _new_table(shop: Shop, places: Places, weights: Sequence[Ints]) -> Pools:
@@ -96,19 +101,41 @@ def _new_table(shop: Shop, places: Places, weights: Sequence[Ints]) -> Pools:
 def _on_row(
     pools: Pools, crowd: Crowd, layout: Layout, state: State, frame: int, number: int
 ) -> bool:
-    """Both rules work in both directions. So a forward row gets one, and its mirror the other."""
+    """Both rules work in both directions, so a mirrored row needs neither."""
     row = pools.rows[unsigned(number >> 1)]
-    if not row[_UNITS]:
+    if not row[_UNITS] or number & 1:
         return True
+    crowd.is_due[unsigned(number >> 1)] = 1
     count, parts = _gather(pools, crowd, state, frame, row)
-    if not number & 1:
-        fits = _time_table(crowd, row[_UNITS], count, parts)
-    elif count <= MOST_FOR_ENERGY and not state.agenda[CALM]:
-        fits = _energy(pools, crowd, row, count)
-    else:
-        return True
-    if not fits or state.agenda[CALM]:
-        return fits
+    if not _time_table(crowd, row[_UNITS], count, parts):
+        return False
+    return state.agenda[CALM] != 0 or _narrow(pools, crowd, layout, state, frame, count)
+
+
+def _at_rest(pools: Pools, crowd: Crowd, layout: Layout, state: State, frame: int) -> bool:
+    """Energy is dear. So its first deduction goes back to the other rules, and a row that has one
+    moves to the front."""
+    turns = crowd.turns
+    for turn in range(0 if state.agenda[CALM] or state.agenda[QUEUED] else turns.size):
+        number = turns[turn]
+        if not crowd.is_due[number]:
+            continue
+        row = pools.rows[number]
+        crowd.is_due[number], count = 0, _gather(pools, crowd, state, frame, row)[0]
+        if count <= MOST_FOR_ENERGY:
+            fits = _energy(pools, crowd, row, count) and _narrow(
+                pools, crowd, layout, state, frame, count
+            )
+            if not fits or state.agenda[QUEUED]:
+                turns[turn], turns[turn // 2] = turns[turn // 2], number
+                return fits
+    return True
+
+
+@inline
+def _narrow(
+    pools: Pools, crowd: Crowd, layout: Layout, state: State, frame: int, count: int
+) -> bool:
     lists, width = crowd.lists, crowd.width
     for at in range(count):
         seat = pools.seats[crowd.users[unsigned(at)]]
@@ -317,6 +344,7 @@ def _violation(
 
 CAPACITIES = Rule(
     _new_table,
+    propagate=_at_rest,
     on_row=_on_row,
     violation=_violation,
     takes_over=lambda pools: pools.rows[:, _UNITS] > 0,

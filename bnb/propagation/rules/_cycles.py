@@ -29,6 +29,7 @@ from jsbound.bnb.propagation.rules._gaps import (
     line_up,
 )
 from jsbound.bnb.propagation.rules._rule import LEAVER, OPERATION
+from jsbound.bnb.propagation.rules._trains import OTHER, SINCE, UNTIL, Tracks, window_of
 from jsbound.core import NONE, Ints
 from jsbound.runtime import inline, routine, signed
 
@@ -36,11 +37,11 @@ _TESTS_UNTIL_CALM = 3
 _START, _PARENT, _MARK = range(3)  # columns of Lineup.paths
 
 
+@inline
 def watch_for_creeping(
-    gaps: Gaps, lineup: Lineup, layout: Layout, state: State, frame: int, operation: int
+    gaps: Gaps, lineup: Lineup, layout: Layout, state: State, frame: int
 ) -> bool:
-    if not gaps.patience:
-        return True
+    """Call it for each operation that is settled."""
     state.agenda[SETTLED] += 1
     if state.agenda[SETTLED] < gaps.patience or state.agenda[SETTLED] % gaps.patience:
         return True
@@ -54,8 +55,10 @@ def _has_cycle(gaps: Gaps, lineup: Lineup, layout: Layout, state: State, frame: 
     paths = lineup.paths
     for operation in range(len(paths)):
         paths[operation, _START], paths[operation, _PARENT] = state.cells[operation], NONE
-    while _along_arcs(gaps, paths, layout, state, frame) | _along_orders(
-        gaps, lineup, layout, state, frame
+    while (
+        _along_arcs(gaps, paths, layout, state, frame)
+        | _along_orders(gaps, lineup, layout, state, frame)
+        | _along_trains(gaps.tracks, paths, layout, state, frame)
     ):
         for operation in range(len(paths)):
             paths[operation, _MARK] = NONE
@@ -102,6 +105,18 @@ def _along_orders(gaps: Gaps, lineup: Lineup, layout: Layout, state: State, fram
                     is_raised |= _relax(
                         lineup.paths, signed(seat[LEAVER]), later, stay + least, frame
                     )
+    return is_raised
+
+
+@inline
+def _along_trains(tracks: Tracks, paths: Ints, layout: Layout, state: State, frame: int) -> bool:
+    is_raised = False
+    for train, first in enumerate(tracks.first):
+        latest = window_of(layout, state, frame, first)[1]
+        for interval in tracks.intervals[tracks.offsets[train] : tracks.offsets[train + 1]]:
+            other = tracks.first[interval[OTHER]]
+            if state.cells[other] - latest > interval[SINCE]:
+                is_raised |= _relax(paths, first, other, interval[UNTIL], frame)
     return is_raised
 
 

@@ -20,9 +20,10 @@ from jsbound.bnb.propagation._state import (
     State,
     aligned,
 )
-from jsbound.bnb.propagation._users import MOST_FAMILIES, rigid_gaps, setups_on
+from jsbound.bnb.propagation._users import MOST_FAMILIES, setups_on, trains_of
 from jsbound.bnb.propagation._vector import lanes_of, unsigned
 from jsbound.bnb.propagation.rules._rule import LEAVER, OPERATION, Places
+from jsbound.bnb.propagation.rules._trains import Tracks, new_tracks
 from jsbound.core import FROM, LAG, NONE, Ints, Shop
 from jsbound.runtime import inline, signed
 
@@ -31,7 +32,7 @@ MOST_TOURED = 128  # users of a resource; the rule of families is cubic in them
 # Columns of Gaps.rows. WIDTH is its USERS in whole vectors. The next three are places in `values`,
 # or NONE: of the shortest set-ups from time 0; of the direct ones, if any direct set-up of the row
 # exceeds the shortest; and of a list for each set of kinds, of its tour with each user's added.
-FIRST_USER, USERS, WIDTH, EARLIEST, DIRECT, TOURS, IS_ENOUGH = range(7)
+FIRST_USER, USERS, WIDTH, EARLIEST, DIRECT, TOURS, IS_ENOUGH, BY_TRAINS = range(8)
 # Columns of Gaps.users. The first three are places in `values` of lists, with an entry for each
 # user of the row: the gap from this user to that one, from that to this, and the direct set-up.
 GAPS_TO, GAPS_FROM, DIRECT_TO, PAD, KIND_BIT = range(5)
@@ -47,6 +48,8 @@ class Lineup(NamedTuple):
     new: Lanes  # four lists
     present: Indices
     paths: Ints  # for the test of cycles, by operation
+    trains: Ints
+    is_due: Ints  # by row: whether the rule of families has yet to see it
 
 
 class Gaps(NamedTuple):
@@ -57,20 +60,23 @@ class Gaps(NamedTuple):
     positions: Lanes  # 0, 1, 2 and so on
     max_wait: Ints
     patience: int  # the operations that a propagation may settle before it is tested for a cycle
+    tracks: Tracks
 
     def new_scratch(self) -> Lineup:
         size, lane = self.positions.size, self.positions.dtype
         lists = (aligned(count * size, lane) for count in (1, 1, 1, 1, 4))
         paths = np.zeros((self.max_wait.size, 3), np.int64)
-        return Lineup(*lists, aligned(size, np.uint32), paths)
+        is_due = aligned(2 * len(self.rows), np.int64)
+        return Lineup(*lists, aligned(size, np.uint32), paths, self.tracks.new_scratch(), is_due)
 
 
+X = dict(off=False)
 _PATIENCE = 24  # times the operations
 
 
 def new_gaps(shop: Shop, places: Places, weights: Sequence[Ints]) -> Gaps:
     users, lanes = places.users, lanes_of(places.lane)
-    rows = np.zeros((places.resources.size, 7), np.int64)
+    rows = np.zeros((places.resources.size, 8), np.int64)
     rows[:, [DIRECT, TOURS]] = NONE
     columns, parts, size = np.zeros((users.operation.size, 5), np.int64), [np.zeros(0, np.int64)], 0
 
@@ -81,22 +87,19 @@ def new_gaps(shop: Shop, places: Places, weights: Sequence[Ints]) -> Gaps:
         size += parts[-1].size
         return np.arange(size - parts[-1].size, size, parts[-1].size // len(lists))
 
-    rigid = rigid_gaps(shop, users)
+    trains = trains_of(shop, users)
     never_waits = (shop.arcs[:, LAG] == shop.max_wait[shop.arcs[:, FROM]]).all()
     for row, resource in zip(rows, places.resources.tolist(), strict=True):
         if shop.capacity[resource] > 1 or not (shop.is_cyclic or resource in shop.changeovers):
             continue
         own, setups = users.of(resource), setups_on(shop, users, resource)
         kind, count = setups.kind, setups.kind.size
-        row[:] = own.start, count, count + -count % lanes, NONE, NONE, NONE, False
+        row[:] = own.start, count, count + -count % lanes, NONE, NONE, NONE, False, False
         gaps, row[EARLIEST] = setups.shortest[:-1], put(setups.shortest[-1:, kind])[0]
-        if resource in rigid:
-            gaps = np.maximum(gaps[np.ix_(kind, kind)], rigid[resource])
-            columns[own, GAPS_TO], columns[own, GAPS_FROM] = put(gaps), put(gaps.T)
-            row[IS_ENOUGH] = never_waits and not shop.has_choice
-        else:
-            columns[own, GAPS_TO] = put(gaps[:, kind])[kind]
-            columns[own, GAPS_FROM] = put(gaps.T[:, kind])[kind]
+        columns[own, GAPS_TO] = put(gaps[:, kind])[kind]
+        columns[own, GAPS_FROM] = put(gaps.T[:, kind])[kind]
+        if trains and never_waits and (trains.first[users.operation[own]] != NONE).all():
+            row[IS_ENOUGH], row[BY_TRAINS] = True, resource not in shop.changeovers
         if (setups.direct > setups.shortest).any():
             lists = put(setups.direct[:, kind])
             columns[own, DIRECT_TO], row[DIRECT] = lists[kind], lists[-1]
@@ -106,13 +109,14 @@ def new_gaps(shop: Shop, places: Places, weights: Sequence[Ints]) -> Gaps:
             columns[own, PAD] = setups.pads()[kind]
             columns[own, KIND_BIT] = bits = 1 << kind if has_table else 0 * kind
             row[TOURS] = put(tours[np.arange(tours.size)[:, None] | bits])[0]
-            row[IS_ENOUGH] |= resource not in shop.downtime_resource
+            row[IS_ENOUGH] |= X["off"] and resource not in shop.downtime_resource
     values = aligned(size, places.lane)
     values[:] = np.minimum(np.concatenate(parts), places.frame + 1)
     positions = aligned(int(rows[:, WIDTH].max(initial=0)), places.lane)
     positions[:] = np.arange(positions.size)
     patience = _PATIENCE * shop.size if shop.is_cyclic else 0
-    return Gaps(rows, places.seats, columns, values, positions, shop.max_wait, patience)
+    tracks = new_tracks(trains, shop.size)
+    return Gaps(rows, places.seats, columns, values, positions, shop.max_wait, patience, tracks)
 
 
 @inline

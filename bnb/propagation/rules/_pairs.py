@@ -5,7 +5,7 @@ start, less the gap. The gap is the shortest set-up, through any other operation
 set-up is longer, it is charged as soon as no other operation fits between the two.
 """
 
-from jsbound.bnb.propagation._state import CALM, HEAD, LENGTH, TAIL, Layout, State
+from jsbound.bnb.propagation._state import CALM, HEAD, LENGTH, QUEUED, TAIL, Layout, State
 from jsbound.bnb.propagation._vector import (
     bits,
     lane_count,
@@ -20,6 +20,7 @@ from jsbound.bnb.propagation.rules._arcs import raise_cell
 from jsbound.bnb.propagation.rules._cycles import watch_for_creeping
 from jsbound.bnb.propagation.rules._families import filter_by_families
 from jsbound.bnb.propagation.rules._gaps import (
+    BY_TRAINS,
     DIRECT,
     EARLIEST,
     FIRST_USER,
@@ -40,6 +41,7 @@ from jsbound.bnb.propagation.rules._gaps import (
 )
 from jsbound.bnb.propagation.rules._lags import start_by
 from jsbound.bnb.propagation.rules._rule import LEAVER, OPERATION, Rule
+from jsbound.bnb.propagation.rules._trains import filter_trains, note_move
 from jsbound.core import CYCLIC_FEATURES, NO_DATE, NONE, Ints
 from jsbound.runtime import inline, signed
 
@@ -49,15 +51,35 @@ def _on_row(
 ) -> bool:
     """The pair rule works in both directions at once, so a mirrored row does not need it."""
     row = gaps.rows[unsigned(number >> 1)]
-    by_families = row[TOURS] != NONE and not state.agenda[CALM]
-    if not row[USERS] or (number & 1 and not by_families):
+    lineup.is_due[unsigned(number)] = 1
+    if not row[USERS] or row[BY_TRAINS] or number & 1:
         return True
     present = line_up(gaps, lineup, layout, state, frame, row)
-    if not (number & 1 or _filter_pairs(gaps, lineup, layout, state, frame, row, present)):
+    return _filter_pairs(gaps, lineup, layout, state, frame, row, present)
+
+
+def _follow(
+    gaps: Gaps, lineup: Lineup, layout: Layout, state: State, frame: int, operation: int
+) -> bool:
+    if not gaps.patience:
+        return True
+    note_move(gaps.tracks, lineup.trains, operation)
+    return watch_for_creeping(gaps, lineup, layout, state, frame)
+
+
+def _at_rest(gaps: Gaps, lineup: Lineup, layout: Layout, state: State, frame: int) -> bool:
+    """The dearer rules. The first deduction goes back to the cheap ones."""
+    if not filter_trains(gaps.tracks, lineup.trains, layout, state, frame):
         return False
-    return not by_families or filter_by_families(
-        gaps, lineup, layout, state, frame, number, present
-    )
+    for number in range(0 if state.agenda[CALM] else lineup.is_due.size):
+        row = gaps.rows[number >> 1]
+        if state.agenda[QUEUED]:
+            return True
+        if row[TOURS] != NONE and lineup.is_due[number]:
+            lineup.is_due[number], present = 0, line_up(gaps, lineup, layout, state, frame, row)
+            if not filter_by_families(gaps, lineup, layout, state, frame, number, present):
+                return False
+    return state.agenda[QUEUED] > 0 or _charge_direct(gaps, lineup, layout, state, frame)
 
 
 @inline
@@ -113,6 +135,7 @@ def _narrow(
     )
 
 
+@inline
 def _charge_direct(gaps: Gaps, lineup: Lineup, layout: Layout, state: State, frame: int) -> bool:
     for row in gaps.rows:
         if not row[USERS] or row[DIRECT] == NONE:
@@ -189,8 +212,8 @@ def _open_order(
 
 PAIRS = Rule(
     new_gaps,
-    propagate=_charge_direct,
-    follow=watch_for_creeping,
+    propagate=_at_rest,
+    follow=_follow,
     on_row=_on_row,
     violation=_violation,
     takes_over=lambda gaps: gaps.rows[:, IS_ENOUGH] > 0,
