@@ -36,7 +36,7 @@ def narrow_shop(w: ShopWindows) -> bool:
             if w.stale[row]:
                 w.stale[row], changed = 0, True
                 is_spared = w.spared[row] and not w.effort[IS_THOROUGH]
-                if not (_row_rules(w.further, (w, row)) and (is_spared or resource(w, row))):
+                if not (is_spared or (_row_rules(w.further, (w, row)) and resource(w, row))):
                     return False
         if not (changed and has_choices):
             if not _further_rules(w.further, (w,)):

@@ -54,7 +54,7 @@ class ShopWindows(NamedTuple):
     members: Indices  # each row's slots, in any order
     downtime: int  # the slot of the first span
     further: tuple[Any, ...]  # the table of each further rule that the shop has
-    spared: NDArray[np.bool_]  # by row: only a thorough replay applies the machine rules
+    spared: NDArray[np.bool_]  # by row: only a thorough replay looks at it
     effort: Ints  # IS_THOROUGH, and the operations SETTLED since the last decision
     # Scratch:
     lineup: Lineup

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jsbound.checker._inline import inline, routine
-from jsbound.checker._machine import Indices, sort_by
+from jsbound.checker._machine import LANES, Indices, sort_by
 from jsbound.checker._shop_windows import HEAD, IS_THOROUGH, TAIL, ShopWindows, of_slot, raise_side
 from jsbound.checker._tables import Tables
 from jsbound.checker._users import ABSENT, PRESENT, SLOT, Users, presence, times_of, users_of
@@ -36,6 +36,7 @@ class Crowds(NamedTuple):
     span_start: Ints  # delimits the resources' downtime in the next two
     since: Ints
     down_before: Ints  # the length of all spans before each
+    is_due: Ints  # by resource: whether the rule of energy has yet to see it
     lists: Ints  # scratch, as is the order
     order: Indices
 
@@ -49,6 +50,7 @@ def _new_table(shop: Tables, horizon: int, weights: list[Ints]) -> Crowds:
         span_start=resource.searchsorted(np.arange(shop.resources + 1)),
         since=since,
         down_before=np.append(0, np.cumsum(until - since)),
+        is_due=np.zeros(shop.resources, np.int64),
         lists=np.zeros((_LISTS, widest), np.int64),
         order=np.zeros(widest, np.uint32),
     )
@@ -56,10 +58,34 @@ def _new_table(shop: Tables, horizon: int, weights: list[Ints]) -> Crowds:
 
 @inline
 def _on_row(table: Crowds, w: ShopWindows, row: int) -> bool:
-    """Both rules work in both directions. In a quick replay, each of two rows gets one."""
-    resource, lists, count = row >> 1, table.lists, 0
-    if table.units[resource] == 1:
+    """Both rules work in both directions, so the forward row has them."""
+    resource = row >> 1
+    if table.units[resource] == 1 or row & 1:
         return True
+    table.is_due[resource] = 1
+    return _sure_parts(table.lists, w, _list_users(table, w, resource), table.units[resource])
+
+
+@inline
+def _narrow(table: Crowds, w: ShopWindows) -> bool:
+    """The rule of energy is dear, and waits until the others are at rest."""
+    for resource in range(table.units.size):
+        if table.is_due[resource] and not w.stale.any():
+            table.is_due[resource], count = 0, _list_users(table, w, resource)
+            if count > (2 * _MANY if w.effort[IS_THOROUGH] else _MANY):
+                fits = _whole_windows_fit(table, resource, count)
+            elif w.effort[IS_THOROUGH]:
+                fits = _all_spans(table, w, resource, count)
+            else:
+                fits = _heads_to_deadlines(table, w, resource, count)
+            if not fits:
+                return False
+    return True
+
+
+@routine
+def _list_users(table: Crowds, w: ShopWindows, resource: int) -> int:
+    lists, count = table.lists, 0
     for user in table.users.rows[table.users.start[resource] : table.users.start[resource + 1]]:
         kind = presence(w, user)
         if kind != ABSENT:
@@ -70,14 +96,7 @@ def _on_row(table: Crowds, w: ShopWindows, row: int) -> bool:
             lists[_LATEST, count], lists[_DEADLINE, count] = deadline - length, deadline
             lists[_SUPPLY, count] = _supply(table, resource, deadline)
             count += 1
-    is_thorough = w.effort[IS_THOROUGH]
-    if (is_thorough or not row & 1) and not _sure_parts(lists, w, count, table.units[resource]):
-        return False
-    if count > (2 * _MANY if is_thorough else _MANY):
-        return bool(row & 1) or _whole_windows_fit(table, resource, count)
-    if is_thorough:
-        return _all_spans(table, w, resource, count)
-    return not row & 1 or _heads_to_deadlines(table, w, resource, count)
+    return count
 
 
 @routine
@@ -108,18 +127,41 @@ def _is_there(lists: Ints, j: int, time: int) -> bool:
 
 @routine
 def _heads_to_deadlines(table: Crowds, w: ShopWindows, resource: int, count: int) -> bool:
-    lists, most_gain = table.lists, 0
+    """The work is added up for LANES deadlines at once. Few spans then have so little slack that
+    `_share` could deduce anything."""
+    lists, lanes, most_gain = table.lists, w.lineup.lanes, 0
+    time = lanes.dtype.type
     for j in range(count):
-        room = lists[_LATEST, j] - lists[_HEAD, j] if lists[_GIVEN, j] else lists[_LENGTH, j]
-        most_gain = max(most_gain, min(room, lists[_LENGTH, j]))
-    for first in range(count):
-        a = lists[_HEAD, first]
-        supplied = _supply(table, resource, a)
-        for last in range(count):
-            b, supply = lists[_DEADLINE, last], lists[_SUPPLY, last] - supplied
-            if a < b and not _energy(lists, w, count, (a, b), supply, most_gain):
-                return False
+        most_gain = max(most_gain, _gain(lists, j))
+    for block in range(0, count, LANES):
+        used = min(LANES, count - block)
+        for k in range(used):
+            lanes[k] = lists[_DEADLINE, block + k]
+        for first in range(count):
+            a = lists[_HEAD, first]
+            for k in range(LANES):
+                lanes[LANES + k] = 0
+            for j in range(count):
+                after = time(max(0, lists[_GIVEN, j] + min(0, lists[_HEAD, j] - a)))
+                since = time(max(a, lists[_LATEST, j]))
+                for k in range(LANES):
+                    work = min(after, max(time(lanes[k] - since), time(0)))
+                    lanes[LANES + k] = time(lanes[LANES + k] + work)
+            supplied = _supply(table, resource, a)
+            for k in range(used):
+                b, slack = int(lanes[k]), lists[_SUPPLY, block + k] - supplied - lanes[LANES + k]
+                if (a < b) & (slack < min(most_gain, b - a)) and not _share(
+                    lists, w, count, a, b, slack
+                ):
+                    return False
     return True
+
+
+@inline
+def _gain(lists: Ints, j: int) -> int:
+    """The most by which its work can grow."""
+    room = lists[_LATEST, j] - lists[_HEAD, j] if lists[_GIVEN, j] else lists[_LENGTH, j]
+    return int(min(room, lists[_LENGTH, j]))
 
 
 @routine
@@ -131,8 +173,10 @@ def _all_spans(table: Crowds, w: ShopWindows, resource: int, count: int) -> bool
             for j in range(count):
                 for other in (*_bends(lists, j), lists[_HEAD, j] + lists[_DEADLINE, j] - one):
                     a, b = max(0, min(one, other)), min(w.frame, max(one, other))
-                    supply = _supply(table, resource, b) - _supply(table, resource, a)
-                    if a < b and not _energy(lists, w, count, (a, b), supply, w.frame):
+                    slack = _supply(table, resource, b) - _supply(table, resource, a)
+                    for k in range(count):
+                        slack -= _work(lists, k, a, b)
+                    if a < b and slack < b - a and not _share(lists, w, count, a, b, slack):
                         return False
     return True
 
@@ -148,21 +192,17 @@ def _bends(lists: Ints, j: int) -> tuple[int, int, int, int]:
 
 
 @inline
-def _energy(
-    lists: Ints, w: ShopWindows, count: int, span: tuple[int, int], supply: int, most_gain: int
-) -> bool:
-    (a, b), slack = span, supply
-    for j in range(count):
-        slack -= _work(lists, j, a, b)
+def _share(lists: Ints, w: ShopWindows, count: int, a: int, b: int, slack: int) -> bool:
+    """No user's work between a and b can grow by more than the slack."""
     if slack < 0:
         return False
-    for i in range(count if slack < min(most_gain, b - a) else 0):
+    for i in range(count):
         most, length = slack + _work(lists, i, a, b), lists[_LENGTH, i]
-        if most < min(length, b - a):
-            if lists[_HEAD, i] + length - a > most:
-                raise_side(w, of_slot(w, lists[_SLOT, i], HEAD), b - most)
-            if b - lists[_LATEST, i] > most:
-                raise_side(w, of_slot(w, lists[_SLOT, i], TAIL), w.frame - a - most)
+        can_exceed = most < min(length, b - a)
+        if can_exceed & (lists[_HEAD, i] + length - a > most) & (lists[_HEAD, i] < b - most):
+            raise_side(w, of_slot(w, lists[_SLOT, i], HEAD), b - most)
+        if can_exceed & (b - lists[_LATEST, i] > most) & (lists[_DEADLINE, i] > a + most):
+            raise_side(w, of_slot(w, lists[_SLOT, i], TAIL), w.frame - a - most)
     return True
 
 
@@ -194,7 +234,7 @@ def _whole_windows_fit(table: Crowds, resource: int, count: int) -> bool:
         limit = following
 
 
-@routine
+@inline
 def _supply(table: Crowds, resource: int, time: int) -> int:
     """The time that all units have had by then."""
     first, before = table.span_start[resource], table.down_before
@@ -209,6 +249,6 @@ CAPACITIES = Rule(
     ("capacities",),
     (Capacities,),
     _read,
-    replayed=Replayed(Crowds, _new_table, on_row=_on_row),
+    replayed=Replayed(Crowds, _new_table, _narrow, _on_row),
     is_rare=True,
 )

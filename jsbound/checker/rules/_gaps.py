@@ -3,20 +3,19 @@
 A *list* has an entry for each user of one resource, and lies in `Orders.lists`.
 """
 
-from collections import defaultdict
-from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 
 from jsbound.checker._machine import Indices
-from jsbound.checker._tables import NEVER, Tables
+from jsbound.checker._tables import Tables
 from jsbound.checker._users import FAR, LEAST, OPERATION, Users, users_of
 from jsbound.checker.rules._setups import FIRST
+from jsbound.checker.rules._trains import Trains, fixed_operations, new_trains
 from jsbound.core import Ints
 
 MOST_FAMILIES = 10
-_MOST_TOURED, _MOST_RIGID_PAIRS = 128, 1 << 20  # beyond these, the solver does not use the rules
+_MOST_TOURED = 128  # users; with more, the solver does not use the rule of families
 NONE = -1
 
 # Columns of Orders.resources, each a place in `lists` or NONE: the list of earliest starts, that of
@@ -36,6 +35,8 @@ class Orders(NamedTuple):
     lists: Ints
     max_wait: Ints
     patience: int  # the operations that are settled between two tests for a cycle; 0 for none
+    trains: Trains
+    is_due: Ints  # by row: whether the rule of families has yet to see it
     times: Ints  # scratch, as are the next two
     order: Indices
     starts: Ints
@@ -56,19 +57,18 @@ def new_orders(shop: Tables, horizon: int, weights: list[Ints]) -> Orders:
         return np.arange(size - lists.size, size, lists.shape[1])
 
     single = np.flatnonzero((shop.units == 1) & (np.diff(users.start) > 0)).tolist()
-    rigid = _rigid_gaps(shop, {r: users.on(r)[:, OPERATION].tolist() for r in single})
+    trains = new_trains(shop, [users.on(r)[:, OPERATION].tolist() for r in single])
     never_waits = (shop.max_wait[shop.arcs[:, 0]] == shop.arcs[:, 2]).all()
+    is_by_trains = trains.firsts.size > 0 and never_waits and all(fixed_operations(shop))
+    shop.spared |= (
+        {*single} - {*shop.setups, *shop.downtime[:, 0].tolist()} if is_by_trains else set()
+    )
     for r in single if is_cyclic else shop.setups.keys() & {*single}:
         own = entries[users.start[r] : users.start[r + 1]]
         kind, direct, shortest = _setups(shop, r, users.on(r))
         resources[r, EARLIEST] = put(shortest[-1:, kind])[0]
-        gaps, row = shortest[:-1, kind], kind
-        against = shortest[:-1].T[:, kind]
-        if r in rigid:
-            gaps, row = np.maximum(gaps[kind], rigid[r]), np.arange(kind.size)
-            against = gaps.T
-            shop.spared |= {r} if never_waits and not shop.open_options.size else set()
-        own[:, GAPS_TO], own[:, GAPS_FROM] = put(gaps)[row], put(against)[row]
+        own[:, GAPS_TO] = put(shortest[:-1, kind])[kind]
+        own[:, GAPS_FROM] = put(shortest[:-1].T[:, kind])[kind]
         if (direct > shortest).any():
             places = put(direct[:, kind])
             own[:, DIRECT_TO], resources[r, DIRECT] = places[kind], places[-1]
@@ -79,7 +79,6 @@ def new_orders(shop: Tables, horizon: int, weights: list[Ints]) -> Orders:
             tours = _tours(np.maximum(direct[:-1] - pads, 0)) if has_tours else [0]
             own[:, PAD], own[:, KIND_BIT] = pads[kind], 1 << kind if has_tours else 0
             resources[r, TOURS] = put(np.array([tours]))[0]
-            shop.spared |= set() if r in shop.downtime[:, 0] else {r}
     widest = int(np.diff(users.start).max())
     return Orders(
         users=users,
@@ -88,6 +87,8 @@ def new_orders(shop: Tables, horizon: int, weights: list[Ints]) -> Orders:
         lists=np.concatenate(parts),
         max_wait=shop.max_wait,
         patience=24 * shop.size * is_cyclic,
+        trains=trains,
+        is_due=np.zeros(2 * shop.resources, np.int64),
         times=np.zeros((DUE + 1, widest), np.int64),
         order=np.zeros(widest, np.uint32),
         starts=np.zeros(shop.size, np.int64),
@@ -119,30 +120,3 @@ def _tours(steps: Ints) -> list[int]:
         before = ((last, ending[whole ^ 1 << last].items()) for last in members)
         ending.append({b: min((t + step[a][b] for a, t in ways), default=0) for b, ways in before})
     return [min(ways.values(), default=0) for ways in ending]
-
-
-def _rigid_gaps(shop: Tables, users: dict[int, list[int]]) -> dict[int, Ints]:
-    """By resource, user and later user: what the merged intervals of their trains add."""
-    pairs = sum(len(own) ** 2 for own in users.values() if len(own) > 1)
-    if (shop.max_wait == NEVER).all() or pairs > _MOST_RIGID_PAIRS:
-        return {}
-    is_fixed = ((np.bincount(shop.options[:, 0]) == 1) & ~shop.blocks).tolist()
-    length, train, start = shop.longest.tolist(), [*range(shop.size)], [0] * shop.size
-    for i, j, wait in shop.arcs.tolist():
-        if j == i + 1 and is_fixed[i] and is_fixed[j] and shop.max_wait[i] == wait:
-            train[j], start[j] = train[i], start[i] + length[i] + wait
-    if len({*train}) == shop.size:
-        return {}
-    forbidden = defaultdict(list)  # for two trains: open intervals of the second's lead
-    for r, own in users.items():
-        for (x, a), (y, b) in permutations(enumerate(own), 2):
-            if is_fixed[a] and is_fixed[b] and train[a] != train[b]:
-                lead = start[a] - start[b]
-                forbidden[train[a], train[b]].append((lead + length[a], lead - length[b], r, x, y))
-    gaps = {r: np.zeros((len(own), len(own)), np.int64) for r, own in users.items()}
-    for intervals in forbidden.values():
-        lowest = highest = FAR  # of the merged interval, as it grows downwards
-        for until, since, r, x, y in sorted(intervals, reverse=True):
-            lowest, highest = (min(lowest, since), highest) if until > lowest else (since, until)
-            gaps[r][x, y] = highest - until
-    return gaps

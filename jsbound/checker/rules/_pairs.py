@@ -35,6 +35,7 @@ from jsbound.checker.rules._gaps import (
     new_orders,
 )
 from jsbound.checker.rules._rule import Replayed, Rule
+from jsbound.checker.rules._trains import OTHER, SINCE, UNTIL, is_behind, keep_apart
 from jsbound.core import Ints
 
 
@@ -70,7 +71,21 @@ def _on_row(table: Orders, w: ShopWindows, row: int) -> bool:
                 follows = (times[LEAVES, i] + lists[np.uint64(to + j)] > times[GIVES, j]) & (j != i)
                 bound = max(bound, times[LEAVES, j] + lists[np.uint64(back + j)] if follows else 0)
             _raise(w, users[i], row & 1, bound)
-    return places[TOURS] == NONE or families(table, w, row, users, entries)
+    table.is_due[row] = places[TOURS] != NONE
+    return True
+
+
+@inline
+def _narrow(table: Orders, w: ShopWindows) -> bool:
+    """The dearer rules wait until the others are at rest."""
+    if not keep_apart(table.trains, w):
+        return False
+    for row in range(table.is_due.size):
+        if table.is_due[row] and not w.stale.any():
+            table.is_due[row], own = 0, _line_up(table, w, row)
+            if not families(table, w, row, table.users.rows[own], table.entries[own]):
+                return False
+    return w.stale.any() or _direct_setups(table, w)
 
 
 @inline
@@ -147,13 +162,14 @@ def _watch_for_cycles(table: Orders, w: ShopWindows, operation: int) -> bool:
 
     The other rules would find that too, but maybe only a tick at a time.
     """
+    table.trains.has_moved[operation] = 1
     return not table.patience or w.effort[SETTLED] % table.patience > 0 or _has_no_cycle(table, w)
 
 
 @routine
 def _has_no_cycle(table: Orders, w: ShopWindows) -> bool:
     """Without one, no longest path has as many arcs as there are operations (Bellman and Ford)."""
-    starts = table.starts
+    starts, trains = table.starts, table.trains
     for i in range(starts.size):
         starts[i] = w.low[2 * i]
     for _ in range(starts.size):
@@ -166,6 +182,9 @@ def _has_no_cycle(table: Orders, w: ShopWindows) -> bool:
                 is_raised |= _relax(starts, i, j, int(w.low[w.lengths + i]) + w.arcs[arc, 1])
                 if table.max_wait[i] != NEVER:
                     is_raised |= _relax(starts, j, i, -_longest(w, i) - table.max_wait[i])
+            for interval in trains.intervals[trains.start[i] : trains.start[i + 1]]:
+                if is_behind(w, 2 * i, 2 * interval[OTHER], interval[SINCE]):
+                    is_raised |= _relax(starts, i, interval[OTHER], interval[UNTIL])
         for resource in range(len(table.resources)):
             if table.resources[resource, EARLIEST] != NONE:
                 is_raised |= _relax_orders(table, w, resource)
@@ -199,5 +218,5 @@ def _relax(starts: Ints, source: int, target: int, distance: int) -> bool:
 
 
 PAIRS = Rule(
-    replayed=Replayed(Orders, new_orders, _direct_setups, _on_row, _watch_for_cycles), is_rare=True
+    replayed=Replayed(Orders, new_orders, _narrow, _on_row, _watch_for_cycles), is_rare=True
 )
