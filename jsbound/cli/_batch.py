@@ -1,4 +1,4 @@
-"""`jsbound solve` on a folder or a numpy batch: a row per instance, as it finishes."""
+"""`jsbound solve` on a set or a numpy batch: a row per instance, as it finishes."""
 
 import contextlib
 import os
@@ -87,7 +87,7 @@ def _run(
 def _files(argument: str, results: Path | None) -> list[str]:
     """A folder may hold this batch's own outputs, which are no instances."""
     if not os.path.isdir(argument):
-        return [argument]
+        return expand_set(argument)
     own = results and os.path.realpath(results)
     return [
         file

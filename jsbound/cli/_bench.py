@@ -106,12 +106,7 @@ class _Output:
 def command(
     members: Annotated[
         str,
-        typer.Argument(
-            metavar="SET",
-            help="paper, medium, hard, near, classic, a family such as la, a folder, or instances; "
-            "separate several by commas.",
-            show_default=False,
-        ),
+        typer.Argument(metavar="SET", help=shared.SET_HELP, show_default=False),
     ],
     *,
     among: _HeuristicOptions,

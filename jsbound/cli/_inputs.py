@@ -1,6 +1,7 @@
 """From the INSTANCE and SET arguments to instances."""
 
 import os
+import re
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -21,15 +22,10 @@ def resolve_instance(argument: str, reading: ReadingOptions | None = None) -> "I
 
     path, _ = split_picks(argument)
     if catalogue_name(argument) and not os.path.isfile(path):
-        instance, objective = load(argument), reading and reading.objective
-        if objective == "completion":
-            return instance.from_jobs(instance.details, name=instance.name, objective=objective)
-        if objective not in (None, "makespan"):
-            cause = "has no due dates, so its objective can only be makespan or completion"
-            raise InputError(f"{argument} {cause}")
-        return instance
+        return _with_objective(load(argument), reading.objective if reading else None)
     if path != "-" and not os.path.exists(path):
-        hint = f", and no instance of that name; {suggestion(path)}" if path.isalnum() else ""
+        is_name = re.fullmatch(r"[\w-]+(\.[0-9]+)?", path)
+        hint = f", and no instance of that name; {suggestion(path)}" if is_name else ""
         raise InputError(f"there is no file {path}{hint}")
 
     from jsbound.formats import first_job, read
@@ -40,15 +36,29 @@ def resolve_instance(argument: str, reading: ReadingOptions | None = None) -> "I
     return instance
 
 
-def is_batch(argument: str) -> bool:
-    """Whether it is a folder, or a numpy file of several instances of which none is chosen."""
-    if not os.path.exists(argument):
-        return False
+def _with_objective(instance: "Instance", objective: str | None) -> "Instance":
+    if objective in (None, instance.objective):
+        return instance
+    jobs = instance.details
+    if objective not in ("makespan", "completion") and all(job.due is None for job in jobs):
+        cause = "has no due dates, so its objective can only be makespan or completion"
+        raise InputError(f"{instance.name} {cause}")
+    keys = {key: getattr(instance, key) for key in ("name", "capacity", "setups", "first_setups")}
+    return instance.from_jobs(
+        jobs, objective=objective, _machine_names=instance.machine_names, **keys
+    )
 
-    from jsbound.instances import catalogue_name
+
+def is_batch(argument: str) -> bool:
+    """Whether it is a SET, or a numpy file of several instances of which none is chosen."""
+    from jsbound.formats import split_picks
+    from jsbound.instances import catalogue_name, members_of
 
     if os.path.isdir(argument):
         return not catalogue_name(argument)
+    if not os.path.exists(split_picks(argument)[0]):
+        known = (os.path.exists(x) or catalogue_name(x) for x in argument.split(","))
+        return any(map(members_of, argument.split(","))) or ("," in argument and any(known))
 
     from jsbound.formats import is_batch_file
 
@@ -87,28 +97,26 @@ def _say_how_read(instance: "Instance", *more: str) -> None:
 
 def expand_set(argument: str) -> list[str]:
     """The INSTANCE arguments in a SET: names of sets or families, folders and instances."""
-    from jsbound.instances import AUTHORS, SETS, family_of
+    from jsbound.instances import members_of
 
     members: list[str] = []
     for part in [argument] if os.path.exists(argument) else argument.split(","):
         # A folder wins over a set, but for the sets whose names have always won.
-        if part in SETS and (
+        if members_of(part) and (
             part in ("paper", "medium", "hard", "classic") or not os.path.exists(part)
         ):
-            members += SETS[part]
+            members += members_of(part)
         elif os.path.isdir(part):
             members += sorted(
                 str(file)
                 for file in Path(part).iterdir()
                 if file.is_file() and not file.name.lower().startswith((".", "readme", "license"))
             )
-        elif part in AUTHORS and not os.path.exists(part):
-            members += [name for name in SETS["classic"] if family_of(name) == part]
         elif part.strip():
             members.append(part.strip())
     if not members:
         raise InputError(
-            f"there are no instances in {argument!r}; give one of {', '.join(SETS)}, a folder, or "
+            f"there are no instances in {argument!r}; give a set such as paper, a folder, or "
             "instances separated by commas"
         )
     return members

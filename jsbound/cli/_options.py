@@ -17,6 +17,10 @@ InstanceArgument = Annotated[
         show_default=False,
     ),
 ]
+SET_HELP = (
+    "A set such as paper or flexible, a family such as la, a folder, or instances; separate "
+    "several by commas."
+)
 TimeLimit = Annotated[
     float,
     typer.Option(

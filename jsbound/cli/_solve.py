@@ -67,7 +67,7 @@ def command(
 ) -> None:
     """Find a best schedule, and prove that none is better.
 
-    A folder or a numpy batch gets a row per instance, and --proof then names a folder.
+    A set, a folder or a numpy batch gets a row per instance, and --proof then names a folder.
     """
     if is_batch(instance):
         from jsbound.cli._batch import solve_batch
@@ -83,7 +83,7 @@ def command(
         }
         solve_batch(instance, method, results, proving, running, json, reading, unused)
     if results is not None:
-        raise InputError("--results goes with a folder or a numpy batch")
+        raise InputError("--results goes with a set, a folder or a numpy batch")
     if instance == initial == "-":
         raise InputError("the instance and --initial cannot both come from standard input")
     verify = [instance, *reading.arguments()]

@@ -101,11 +101,12 @@ def check(
         verdict = Verdict(verified=False, reason=str(error), seconds=0)
     except _OutOfTime as error:
         verdict = Verdict(verified=False, undecided=True, reason=str(error), seconds=0)
+    fingerprint = fingerprint_of(instance)
     return replace(
         verdict,
         objective=instance.objective,
-        fingerprint=fingerprint_of(instance),
-        catalogue=catalogue_match(instance),
+        fingerprint=fingerprint,
+        catalogue=catalogue_match(instance, fingerprint),
         seconds=time.perf_counter() - start,
     )
 

@@ -1,8 +1,10 @@
+from collections import Counter
+from itertools import chain
+
 import pytest
 
 import jsbound
-from jsbound.instances import names, names_with_total, taillard
-from jsbound.instances._sets import SETS
+from jsbound.instances import SETS, catalogue_name, names, names_like, taillard
 
 
 def test_each_of_the_242_instances_sends_every_job_to_every_machine():
@@ -20,7 +22,11 @@ def test_ft06_is_fisher_and_thompsons():
 
 @pytest.mark.parametrize(
     ("spelling", "name"),
-    [("MT10", "ft10"), ("orb1", "orb01"), ("ABZ05", "abz5"), ("ta01js", "ta01"), ("ft6", "ft06")],
+    [
+        *[("MT10", "ft10"), ("orb1", "orb01"), ("ABZ05", "abz5"), ("ta01js", "ta01")],
+        *[("ft6", "ft06"), ("tai1", "ta01"), ("Mk1", "mk01"), ("mt06-edata", "ft06_edata")],
+        *[("orb01_rdata", "orb1_rdata"), ("MT10x", "mt10x"), ("dpp1a", "dpp01a")],
+    ],
 )
 def test_usual_spellings_are_known(spelling, name):
     assert jsbound.load(spelling).name == name
@@ -33,7 +39,44 @@ def test_an_unknown_name_gets_a_suggestion():
 
 def test_the_sets_hold_catalogue_names():
     assert [len(SETS[name]) for name in ("paper", "medium", "hard", "near")] == [10, 14, 16, 16]
-    assert {name for members in SETS.values() for name in members} == {*names(), *SETS["car"]}
+    assert all(catalogue_name(name) == name for members in SETS.values() for name in members)
+    assert all(len(set(members)) == len(members) for members in SETS.values())
+    assert not any(map(catalogue_name, SETS))
+    assert names("Paper") == SETS["paper"] and len(names("tardiness")) == 54
+    assert names("lags-ft-0.50") == ("lags-ft06-0.5", "lags-ft10-0.5", "lags-ft20-0.5")
+
+
+def test_a_set_and_an_instance_are_not_taken_for_each_other():
+    with pytest.raises(jsbound.InputError, match="it is a set of 10"):
+        jsbound.load("paper")
+    for name in ("ft10", "blocking-mk"):
+        with pytest.raises(jsbound.InputError, match="no set"):
+            names(name)
+
+
+def test_each_flexible_instance_loads_and_has_a_choice():
+    assert len(names("flexible-all")) == 336
+    for name in names("flexible-all"):
+        shop = jsbound.load(name)
+        assert shop.features == ("a choice of machines",) and name in names_like(shop)
+
+
+def test_mk01_is_brandimartes(tmp_path):
+    first = "6 2 1 5 3 4 3 5 3 3 5 2 1 2 3 4 6 2 3 6 5 2 6 1 1 1 3 1 3 6 6 3 6 4 3"
+    (tmp_path / "first.fjs").write_text(f"1 6\n{first}\n")
+    shop = jsbound.load("mk01")
+    assert (shop.num_jobs, shop.num_machines, shop.num_operations) == (10, 6, 55)
+    assert shop.details[0] == jsbound.read(tmp_path / "first.fjs").details[0]
+
+
+def test_the_large_job_shops_have_their_published_sizes():
+    sizes = [jsbound.load(name).num_operations for name in names("large")]
+    assert sizes == [10**4, 10**4, 10**5, 10**4, 10**4, 10**5, 10**6, 5372]
+    shop = jsbound.load("dct-short-100-10000-1")  # each machine is full for the optimum's time
+    loads = Counter()
+    for machine, duration in chain.from_iterable(shop.jobs):
+        loads[machine] += duration
+    assert not shop.features and set(loads.values()) == {600_000}
 
 
 def test_carliers_flow_shops_load_but_are_not_classic():
@@ -48,9 +91,10 @@ def test_carliers_flow_shops_load_but_are_not_classic():
 
 
 @pytest.mark.parametrize("name", ["ft06", "car8"])
-def test_an_instance_is_found_by_its_total_duration(name):
-    total = sum(duration for job in jsbound.load(name).jobs for _, duration in job)
-    assert name in names_with_total(total) and name not in names_with_total(total + 1)
+def test_an_instance_is_found_by_its_size(name):
+    jobs = jsbound.load(name).jobs
+    assert name in names_like(jsbound.Instance.from_jobs(jobs[::-1]))
+    assert name not in names_like(jsbound.Instance.from_jobs([*jobs, [(0, 1)]]))
 
 
 @pytest.mark.parametrize(
