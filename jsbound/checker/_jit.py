@@ -15,17 +15,20 @@ from numba.core import caching, compiler, serialize
 from numba.extending import overload, register_jitable
 
 from jsbound.checker._inline import Function, unregistered
+from jsbound.checker._linking import CalleePipeline, EntryPipeline
 
 _DIGEST_BYTES = 32
 _OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True}
-_INLINE = {"forceinline": True, **_OPTIONS}
+_CALLEE = {"no_cpython_wrapper": True, "pipeline_class": CalleePipeline, **_OPTIONS}
+_INLINE = {"forceinline": True, **_CALLEE}
 
 
 def entry(function: Function) -> Function:
     """Compile a function that Python may call. It releases the GIL, and cannot allocate."""
     while unregistered:
-        register_jitable(**_INLINE)(unregistered.pop())
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+        callee, is_inlined = unregistered.pop()
+        register_jitable(**(_INLINE if is_inlined else _CALLEE))(callee)
+    compiled = numba.njit(nogil=True, pipeline_class=EntryPipeline, **_OPTIONS)(function)
     if compiled is not function:
         with contextlib.suppress(OSError):  # without the sources, no copy can be trusted
             compiled._cache = _Cache(function)
@@ -43,18 +46,23 @@ def by_type(functions: dict[type, Callable[..., Any]]) -> Callable[..., Any]:
     return call
 
 
-def each_by_type(functions: dict[type, Callable[..., bool]]) -> Callable[[Any, Any], bool]:
-    """For a tuple of named tuples: whether the function for each one's class holds, in turn."""
+def each_by_type(functions: dict[type, Callable[..., bool] | None]) -> Callable[..., bool]:
+    """For a tuple of named tuples: whether the function for each one's class holds, in turn.
 
-    def call(tables: Any, other: Any) -> bool:
-        return all(functions[type(table)](table, other) for table in tables)
+    Each gets its named tuple, and then the tuple `others`, unpacked.
+    """
+
+    def call(tables: Any, others: Any) -> bool:
+        chosen = ((functions[type(table)], table) for table in tables)
+        return all(function(table, *others) for function, table in chosen if function)
 
     @overload(call, jit_options=_INLINE, strict=False)
-    def unrolled(tables: Any, other: Any) -> Callable[[Any, Any], bool]:
+    def unrolled(tables: Any, others: Any) -> Callable[..., bool]:
         if not len(tables):
-            return lambda tables, other: True
-        first = functions[tables[0].instance_class]
-        return lambda tables, other: first(tables[0], other) and call(tables[1:], other)
+            return lambda tables, others: True
+        if not (first := functions[tables[0].instance_class]):
+            return lambda tables, others: call(tables[1:], others)
+        return lambda tables, others: first(tables[0], *others) and call(tables[1:], others)
 
     return call
 
