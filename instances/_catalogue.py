@@ -93,7 +93,7 @@ def _from_options(name: str, array: Ints) -> Instance:
 
 
 def _size(durations: Ints) -> tuple[int, int]:
-    return np.count_nonzero(durations), int(durations.sum())
+    return int(np.count_nonzero(durations)), int(durations.sum())
 
 
 @functools.cache

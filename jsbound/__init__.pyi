@@ -16,10 +16,12 @@ from .instances import load as load
 from .report import write_report as write_report
 from .solver import (
     check as check,
+    check_many as check_many,
     compare_cuts as compare_cuts,
     expand as expand,
     heuristic as heuristic,
     lower_bound as lower_bound,
+    read_result as read_result,
     solve as solve,
     solve_many as solve_many,
 )

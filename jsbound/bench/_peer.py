@@ -1,6 +1,5 @@
 """The default solver and CP-SAT, side by side. Every certificate is checked."""
 
-import functools
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -14,11 +13,11 @@ from typing import Any, NamedTuple
 from jsbound.bench._peer_rows import Outcome, PeerRow
 from jsbound.board import Board
 from jsbound.checker import any_problem_of
-from jsbound.core import InputError, Instance, Operation, Result
+from jsbound.core import InputError, Instance, Result
 from jsbound.instances import taillard
 from jsbound.parallel import connected
-from jsbound.runtime import Stop
-from jsbound.solver import check, solve
+from jsbound.runtime import Stop, write_atomically
+from jsbound.solver import Entry, check, provenance, solve
 
 
 class Settings(NamedTuple):
@@ -28,58 +27,75 @@ class Settings(NamedTuple):
     peer: bool
 
 
+_warm: set[tuple[tuple[str, ...], Settings]] = set()
+
+
 def identity(instance: Instance) -> tuple[str, str]:
     """A row's `instance` and `fingerprint`."""
     return instance.name, any_problem_of(instance).fingerprint().hex()
 
 
-def compare(instances: Sequence[Instance], settings: Settings) -> Iterator[PeerRow]:
+def compare(entries: Sequence[Entry], settings: Settings) -> Iterator[PeerRow]:
     """Ctrl-C raises KeyboardInterrupt."""
-    return (_row(instance, settings) for instance in instances)
+    for instance, proof in entries:
+        with tempfile.TemporaryDirectory() as folder:
+            row = _row(instance, proof or Path(folder, "proof"), settings)
+        yield replace(row, certificate=str(proof) if proof else None)
 
 
 def compare_on(
-    cluster: Any, processes: int, instances: Sequence[Instance], settings: Settings
+    cluster: Any, processes: int, entries: Sequence[Entry], settings: Settings
 ) -> Iterator[PeerRow]:
     """Each instance is one task, and the rows come in the order in which those end."""
+    for _, proof in entries:
+        if proof and proof.exists():  # it may hold more than this run will
+            raise InputError(f"{proof} exists; remove it, or name another folder")
     with connected(cluster, processes) as remote:
-        for task in as_completed([remote.submit(_row, each, settings) for each in instances]):
-            yield task.result()
+        homes = {
+            remote.submit(_row_abroad, instance, settings, proof is not None): proof
+            for instance, proof in entries
+        }
+        for task in as_completed(homes):
+            (row, certificate), proof = task.result(), homes.pop(task)
+            if proof:
+                with write_atomically(proof) as stream:
+                    stream.write(certificate)
+            yield replace(row, certificate=str(proof) if proof else None)
 
 
-def _row(instance: Instance, settings: Settings) -> PeerRow:
+def _row_abroad(instance: Instance, settings: Settings, keeps: bool) -> tuple[PeerRow, bytes]:
+    """A worker need not see our files."""
+    with tempfile.TemporaryDirectory() as folder:
+        row = _row(instance, proof := Path(folder, "proof"), settings)
+        return row, proof.read_bytes() if keeps else b""
+
+
+def _row(instance: Instance, proof: Path, settings: Settings) -> PeerRow:
     if settings.peer:
         from jsbound.models import require_cp_sat
 
         require_cp_sat()  # before the first run, not after it
-    _warm_up(settings._replace(time_limit=1), bool(instance.features))
-    return _measured_row(instance, settings)
+    _warm_up(instance, settings._replace(time_limit=1))
+    return _measured_row(instance, proof, settings)
 
 
-@functools.cache
-def _warm_up(settings: Settings, real: bool) -> None:
-    """Load the compiled code and the libraries outside the measured times."""
-    instance = taillard(10, 10, time_seed=1, machine_seed=1)
-    if real:  # those have kernels of their own
-        jobs = [
-            [
-                Operation(options=[(machine, length), ((machine + 1) % 10, 99)])
-                for machine, length in job
-            ]
-            for job in instance.jobs
-        ]
-        instance = Instance.from_jobs(jobs, downtime={0: [(100, 110)]})
-    _measured_row(instance, settings)
+def _warm_up(instance: Instance, settings: Settings) -> None:
+    """Load the compiled code and the libraries outside the measured times.
+
+    Each mix of features has kernels of its own, so the first such shop runs for a moment itself.
+    """
+    if (kind := (instance.features, settings)) not in _warm:
+        model = instance if instance.features else taillard(10, 10, time_seed=1, machine_seed=1)
+        with tempfile.TemporaryDirectory() as folder:
+            _measured_row(model, Path(folder, "proof"), settings)
+        _warm.add(kind)
 
 
-def _measured_row(instance: Instance, settings: Settings) -> PeerRow:
-    with tempfile.TemporaryDirectory() as folder:
-        proof = Path(folder, "proof")
-        outcome = _measure(partial(solve, proof=proof), instance, settings)
-        start = time.process_time()
-        verdict = check(instance, proof, workers=settings.workers)
-        checking = time.process_time() - start
-        size = proof.stat().st_size
+def _measured_row(instance: Instance, proof: Path, settings: Settings) -> PeerRow:
+    outcome = _measure(partial(solve, proof=proof), instance, settings)
+    start = time.process_time()
+    verdict = check(instance, proof, workers=settings.workers)
+    checking = time.process_time() - start
     proved = verdict.lower_bound, verdict.value, verdict.infeasible
     claimed = outcome.lower_bound, outcome.value, outcome.infeasible
     return PeerRow(
@@ -88,9 +104,11 @@ def _measured_row(instance: Instance, settings: Settings) -> PeerRow:
         verified=verdict.verified and proved == claimed,
         check_seconds=verdict.seconds,
         check_cpu_seconds=checking,
-        certificate_bytes=size,
+        certificate_bytes=proof.stat().st_size,
         cp_sat=_peer(instance, settings) if settings.peer else None,
         objective=instance.objective,
+        jsbound_version=provenance()["jsbound_version"],
+        processor=provenance()["processor"],
     )
 
 

@@ -19,6 +19,12 @@ def peer_table(rows: Sequence[PeerRow]) -> Table:
         upper = row.known_makespan
         return "" if upper is None else bounds_text(row.known_lower_bound, upper)
 
+    def note(row: PeerRow) -> str:
+        if row.alarm:
+            return f"ALARM: {row.alarm}"
+        words = {"lower_bound": "bound", "value": row.objective}
+        return f"record {' and '.join(map(words.__getitem__, row.improved))}" if row.record else ""
+
     columns: dict[str, Callable[[PeerRow], str]] = {
         "instance": lambda r: r.instance,
         "objective": lambda r: "" if r.objective == "makespan" else r.objective,
@@ -30,14 +36,15 @@ def peer_table(rows: Sequence[PeerRow]) -> Table:
         "CP-SAT": lambda r: r.cp_sat.bounds if r.cp_sat else "",
         "CP-SAT s": lambda r: seconds(r.cp_sat) if r.cp_sat else "",
         "ratio": lambda r: f"{r.speedup:.1f}" if r.speedup else "",
-        "note": lambda r: f"ALARM: {r.alarm}" if r.alarm else "record" if r.record else "",
+        "note": note,
     }
     totals = ", ".join(
         f"{name.replace('_', ' ')} {value:.5g}"
         for name, value in summary(rows).items()
         if value is not None
     )
-    return Table(cells_of(rows, columns), totals, partial(_plot, rows))
+    makers = [(row.jsbound_version, row.processor) for row in rows]
+    return Table(cells_of(rows, columns), totals, partial(_plot, rows), makers)
 
 
 def _plot(rows: Sequence[PeerRow]) -> "Figure":

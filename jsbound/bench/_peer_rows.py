@@ -44,6 +44,10 @@ class PeerRow:
     objective: str
     known_lower_bound: Time | None = None
     known_makespan: Time | None = None  # the best-known value, whatever the objective
+    # Earlier releases did not store these.
+    certificate: str | None = None  # its path, if it was kept
+    jsbound_version: str | None = None
+    processor: str | None = None
 
     @property
     def speedup(self) -> float | None:
@@ -68,10 +72,21 @@ class PeerRow:
         return None
 
     @property
+    def improved(self) -> list[str]:
+        """Which of the best-known bounds the checked ones beat: `lower_bound` and `value`."""
+        ours = self.jsbound
+        rising = {
+            "lower_bound": (self.known_lower_bound, ours.lower_bound),
+            "value": (ours.value, self.known_makespan),
+        }
+        beaten = [
+            key for key, (a, b) in rising.items() if a is not None and b is not None and a < b
+        ]
+        return [] if self.alarm else beaten
+
+    @property
     def record(self) -> bool:
-        """The checked bound is above the best known."""
-        known, ours = self.known_lower_bound, self.jsbound.lower_bound
-        return not self.alarm and known is not None and ours is not None and ours > known
+        return bool(self.improved)
 
 
 def bounds_text(lower: Time | None, upper: Time | None) -> str:
@@ -111,7 +126,7 @@ def summary(rows: Sequence[PeerRow]) -> dict[str, Any]:
 
 def to_json(rows: Sequence[PeerRow]) -> dict[str, Any]:
     listed = [
-        asdict(row) | {"speedup": row.speedup, "record": row.record, "alarm": row.alarm}
+        asdict(row) | {key: getattr(row, key) for key in ("speedup", "record", "improved", "alarm")}
         for row in rows
     ]
     return {"rows": listed, "summary": summary(rows)}

@@ -15,6 +15,7 @@ from jsbound.formats import json_text
 from jsbound.runtime import write_atomically
 
 VERSION = 2
+_LATER = ("certificate", "jsbound_version", "processor")  # keys that its first files lack
 
 
 def write_results(path: Path, settings: Settings, rows: Sequence[PeerRow]) -> None:
@@ -63,7 +64,7 @@ def _plain(settings: Settings) -> dict[str, Any]:
 def _read(kind: Any, stored: dict[str, Any]) -> Any:
     values = {}
     for name, expected in get_type_hints(kind).items():
-        value = stored[name]
+        value: Any = stored.get(name) if name in _LATER else stored[name]
         if isinstance(value, dict):
             value = _read(Outcome, value)
         elif expected is float:

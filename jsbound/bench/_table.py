@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, TypeVar
 from jsbound.core import InputError
 from jsbound.report import markdown_table, text_table
 from jsbound.runtime import write_atomically
+from jsbound.solver import provenance
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,9 +25,20 @@ class Table:
     cells: list[list[str]]  # the titles, then the rows
     footer: str = ""
     plot: Callable[[], "Figure"] | None = None
+    makers: Sequence[tuple[str | None, str | None]] = ()
+    """The version of jsbound and the processor of each row, if not those of this process."""
+
+    @property
+    def _below(self) -> list[str]:
+        here = provenance()["jsbound_version"], provenance()["processor"]
+        makers = [
+            f"jsbound {version} on {processor}" if version else "an earlier jsbound"
+            for version, processor in dict.fromkeys(self.makers or [here])
+        ]
+        return [line for line in (self.footer, f"measured with {'; '.join(makers)}") if line]
 
     def text(self) -> str:
-        return f"{text_table(self.cells, _WORDS)}\n{self.footer}".rstrip()
+        return "\n".join([text_table(self.cells, _WORDS), *self._below])
 
     def write(self, path: Path) -> None:
         ending = path.suffix.lower()
@@ -36,7 +48,7 @@ class Table:
                     warnings.filterwarnings("ignore", "Glyph .* missing")  # of an instance's name
                     self.plot().savefig(stream, format=ending[1:], dpi=110)
             else:
-                footer = f"\n{self.footer}\n".replace("*", r"\*") if self.footer else ""
+                footer = "".join(f"\n{line}\n" for line in self._below).replace("*", r"\*")
                 stream.write((markdown_table(self.cells, _WORDS) + footer).encode())
 
 

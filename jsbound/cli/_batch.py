@@ -18,7 +18,15 @@ from jsbound.cli._signals import signals
 from jsbound.cli._terminal import complain, printable, say
 from jsbound.core import InputError, Result
 from jsbound.formats import counted, json_text, number_text, try_outputs
-from jsbound.solver import UNFINISHED, Batch, Entry, ProofPaths, fingerprint_of, new_batch
+from jsbound.solver import (
+    UNFINISHED,
+    Batch,
+    Entry,
+    ProofPaths,
+    fingerprint_of,
+    new_batch,
+    provenance,
+)
 
 _LINE = "{instance:<24}  {status:<10}  {value:>9}  {lower_bound:>11}  {seconds:>8}"
 
@@ -40,7 +48,7 @@ def solve_batch(
         raise InputError("a batch resumes from its results; name those with --results")
     resumes_proofs = proving.resume and proving.proof is not None and method == "auto"
     batch = new_batch(method, **vars(running), resume=resumes_proofs, cluster=proving.cluster)
-    files = _files(argument, results)
+    files = files_of(argument, results)
     try_outputs([results], map(input_file, files))
     with own_results(results, proving.resume):
         stored = None if results is None else ResultsFile(results)
@@ -84,7 +92,7 @@ def _run(
     finish(rows.end, *([stored.close] if stored else []), errors=errors, interrupted=interrupted)
 
 
-def _files(argument: str, results: Path | None) -> list[str]:
+def files_of(argument: str, results: Path | None) -> list[str]:
     """A folder may hold this batch's own outputs, which are no instances."""
     if not os.path.isdir(argument):
         return expand_set(argument)
@@ -92,7 +100,8 @@ def _files(argument: str, results: Path | None) -> list[str]:
     return [
         file
         for file in expand_set(os.path.join(argument, ""))
-        if ".proof" not in Path(file).suffixes and os.path.realpath(file) != own
+        if not {".proof", ".plain"}.intersection(Path(file).suffixes)
+        and os.path.realpath(file) != own
     ]
 
 
@@ -120,7 +129,9 @@ class _Rows:
         else:
             if not self._statuses:
                 say(_LINE.format_map({key: key.replace("_", " ") for key in row}))
-            cells = {key: _cell(row[key]) for key in ("instance", "status", "value", "lower_bound")}
+            cells = {
+                key: cell_of(row[key]) for key in ("instance", "status", "value", "lower_bound")
+            }
             say(_LINE.format(**cells, seconds=f"{outcome.seconds:.4f}") + proviso(entry.instance))
         self._statuses[outcome.status] += 1
         if outcome.write_error:
@@ -170,11 +181,12 @@ def _row(entry: Entry, result: Result, *, whole: bool) -> dict[str, Any]:
             "machine_names": instance.machine_names,
             "starts": result.starts,
             "machines": result.machines,
+            **provenance(),
         }
     return row
 
 
-def _cell(value: Any) -> str:
+def cell_of(value: Any) -> str:
     return (
         "-" if value is None else printable(value) if isinstance(value, str) else number_text(value)
     )

@@ -4,9 +4,11 @@ import contextlib
 import csv
 import json
 import os
+import re
 import time
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -54,9 +56,7 @@ class ResultsFile:
         """Say whether an earlier run left a row for this instance. Each row serves once."""
         if not self._stored:
             return False
-        name, fingerprint = instance.name, fingerprint_of(instance)
-        if self._delimiter:
-            name = next(csv.reader([table_text([[printable(name), ""]])]))[0]
+        name, fingerprint = _name_of(instance, bool(self._delimiter)), fingerprint_of(instance)
         if found := self._stored[name, fingerprint] > 0:
             self._stored[name, fingerprint] -= 1
         return found
@@ -129,6 +129,54 @@ class ResultsFile:
         else:
             row = json.loads(line)
         return row["instance"], row["fingerprint"]
+
+
+class StoredRows:
+    """Rows by where each stands. One is for an instance's name and, if it has one, fingerprint."""
+
+    def __init__(self, rows: Mapping[str, Mapping[str, Any]], from_table: bool) -> None:
+        self._rows, self._from_table = rows, from_table
+        self._by_name: dict[str, list[str]] = {}
+        for where, row in rows.items():
+            self._by_name.setdefault(str(row["instance"]), []).append(where)
+
+    def of(self, instance: Instance) -> list[str]:
+        places = self._by_name.get(_name_of(instance, self._from_table), [])
+        stated = [self._rows[where].get("fingerprint") for where in places]
+        own = fingerprint_of(instance) if any(stated) else None
+        return [where for where, each in zip(places, stated, strict=True) if each in (None, own)]
+
+
+def is_table(path: Path) -> bool:
+    return bool(_DELIMITERS.get(path.suffix.lower()))
+
+
+def table_rows(path: Path) -> Iterator[tuple[int, dict[str, Any]]]:
+    """Each line's number and row, as JSON Lines would have it. A spreadsheet may have saved it."""
+    lines = path.read_text("utf-8-sig", "replace").splitlines()
+    header = re.match(r"instance([,;\t])fingerprint\1status\1", "".join(lines[:1]))
+    if not header:
+        raise InputError(f"{path} is not a batch's results: its first line lacks their columns")
+    reader = csv.DictReader(lines, delimiter=header[1])
+    try:
+        for row in filter(lambda row: any(row.values()), reader):
+            numbers = {key: _number(row[key]) for key in ("value", "lower_bound", "makespan")}
+            yield reader.line_num, row | numbers
+    except (ValueError, LookupError, TypeError, csv.Error) as error:
+        raise InputError(f"{path}, line {reader.line_num} is not from a batch's results") from error
+
+
+def _number(cell: str) -> Decimal | None:
+    if cell != "" and not re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", cell):
+        raise ValueError(cell)
+    return Decimal(cell) if cell else None
+
+
+def _name_of(instance: Instance, in_table: bool) -> str:
+    """As a row has it."""
+    if not in_table:
+        return instance.name
+    return next(csv.reader([table_text([[printable(instance.name), ""]])]))[0]
 
 
 def _cell(value: Any) -> Any:

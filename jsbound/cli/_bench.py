@@ -31,6 +31,10 @@ class _PeerOptions:
         Path | None,
         typer.Option("--results", metavar="FILE", help="Keep each result here as it comes."),
     ] = None
+    proofs: Annotated[
+        Path | None,
+        typer.Option("--proofs", metavar="FOLDER", help="Keep each instance's certificate here."),
+    ] = None
     resume: Annotated[
         bool, typer.Option("--resume", help="Run only what is not yet in the results.")
     ] = False
@@ -93,9 +97,11 @@ class _Output:
     ] = None
 
     def finish(self, content: dict[str, Any], table: "Table", **ending: Any) -> NoReturn:
+        from jsbound.solver import provenance
+
         outputs: list[Callable[[], object]] = []
         if self.json:
-            outputs.append(partial(say_json, content))
+            outputs.append(partial(say_json, content | provenance()))
         elif content["rows"]:
             outputs.append(partial(say_lines, table.text()))
         if self.report and content["rows"]:
@@ -150,7 +156,7 @@ def _require_one_kind(
     among: _HeuristicOptions, trees: _SearchOptions, against: _PeerOptions, reference: Path | None
 ) -> None:
     def given(group: Any) -> bool:
-        return any(getattr(group, field.name) not in (None, []) for field in fields(group))
+        return any(getattr(group, field.name) not in (field.default, []) for field in fields(group))
 
     if among.heuristics is None and given(among):
         raise InputError("--seeds, --iterations, --stop-at and --set go with --heuristics")
@@ -158,9 +164,9 @@ def _require_one_kind(
         raise InputError("--initial-bounds goes with --searches")
     if given(trees) and (given(among) or reference):
         raise InputError("--heuristics and --reference do not go with --searches")
-    if (given(among) or given(trees)) and (against.results or against.resume or against.cluster):
+    if (given(among) or given(trees)) and given(replace(against, no_peer=False)):
         kind = "--heuristics" if given(among) else "--searches"
-        raise InputError(f"--results, --resume and --cluster do not go with {kind}")
+        raise InputError(f"--proofs, --results, --resume and --cluster do not go with {kind}")
 
 
 def _against_peer(
@@ -171,7 +177,7 @@ def _against_peer(
     output: _Output,
 ) -> NoReturn:
     from jsbound import bench
-    from jsbound.solver import worker_count
+    from jsbound.solver import Entry, ProofPaths, worker_count
 
     count, cluster, results = worker_count(running.workers), options.cluster, options.results
     threads = 1 if cluster else count
@@ -179,7 +185,13 @@ def _against_peer(
     stored = bench.read_results(results, settings) if results and results.exists() else []
     measured = {(row.instance, row.fingerprint): row for row in stored}
     wanted = {bench.identity(instance): instance for instance in instances}
-    left = [instance for key, instance in wanted.items() if key not in measured]
+    paths = ProofPaths(options.proofs, resume=True)
+    entries = {key: Entry(each, paths.next_for(each)[0]) for key, each in wanted.items()}
+    left = [
+        entry
+        for key, entry in entries.items()
+        if key not in measured or (entry.proof and not entry.proof.exists())
+    ]
 
     def keep(row: "bench.PeerRow") -> None:
         measured[row.instance, row.fingerprint] = row

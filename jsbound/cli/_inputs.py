@@ -12,17 +12,17 @@ from jsbound.cli._terminal import say
 from jsbound.core import InputError, ReadWarning
 
 if TYPE_CHECKING:
-    from jsbound.core import Instance
+    from jsbound.core import Instance, Verdict
 
 
 def resolve_instance(argument: str, reading: ReadingOptions | None = None) -> "Instance":
     """A file wins over a catalogue name. Notes on how it was read go to standard error."""
     from jsbound.formats import split_picks
-    from jsbound.instances import catalogue_name, load, suggestion
+    from jsbound.instances import catalogue_name, suggestion
 
     path, _ = split_picks(argument)
     if catalogue_name(argument) and not os.path.isfile(path):
-        return _with_objective(load(argument), reading.objective if reading else None)
+        return from_catalogue(argument, reading)
     if path != "-" and not os.path.exists(path):
         is_name = re.fullmatch(r"[\w-]+(\.[0-9]+)?", path)
         hint = f", and no instance of that name; {suggestion(path)}" if is_name else ""
@@ -36,7 +36,10 @@ def resolve_instance(argument: str, reading: ReadingOptions | None = None) -> "I
     return instance
 
 
-def _with_objective(instance: "Instance", objective: str | None) -> "Instance":
+def from_catalogue(name: str, reading: ReadingOptions | None) -> "Instance":
+    from jsbound.instances import load
+
+    instance, objective = load(name), reading.objective if reading else None
     if objective in (None, instance.objective):
         return instance
     jobs = instance.details
@@ -149,11 +152,26 @@ def unused_of(instance: "Instance") -> tuple[str, ...]:
     return instance.reading.unused if instance.reading else ()
 
 
+def verdict_fields(instance: "Instance", verdict: "Verdict") -> dict[str, Any]:
+    keys = ["fingerprint", "catalogue", "verified", "objective", "lower_bound", "value", "makespan"]
+    keys += ["optimal", "infeasible", "undecided", "seconds", "notes"]
+    if not verdict.verified:
+        keys.append("reason")
+    fields = {key: getattr(verdict, key) for key in keys}
+    return {"instance": instance.name, **fields, "unused": unused_of(instance)}
+
+
 def proviso(instance: "Instance") -> str:
     """For the end of a verdict's line: what of the file the verdict does not cover."""
     from jsbound.formats import without_unused
 
     return f", {without_unused(instance)}" if unused_of(instance) else ""
+
+
+def no_schedule(instance: "Instance") -> str:
+    """What it means that the shop is infeasible."""
+    limits = [x for x in ("deadlines", "fixed starts", "maximal waits") if x in instance.features]
+    return f"no schedule meets the {' and the '.join(limits)}" if limits else "there is no schedule"
 
 
 def summary(instance: "Instance") -> str:

@@ -48,6 +48,14 @@ ScheduleFile = Annotated[
     Path | None,
     typer.Option("--schedule", metavar="FILE", help="Write the schedule: .json, .csv or .tsv."),
 ]
+ReportFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--report",
+        metavar="FILE",
+        help="Write a page (.html), or the Gantt chart alone (.svg, .png, .pdf).",
+    ),
+]
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from jsbound.cli._ending import finish
-from jsbound.cli._inputs import how_read, input_file, proviso, summary, unused_of
+from jsbound.cli._inputs import how_read, input_file, no_schedule, proviso, summary, unused_of
 from jsbound.cli._progress import bounds_text, showing_progress
 from jsbound.cli._signals import signals
 from jsbound.cli._terminal import say, say_json
@@ -62,7 +62,7 @@ def run_and_exit(
     if outputs.schedule:
         steps.append(partial(_write_schedule, result, outputs))
     if outputs.report:
-        steps.append(partial(_write_report, result, outputs))
+        steps.append(partial(write_report, result, outputs))
     finish(*steps, errors=[result.write_error], interrupted=result.interrupted)
 
 
@@ -93,7 +93,7 @@ def _print(result: "Result", outputs: Outputs, remark: Callable[["Result"], str]
 
 def _bounds(result: "Result") -> str:
     if result.infeasible:
-        return "no schedule meets the deadlines"
+        return no_schedule(result.instance)
     bound = None if result.status == "optimal" else result.lower_bound
     text = bounds_text(bound, result.value, result.objective) or "nothing yet"
     if result.objective != "makespan" and result.schedule:
@@ -139,7 +139,7 @@ def _write_schedule(result: "Result", outputs: Outputs) -> None:
     say(f"schedule: {outputs.schedule}", error=outputs.json)
 
 
-def _write_report(result: "Result", outputs: Outputs) -> None:
+def write_report(result: "Result", outputs: Outputs) -> None:
     from jsbound.report import write_report_for
 
     assert outputs.report is not None

@@ -45,14 +45,7 @@ def command(
     mip: MipOptions,
     proving: ProofOptions,
     schedule: shared.ScheduleFile = None,
-    report: Annotated[
-        Path | None,
-        typer.Option(
-            "--report",
-            metavar="FILE",
-            help="Write a page (.html), or the Gantt chart alone (.svg, .png, .pdf).",
-        ),
-    ] = None,
+    report: shared.ReportFile = None,
     results: Annotated[
         Path | None,
         typer.Option(

@@ -75,12 +75,12 @@ def new_batch(
 
 
 class ProofPaths:
-    """NAME.proof in one folder, and NAME-2.proof for the second instance of that name."""
+    """A file STEM.proof in one folder for each instance."""
 
     def __init__(self, folder: PathLike | None, resume: bool) -> None:
         self._resume = resume
         self._folder = None if folder is None else Path(require_path(folder))
-        self._uses: Counter[str] = Counter()  # without case, as some file systems have none
+        self._stems = FileStems()
         try:
             if self._folder:
                 self._folder.mkdir(parents=True, exist_ok=True)
@@ -94,13 +94,20 @@ class ProofPaths:
         """
         if self._folder is None:
             return None, False
-        path = self._folder / f"{self._stem_for(instance)}.proof"
+        path = self._folder / f"{self._stems.next_for(instance)}.proof"
         if self._resume and os.path.exists(path):
             fingerprint = fingerprint_of(as_saved(instance, path))
             return path, make_way(path, bytes.fromhex(fingerprint))
         return path, False
 
-    def _stem_for(self, instance: Instance) -> str:
+
+class FileStems:
+    """NAME for the files of an instance, and NAME-2 for those of the second of that name."""
+
+    def __init__(self) -> None:
+        self._uses: Counter[str] = Counter()  # without case, as some file systems have none
+
+    def next_for(self, instance: Instance) -> str:
         stem = first = re.sub(r"[^\w.-]", "_", instance.name).lstrip(".")[-_LONGEST_NAME:] or "_"
         while self._uses[stem.casefold()]:
             self._uses[first.casefold()] += 1

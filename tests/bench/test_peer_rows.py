@@ -67,3 +67,19 @@ def test_with_a_choice_of_machines_the_peer_is_its_better_setting(
     flexible = Instance.from_jobs([[Operation(options=[(0, 8), (1, 9)])]])
     assert _peer._peer(flexible, SETTINGS) == better and given == limits
     assert _peer._peer(Instance.from_jobs([[(0, 8)]]), SETTINGS) == tuned and len(given) == 3
+
+
+@pytest.mark.parametrize(
+    ("ours", "note"),
+    [
+        (outcome(3, 9), None),
+        (outcome(4, 9), "record bound"),
+        (outcome(3, 8), "record lateness"),
+        (outcome(4, 8), "record bound and lateness"),
+        (outcome(None, None), None),
+    ],
+)
+def test_either_bound_can_be_a_record(ours, note):
+    measured = row(ours, known=(3, 9))
+    assert measured.record == bool(note)
+    assert peer_table([measured]).cells[1][-1] == (note or "0")

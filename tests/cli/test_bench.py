@@ -1,11 +1,13 @@
 import json
 import os
+import platform
 import re
 import shutil
 from pathlib import Path
 
 import pytest
 
+from jsbound import __version__
 from jsbound.bench import _peer
 from jsbound.cli._app import run
 
@@ -97,3 +99,30 @@ def test_a_real_shop_is_proved_and_checked_beside_its_peer(cli):
     shutil.copyfile(Path(__file__).with_name("orders-for-results.json"), "orders.json")
     (row,) = cli("bench orders.json --workers 1 --json").json["rows"]
     assert row["verified"] and row["jsbound"]["lower_bound"] == row["cp_sat"]["value"] == -1.5
+
+
+def test_certificates_are_kept_and_checked_as_a_folder(cli):
+    common = "ft06,shop.csv --no-peer --workers 1 --results r.json --resume --json"
+    assert [row["certificate"] for row in cli(f"bench {common}").json["rows"]] == [None, None]
+    rows = cli(f"bench {common} --proofs kept").json[
+        "rows"
+    ]  # they lacked theirs, so both run again
+    assert [Path(row["certificate"]).name for row in rows] == ["ft06.proof", "shop.proof"]
+    assert all(os.path.getsize(row["certificate"]) == row["certificate_bytes"] for row in rows)
+    assert cli(f"bench {common} --proofs kept").json["rows"] == rows
+    assert cli("check ft06,shop.csv kept --json").json["summary"]["optimal"] == 2
+    assert "do not go with --heuristics" in cli("bench ft06 --heuristics tabu --proofs kept").err
+
+
+def test_results_name_the_version_and_the_processor_and_older_rows_say_that_they_do_not(cli):
+    shutil.copyfile(Path(__file__).with_name("results-v1.json"), "r.json")
+    stored = json.loads(Path("r.json").read_text())
+    Path("r.json").write_text(
+        json.dumps(stored | {"settings": stored["settings"] | {"peer": False}})
+    )
+    command = "bench ft06,shop.csv --no-peer --workers 1 --results r.json --resume"
+    footer = cli(command).out.splitlines()[-1]
+    old, new = json.loads(Path("r.json").read_text())["rows"]
+    assert old["processor"] is old["jsbound_version"] is None
+    assert new["jsbound_version"] == __version__ and platform.machine() in new["processor"]
+    assert footer.endswith(f"an earlier jsbound; jsbound {__version__} on {new['processor']}")

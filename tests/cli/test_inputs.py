@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from jsbound import Instance, Operation
+from jsbound.cli._inputs import no_schedule
 from jsbound.cli._options import ReadingOptions
 
 
@@ -42,3 +44,32 @@ def test_the_reading_options_can_be_typed_again():
     options = ReadingOptions(ignore_columns=["a b"], columns=["job=Ref"], unit="days")
     typed = ["--ignore-column", "a b", "--column", "job=Ref", "--unit", "days"]
     assert options.arguments() == typed
+
+
+def test_flexible_shops_and_variants_are_known_by_name_and_by_content(cli):
+    for name, file in [("mk01", "mk01.fjs"), ("tardiness-ft06-1.3", "tardiness-ft06-1.3.json")]:
+        assert cli(f"convert {name} {file}").status == 0
+        assert "warning" not in cli(f"instances {file}").err
+    Path("mk01.fjs").rename("mk02.fjs")
+    assert "not the catalogue's mk02: it is mk01" in cli("instances mk02.fjs").err
+    late = cli("convert tardiness-ft06-1.3 --objective late-jobs").json
+    assert late["objective"] == "late-jobs" and late["jobs"][0]["due"] == 33
+    assert "named as lags-la21-0.5 is" in cli("convert lags-ft06").err
+
+
+def test_the_sets_are_listed_and_a_folder_wins_over_a_new_one(cli):
+    assert len(cli("instances --sets --json").json["sets"]["flexible"]) == 18
+    rows = cli("instances capacity-ft-2,kacem --json").json["instances"]
+    assert [row["jobs"] for row in rows] == [12, 20, 40, 4, 10, 10, 15]
+    Path("flexible").mkdir()
+    Path("shop.csv").rename("flexible/shop.csv")
+    assert len(cli("instances flexible --json").json["instances"]) == 1
+
+
+def test_infeasibility_is_put_down_to_the_limits_that_the_shop_has():
+    def said(**fields):
+        return no_schedule(Instance.from_jobs([[Operation("saw", 2, **fields), ("mill", 1)]]))
+
+    assert said(deadline=1) == "no schedule meets the deadlines"
+    assert said(start=0, max_wait=0) == "no schedule meets the fixed starts and the maximal waits"
+    assert said(blocking=True) == "there is no schedule"

@@ -1,9 +1,10 @@
-"""Measure `solve_many` against CP-SAT, each with one instance per core.
+"""Measure `solve_many` against CP-SAT, each with one instance per core, and `check_many`.
 
     python tests/solver/batch_rate.py --size 6 --count 1000
 
 Both go from instances in memory to optima, in warm processes. CP-SAT has a process per core, and
-the setting that is tuned for job shops, which is the quicker on these too.
+the setting that is tuned for job shops, which is the quicker on these too. `check_many` then scores
+the optimal start times, and a random sequence for each shop; `--no-peer` leaves CP-SAT out.
 """
 
 import argparse
@@ -12,6 +13,7 @@ import statistics
 import tempfile
 import time
 
+import numpy as np
 from ortools.sat.python import cp_model
 
 import jsbound
@@ -52,7 +54,23 @@ def timed(call):
     return time.perf_counter() - start, answer
 
 
-def main(size, count, workers):
+def score(shops, workers):
+    """Each form's seconds are set against those of solving, in the same round."""
+    starts = [result.starts for result in jsbound.solve_many(shops, workers=workers)]
+    jobs = np.arange(shops[0].num_jobs).repeat(shops[0].num_machines)
+    sequences = np.random.default_rng(0).permuted(np.tile(jobs, (len(shops), 1)), axis=1)
+    for form, schedules in [("start times", starts), ("sequences", sequences)]:
+        rounds = []
+        for _ in range(3):
+            solving, _ = timed(lambda: list(jsbound.solve_many(shops, workers=workers)))
+            took, verdicts = timed(lambda x=schedules: list(jsbound.check_many(shops, x)))
+            assert len(verdicts) == len(shops) and all(verdicts)
+            rounds.append((took / solving, len(shops) / took))
+        share, rate = sorted(rounds)[1]
+        print(f"check_many, {form}: {rate:,.1f} a second, in {share:.2f} of solve_many's time")
+
+
+def main(size, count, workers, no_peer):
     shops = [
         taillard(size, size, time_seed=1 + 7919 * n, machine_seed=1 + 104729 * n % 2**30)
         for n in range(1, count + 1)
@@ -63,6 +81,9 @@ def main(size, count, workers):
             results = jsbound.solve_many(shops, workers=workers, proofs=folder if certify else None)
             return timed(lambda: [result.lower_bound for result in results])
 
+    score(shops, workers)
+    if no_peer:
+        return
     optima, lists = ours(False)[1], [shop.jobs for shop in shops]
     seconds = {
         label: statistics.median(ours(certify)[0] for _ in range(3))
@@ -82,4 +103,5 @@ if __name__ == "__main__":
     parser.add_argument("--size", type=int, default=6)
     parser.add_argument("--count", type=int, default=1000)
     parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--no-peer", action="store_true")
     main(**vars(parser.parse_args()))
