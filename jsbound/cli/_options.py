@@ -17,6 +17,10 @@ InstanceArgument = Annotated[
         show_default=False,
     ),
 ]
+SET_HELP = (
+    "A set such as paper or flexible, a family such as la, a folder, or instances; separate "
+    "several by commas."
+)
 TimeLimit = Annotated[
     float,
     typer.Option(
@@ -43,6 +47,14 @@ Cluster = Annotated[
 ScheduleFile = Annotated[
     Path | None,
     typer.Option("--schedule", metavar="FILE", help="Write the schedule: .json, .csv or .tsv."),
+]
+ReportFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--report",
+        metavar="FILE",
+        help="Write a page (.html), or the Gantt chart alone (.svg, .png, .pdf).",
+    ),
 ]
 
 

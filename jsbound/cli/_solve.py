@@ -45,14 +45,7 @@ def command(
     mip: MipOptions,
     proving: ProofOptions,
     schedule: shared.ScheduleFile = None,
-    report: Annotated[
-        Path | None,
-        typer.Option(
-            "--report",
-            metavar="FILE",
-            help="Write a page (.html), or the Gantt chart alone (.svg, .png, .pdf).",
-        ),
-    ] = None,
+    report: shared.ReportFile = None,
     results: Annotated[
         Path | None,
         typer.Option(
@@ -67,7 +60,7 @@ def command(
 ) -> None:
     """Find a best schedule, and prove that none is better.
 
-    A folder or a numpy batch gets a row per instance, and --proof then names a folder.
+    A set, a folder or a numpy batch gets a row per instance, and --proof then names a folder.
     """
     if is_batch(instance):
         from jsbound.cli._batch import solve_batch
@@ -83,7 +76,7 @@ def command(
         }
         solve_batch(instance, method, results, proving, running, json, reading, unused)
     if results is not None:
-        raise InputError("--results goes with a folder or a numpy batch")
+        raise InputError("--results goes with a set, a folder or a numpy batch")
     if instance == initial == "-":
         raise InputError("the instance and --initial cannot both come from standard input")
     verify = [instance, *reading.arguments()]
