@@ -33,12 +33,14 @@ from jsbound.bnb.propagation import (
     store,
     unsigned,
 )
-from jsbound.core import NONE, Ints, JobShop, Shop
+from jsbound.core import NONE, Ints, JobShop, Shop, pooled
 from jsbound.runtime import inline
 
 # The numbers were tuned on the classic instances.
 SPACING = 0.6  # of thresholds, in mean durations: finer ones take longer to scan than they save
 MAX_LEVELS = 48  # thresholds per operation, since each node scans them
+# Where several run at once, a start must be known more closely before anything follows from it.
+_FINE_SPACING, _MOST_FINE_LEVELS = 0.1, 128
 MAX_CHOICES = 1 << 20  # keeps a huge shop's ratings, and each worker's activities, within 20 MB
 FIRST_USUAL = 1.1
 _FIRST_RATING, _FIRST_OPTION_RATING = 0.82, 0.7
@@ -88,7 +90,10 @@ def new_choices(
     """Lay thresholds over the windows that the root has within `horizon`."""
     lane = layout.duration.dtype
     half, lanes = layout.duration.size // 2, lanes_of(lane)
-    most = max(1, min(MAX_LEVELS, MAX_CHOICES // half))
+    most = MAX_LEVELS
+    if isinstance(shop, Shop) and (shop.capacity.max() > 1 or pooled(shop)):
+        spacing, most = _FINE_SPACING, _MOST_FINE_LEVELS
+    most = max(1, min(most, MAX_CHOICES // half))
     lowest, slack, highest = _ranges(shop, layout, horizon)
     steps = np.maximum(max(1, round(spacing * shop.duration.mean())), -(-slack // most))
     levels = int((-(-slack // steps)).max())

@@ -73,7 +73,7 @@ class Tables:
         self.pools: dict[int, Ints] = {}
         """In a replay: further resources, each of which stands for these machines together."""
         self.spared: set[int] = set()
-        """In a replay: the resources that only a thorough one looks at, as other rules cover them."""
+        """In a replay: the resources that other rules cover, and only a thorough one visits."""
         self.last_date = self.longest_run = 0
         """The rules' terms of `last_end`: a time to begin at, and all that may follow in a row."""
 

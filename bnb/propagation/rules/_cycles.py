@@ -17,6 +17,7 @@ from jsbound.bnb.propagation._state import (
     Layout,
     State,
 )
+from jsbound.bnb.propagation._vector import lane_count
 from jsbound.bnb.propagation.rules._gaps import (
     DIRECT,
     FIRST_USER,
@@ -29,7 +30,7 @@ from jsbound.bnb.propagation.rules._gaps import (
     line_up,
 )
 from jsbound.bnb.propagation.rules._rule import LEAVER, OPERATION
-from jsbound.bnb.propagation.rules._trains import OTHER, SINCE, UNTIL, Tracks, window_of
+from jsbound.bnb.propagation.rules._trains import Tracks, latest_start
 from jsbound.core import NONE, Ints
 from jsbound.runtime import inline, routine, signed
 
@@ -112,11 +113,12 @@ def _along_orders(gaps: Gaps, lineup: Lineup, layout: Layout, state: State, fram
 def _along_trains(tracks: Tracks, paths: Ints, layout: Layout, state: State, frame: int) -> bool:
     is_raised = False
     for train, first in enumerate(tracks.first):
-        latest = window_of(layout, state, frame, first)[1]
-        for interval in tracks.intervals[tracks.offsets[train] : tracks.offsets[train + 1]]:
-            other = tracks.first[interval[OTHER]]
-            if state.cells[other] - latest > interval[SINCE]:
-                is_raised |= _relax(paths, first, other, interval[UNTIL], frame)
+        latest, lanes = latest_start(layout, state, frame, first), lane_count(tracks.since)
+        for at in range(tracks.offsets[train] * lanes, tracks.offsets[train + 1] * lanes):
+            if tracks.since[at] <= frame:
+                other = tracks.first[tracks.others[at // lanes] + at % lanes]
+                if state.cells[other] - latest > tracks.since[at]:
+                    is_raised |= _relax(paths, first, other, signed(tracks.until[at]), frame)
     return is_raised
 
 

@@ -23,7 +23,7 @@ from jsbound.bnb.propagation._state import (
 from jsbound.bnb.propagation._users import MOST_FAMILIES, setups_on, trains_of
 from jsbound.bnb.propagation._vector import lanes_of, unsigned
 from jsbound.bnb.propagation.rules._rule import LEAVER, OPERATION, Places
-from jsbound.bnb.propagation.rules._trains import Tracks, new_tracks
+from jsbound.bnb.propagation.rules._trains import Timetable, Tracks, new_tracks
 from jsbound.core import FROM, LAG, NONE, Ints, Shop
 from jsbound.runtime import inline, signed
 
@@ -48,7 +48,7 @@ class Lineup(NamedTuple):
     new: Lanes  # four lists
     present: Indices
     paths: Ints  # for the test of cycles, by operation
-    trains: Ints
+    trains: Timetable
     is_due: Ints  # by row: whether the rule of families has yet to see it
 
 
@@ -70,7 +70,6 @@ class Gaps(NamedTuple):
         return Lineup(*lists, aligned(size, np.uint32), paths, self.tracks.new_scratch(), is_due)
 
 
-X = dict(off=False)
 _PATIENCE = 24  # times the operations
 
 
@@ -109,13 +108,13 @@ def new_gaps(shop: Shop, places: Places, weights: Sequence[Ints]) -> Gaps:
             columns[own, PAD] = setups.pads()[kind]
             columns[own, KIND_BIT] = bits = 1 << kind if has_table else 0 * kind
             row[TOURS] = put(tours[np.arange(tours.size)[:, None] | bits])[0]
-            row[IS_ENOUGH] |= X["off"] and resource not in shop.downtime_resource
+            row[IS_ENOUGH] |= resource not in shop.downtime_resource
     values = aligned(size, places.lane)
     values[:] = np.minimum(np.concatenate(parts), places.frame + 1)
     positions = aligned(int(rows[:, WIDTH].max(initial=0)), places.lane)
     positions[:] = np.arange(positions.size)
     patience = _PATIENCE * shop.size if shop.is_cyclic else 0
-    tracks = new_tracks(trains, shop.size)
+    tracks = new_tracks(trains, shop.size, places)
     return Gaps(rows, places.seats, columns, values, positions, shop.max_wait, patience, tracks)
 
 

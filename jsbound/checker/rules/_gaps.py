@@ -59,7 +59,7 @@ def new_orders(shop: Tables, horizon: int, weights: list[Ints]) -> Orders:
     single = np.flatnonzero((shop.units == 1) & (np.diff(users.start) > 0)).tolist()
     trains = new_trains(shop, [users.on(r)[:, OPERATION].tolist() for r in single])
     never_waits = (shop.max_wait[shop.arcs[:, 0]] == shop.arcs[:, 2]).all()
-    is_by_trains = trains.firsts.size > 0 and never_waits and all(fixed_operations(shop))
+    is_by_trains = trains.first.size > 0 and never_waits and all(fixed_operations(shop))
     shop.spared |= (
         {*single} - {*shop.setups, *shop.downtime[:, 0].tolist()} if is_by_trains else set()
     )

@@ -6,6 +6,7 @@ In a mirrored row, *to leave* and *to start* swap their roles, so the pair rule 
 import numpy as np
 
 from jsbound.checker._inline import inline, routine
+from jsbound.checker._machine import LANES
 from jsbound.checker._shop_windows import (
     HEAD,
     LENGTH,
@@ -35,7 +36,7 @@ from jsbound.checker.rules._gaps import (
     new_orders,
 )
 from jsbound.checker.rules._rule import Replayed, Rule
-from jsbound.checker.rules._trains import OTHER, SINCE, UNTIL, is_behind, keep_apart
+from jsbound.checker.rules._trains import Trains, keep_apart
 from jsbound.core import Ints
 
 
@@ -169,7 +170,7 @@ def _watch_for_cycles(table: Orders, w: ShopWindows, operation: int) -> bool:
 @routine
 def _has_no_cycle(table: Orders, w: ShopWindows) -> bool:
     """Without one, no longest path has as many arcs as there are operations (Bellman and Ford)."""
-    starts, trains = table.starts, table.trains
+    starts = table.starts
     for i in range(starts.size):
         starts[i] = w.low[2 * i]
     for _ in range(starts.size):
@@ -182,9 +183,7 @@ def _has_no_cycle(table: Orders, w: ShopWindows) -> bool:
                 is_raised |= _relax(starts, i, j, int(w.low[w.lengths + i]) + w.arcs[arc, 1])
                 if table.max_wait[i] != NEVER:
                     is_raised |= _relax(starts, j, i, -_longest(w, i) - table.max_wait[i])
-            for interval in trains.intervals[trains.start[i] : trains.start[i + 1]]:
-                if is_behind(w, 2 * i, 2 * interval[OTHER], interval[SINCE]):
-                    is_raised |= _relax(starts, i, interval[OTHER], interval[UNTIL])
+        is_raised |= _relax_trains(table.trains, w, starts)
         for resource in range(len(table.resources)):
             if table.resources[resource, EARLIEST] != NONE:
                 is_raised |= _relax_orders(table, w, resource)
@@ -207,6 +206,18 @@ def _relax_orders(table: Orders, w: ShopWindows, resource: int) -> bool:
                 if has_direct and _are_neighbours(table, w, users, entries, a, b):
                     gap = max(gap, table.lists[entries[a, DIRECT_TO] + b])
                 is_raised |= _relax(table.starts, leaver, users[b, OPERATION], stay + gap)
+    return is_raised
+
+
+@inline
+def _relax_trains(trains: Trains, w: ShopWindows, starts: Ints) -> bool:
+    is_raised = False
+    for train, first in enumerate(trains.first):
+        for at in range(trains.start[train] * LANES, trains.start[train + 1] * LANES):
+            if trains.since[at] <= w.frame:
+                other = trains.first[trains.others[at // LANES] + at % LANES]
+                if int(w.low[2 * other]) - (w.frame - w.low[2 * first + 1]) > trains.since[at]:
+                    is_raised |= _relax(starts, first, other, trains.until[at])
     return is_raised
 
 
