@@ -1,11 +1,13 @@
 """The families by name, the pools of Applegate and Cook (1991), and how a user mixes them."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from functools import cache
+from typing import TypeAlias, cast
 
 from jsbound.core import InputError
+from jsbound.cuts._importing import imported
 from jsbound.cuts.families import (
     MAX_SIZE,
     Basic,
@@ -32,7 +34,7 @@ _PROPAGATION = "windows-cuts3"  # the pool of tightened heads and tails, with no
 _DIRECTIONS = {"": (False, True), ":forward": (False,), ":reverse": (True,)}
 # A hyphen subtracts, unless it is part of a family's name.
 _WORD = "|".join([*(name for name in _NAMED if "-" in name), r"[^-+,:]*?"])
-_TERM = re.compile(rf"([-+,])\s*({_WORD})\s*(:[^-+,]*?)?\s*(?=[-+,]|\Z)")
+_TERM = re.compile(rf"([-+,])\s*({_WORD})\s*(:[^-+,]*?)?\s*(?=[-+,]|\Z)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -92,6 +94,8 @@ class Pool:
 def pool_of(wanted: PoolLike | Pool, other_names: Sequence[str] = ()) -> Pool:
     """Read pools and families from left to right: `+` or `,` adds one, and `-` takes one away.
 
+    MODULE:NAME is a user's family, which goes by its own name from then on.
+
     `other_names` are what else the caller takes in place of a pool, for the error message.
     """
     if isinstance(wanted, Pool):
@@ -100,22 +104,20 @@ def pool_of(wanted: PoolLike | Pool, other_names: Sequence[str] = ()) -> Pool:
     families: dict[str, Family] = {}
     directions: set[tuple[str, bool]] = set()
     terms: list[str] = []
+    load = cache(imported)  # so that two terms mean one object
     for part in [wanted] if single else wanted:  # type: ignore[union-attr]
-        if not isinstance(part, str):
-            name = _own_name(part, families)
-            families[name] = part  # type: ignore[assignment]
-            directions |= {(name, False), (name, True)}
-            terms.append(f"+{name}")
-            continue
-        for sign, name, suffix in _terms(part, other_names):
-            named = {(f.name, side) for f in _NAMED[name] for side in _DIRECTIONS[suffix]}
+        found = _terms(part, other_names, load) if isinstance(part, str) else [("+", part, "")]
+        for sign, meant, suffix in found:
+            name = meant if isinstance(meant, str) else _own_name(meant, families)
+            members = _NAMED[name] if isinstance(meant, str) else (cast(Family, meant),)
+            named = {(family.name, side) for family in members for side in _DIRECTIONS[suffix]}
             if sign == "-" and not named & directions:
                 raise InputError(f"the pool has no cut family of {name + suffix!r} to take away")
             changed = directions - named if sign == "-" else directions | named
             if changed != directions or sign + name + suffix not in terms:
                 terms.append(sign + name + suffix)
             directions = changed
-            families |= {family.name: family for family in _NAMED[name]}
+            families |= {family.name: family for family in members}
     if not terms:
         raise InputError("the pool is empty; name at least one cut family, or 'none'")
     kept = {name for name, _ in directions}
@@ -127,28 +129,37 @@ def pool_of(wanted: PoolLike | Pool, other_names: Sequence[str] = ()) -> Pool:
     )
 
 
-def _terms(text: str, other_names: Sequence[str]) -> Iterator[tuple[str, str, str]]:
-    """The sign, the name and the direction of each term."""
-    text = text.strip().lower()
-    for sign, name, suffix in _TERM.findall(text if text.startswith(("-", "+")) else f"+{text}"):
-        if name not in _NAMED:
-            within = "" if name == text else f" in {text!r}"
+def _terms(
+    text: str, other_names: Sequence[str], load: Callable[[str, str], object]
+) -> Iterator[tuple[str, object, str]]:
+    """The sign of each term, one of our names or a user's family, and the direction."""
+    text = text.strip()
+    for sign, word, rest in _TERM.findall(text if text.startswith(("-", "+")) else f"+{text}"):
+        name, suffix = word.lower(), rest.lower()
+        meant: object = name
+        if name not in _NAMED and suffix not in _DIRECTIONS:
+            attribute, colon, direction = rest[1:].partition(":")
+            meant, suffix = load(word, attribute), colon + direction.lower()
+            _own_name(meant, {})
+        elif name not in _NAMED:
+            within = "" if word == text else f" in {text!r}"
             kinds = "method, pool" if other_names else "pool"
             raise InputError(
-                f"there is no {kinds} or cut family {name!r}{within}; "
-                f"choose from {', '.join((*other_names, *_LISTED))}, or clique2 to clique{MAX_SIZE}"
+                f"there is no {kinds} or cut family {word!r}{within}; choose from "
+                f"{', '.join((*other_names, *_LISTED))}, or clique2 to clique{MAX_SIZE}, or give "
+                "your own as MODULE:NAME"
             )
         if suffix not in _DIRECTIONS:
             raise InputError(f"a cut family has no direction {suffix!r}; use :forward or :reverse")
-        yield sign.replace(",", "+"), name, suffix
+        yield sign.replace(",", "+"), meant, suffix
 
 
-def _own_name(family: object, taken: Iterable[str]) -> str:
+def _own_name(family: object, taken: Mapping[str, object]) -> str:
     name = getattr(family, "name", None)
     if isinstance(family, type):
         raise InputError(f"the cut family {family.__name__} is a class; pass {family.__name__}()")
     if not (isinstance(name, str) and name and callable(getattr(family, "separate", None))):
         raise InputError(f"{family!r} is no cut family: it needs a `name` and a method `separate`")
-    if name in _RESERVED or name in taken:
+    if name in _RESERVED or taken.get(name, family) is not family:
         raise InputError(f"the name {name!r} is taken; give the cut family another")
     return name

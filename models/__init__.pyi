@@ -13,6 +13,7 @@ from ._highs import (
     Status as Status,
     option_texts as option_texts,
 )
+from ._hooks import hooks as hooks
 from ._outside import SolverFailure as SolverFailure, Stopped as Stopped, poll as poll
 from ._schedules import (
     exact_starts as exact_starts,
@@ -23,3 +24,4 @@ from ._schedules import (
     options_from as options_from,
     starts_in_order as starts_in_order,
 )
+from ._solutions import schedule_of as schedule_of

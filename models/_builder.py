@@ -11,13 +11,23 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from jsbound.core import NO_DATE, SHOP_FEATURES, Instance, Plan, cost_of, ends_of, shop_of
+from jsbound.core import NO_DATE, SHOP_FEATURES, Instance, Plan, Shop, cost_of, ends_of, shop_of
 from jsbound.core.features import Sum
 from jsbound.models._outside import poll
 from jsbound.models._resources import Clause, Conflict, Label, Pause, Resources, Span
 from jsbound.models._schedules import latest_ends
 from jsbound.models._sums import SumRows
 from jsbound.runtime import Stop
+
+
+def labels_of(shop: Shop) -> list[Label]:
+    """Each operation's job, and its position in that."""
+    positions = np.arange(shop.size) - shop.job_offsets[shop.job]
+    return list(zip(shop.job.tolist(), positions.tolist(), strict=True))
+
+
+def value_name(instance: Instance) -> str:
+    return instance.objective.replace("-", "_")
 
 
 class Formulation:
@@ -31,8 +41,7 @@ class Formulation:
         self.unit, self.cost_unit = unit, cost_unit or unit
         objective = shop.objective
         self._sum = SumRows(shop, objective, unit) if isinstance(objective, Sum) else None
-        positions = np.arange(shop.job.size) - shop.job_offsets[shop.job]
-        self._labels: list[Label] = list(zip(shop.job.tolist(), positions.tolist(), strict=True))
+        self._labels = labels_of(shop)
         self._latest = [shop.last_end] * shop.job.size
 
         # The name goes into comments of LP and MPS files, where only plain characters are safe.
@@ -44,7 +53,7 @@ class Formulation:
             domain=pyo.Reals if objective.may_be_negative else pyo.NonNegativeReals
         )
         """The variable that has the objective's name."""
-        model.add_component(instance.objective.replace("-", "_"), self.value)
+        model.add_component(value_name(instance), self.value)
         model.objective = pyo.Objective(expr=self.value)
         self.choices: dict[int, Any] = {}
         """For each option of an operation that has several, the variable that is 1 if it runs."""

@@ -8,6 +8,7 @@ from typing import Any
 from jsbound.core import InputError, Instance, Time, exact_time, shop_of
 from jsbound.models._builder import Formulation
 from jsbound.models._conflicts import require_size
+from jsbound.models._hooks import hooks
 from jsbound.models._schedules import greedy_horizon
 from jsbound.runtime import Stop
 
@@ -24,31 +25,55 @@ _PAIR_LIMITS = {
 }
 
 
-def disjunctive_model(instance: Instance, *, horizon: Time | float | None = None) -> Any:
+def disjunctive_model(
+    instance: Instance,
+    *,
+    horizon: Time | float | None = None,
+    cuts: Any = None,
+    time_limit: float = 60,
+) -> Any:
     """Applegate and Cook's (1) to (5), with a `pyomo.gdp` disjunction for each pair on a machine.
 
     Its variables are `start[job, position]` and one with the objective's name, in the user's units,
     and the binary `runs_on[job, position, machine]` where there is a choice. Its disjunctions are
     `either[job, position, other_job, other_position]`. It admits the schedules whose value is at
     most `horizon`, by default that of a greedy schedule.
+
+    `cuts` is a pool, for a job shop. The cuts that give its bound, or its best within `time_limit`
+    seconds, become the constraints `cuts`.
     """
     import pyomo.environ  # noqa: F401  (it registers the writers and transformations)
 
     formulation = bounded_formulation(instance, horizon)
     formulation.add_disjunctions()
-    return formulation.model
+    return _with_cuts(instance, formulation, cuts, time_limit)
 
 
-def big_m_model(instance: Instance, *, horizon: Time | float | None = None) -> Any:
+def big_m_model(
+    instance: Instance,
+    *,
+    horizon: Time | float | None = None,
+    cuts: Any = None,
+    time_limit: float = 60,
+) -> Any:
     """Their mixed-integer formulation (6), with the smallest valid M for each ordered pair.
 
-    It has the variables and the horizon of `disjunctive_model`, and the binary
+    It has the variables, the horizon and the cuts of `disjunctive_model`, and the binary
     `before[job, position, other_job, other_position]`.
     """
     import pyomo.environ  # noqa: F401
 
     formulation = bounded_formulation(instance, horizon)
     formulation.add_machines("big-m", Stop(math.inf))
+    return _with_cuts(instance, formulation, cuts, time_limit)
+
+
+def _with_cuts(instance: Instance, formulation: Formulation, cuts: Any, time_limit: float) -> Any:
+    stop = Stop(time_limit)
+    if cuts is not None:
+        hooks["add_pool"](instance, formulation, cuts, stop)
+    if stop.interrupted:
+        raise KeyboardInterrupt  # a model cannot say that it lacks some of its cuts
     return formulation.model
 
 

@@ -215,7 +215,8 @@ class Resources:
     def _gap_on(self, resource: int, i: int, j: int) -> Gap:
         leaving, (least, further, most) = self._leaving(i, resource), self._setup(i, j, resource)
         if leaving.start is self._spans[j].start:
-            # It leaves as j begins, so the row would have no variable. This one is as true or false.
+            # It leaves as j begins, so the row would have no variable. Their job's order allows
+            # just one of these two rows, which stand for true and false.
             before, after = (j, i) if most else (i, j)
             return self._gap(self._spans[before], self._spans[after])
         length, latest = leaving.length + least + further, leaving.latest + most

@@ -35,7 +35,8 @@ def command(
             "--pools",
             metavar="POOL,...",
             help="none, cuts1, cuts2, cuts3, windows, or a mix such as basic+half, cuts3-half or "
-            "basic:forward.  [default: cuts1,cuts2,cuts3]",
+            "basic:forward. cuts1+MODULE:NAME adds a family of your own.  "
+            "[default: cuts1,cuts2,cuts3]",
         ),
     ] = None,
     ablate: Annotated[
@@ -55,7 +56,9 @@ def command(
         typer.Option(
             "--report",
             metavar="FILE",
-            help="Write tables (.csv, .md, .tex) or a plot (.png, .svg, .pdf). Repeatable.",
+            help="Write tables (.csv, .md, .tex) or a plot (.png, .svg, .pdf). "
+            "FILE.overview.tex has that table alone, as with details, ablation, stages and "
+            "solvers. Repeatable.",
         ),
     ] = None,
     proofs: Annotated[

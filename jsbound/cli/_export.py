@@ -55,13 +55,13 @@ def command(
         done = export_model(
             problem,
             file,
-            formulation="big-m" if formulation is None else formulation,
+            formulation=formulation,
             cuts=cuts,
             horizon=limit,
             time_limit=time_limit,
             progress=progress,
         )
-    facts = {"instance": problem.name, "file": str(file), **done._asdict()}
+    facts = {"instance": problem.name, "file": str(file), **vars(done)}
     line = (
         f"{file}: {counted(done.variables, 'variable')}, {counted(done.constraints, 'constraint')} "
         f"({counted(done.cuts, 'cut')} among them), horizon {number_text(done.horizon)}"

@@ -1,13 +1,15 @@
 """The comparison of cut pools as text, CSV, Markdown, LaTeX or a plot."""
 
+from collections.abc import Callable
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from jsbound.core import InputError, Time
 from jsbound.formats import table_text
 from jsbound.report._columns import markdown_table, padded, text_table
-from jsbound.report._cuts_tables import CUT_COUNTS, SOLVERS, WORDS, tables_of
+from jsbound.report._cuts_tables import CUT_COUNTS, SOLVERS, TABLES, WORDS, Table, tables_of
 from jsbound.runtime import PathLike, write_atomically
 
 if TYPE_CHECKING:
@@ -18,7 +20,7 @@ PLOTS = (".png", ".svg", ".pdf")
 
 def cuts_format(path: PathLike) -> str:
     suffix = Path(path).suffix.lower()
-    if suffix not in (known := [*_WRITERS, *PLOTS]):
+    if suffix not in (known := [".csv", *_TABLE_WRITERS, *PLOTS]):
         raise InputError(f"cannot tell the format of {path}: end its name in {', '.join(known)}")
     return suffix
 
@@ -31,15 +33,25 @@ def write_cuts_report(comparison: "CutComparison", path: PathLike) -> None:
 
             plot_comparison(comparison, stream, suffix[1:])
         else:
-            stream.write(_WRITERS[suffix](comparison).encode(errors="backslashreplace"))
+            text = _csv(comparison) if suffix == ".csv" else _tables_text(comparison, Path(path))
+            stream.write(text.encode(errors="backslashreplace"))
+
+
+def _tables_text(comparison: "CutComparison", path: Path) -> str:
+    """All of them, or for a file such as study.overview.tex, that one alone."""
+    tables, wanted = tables_of(comparison), Path(path.stem).suffix[1:].lower()
+    if wanted in TABLES:
+        if wanted not in tables:
+            raise InputError(
+                f"cannot write {path}: this comparison has no table {wanted!r}, only "
+                f"{', '.join(tables)}"
+            )
+        tables = {wanted: tables[wanted]}
+    return "\n".join(map(_TABLE_WRITERS[path.suffix.lower()], tables.values()))
 
 
 def as_text(comparison: "CutComparison") -> str:
-    return "\n\n".join(text_table(table, WORDS) for table in tables_of(comparison))
-
-
-def _markdown(comparison: "CutComparison") -> str:
-    return "\n".join(markdown_table(table, WORDS) for table in tables_of(comparison))
+    return "\n\n".join(text_table(table, WORDS) for table in tables_of(comparison).values())
 
 
 _LATEX = str.maketrans(
@@ -56,18 +68,15 @@ _LATEX = str.maketrans(
 )
 
 
-def _latex(comparison: "CutComparison") -> str:
-    blocks = []
-    for table in tables_of(comparison):
-        kinds = ["l" if title in WORDS else "r" for title in table[0]]
-        if table[0][-1] == CUT_COUNTS:
-            kinds[-1] = r"p{0.3\linewidth}"
-        rows = padded(table, WORDS, lambda text: text.translate(_LATEX))
-        titles, *lines = (" & ".join(row) + r" \\" for row in rows)
-        begin = rf"\begin{{tabular}}{{{''.join(kinds)}}}"
-        rule = r"\hline"
-        blocks.append("\n".join((begin, rule, titles, rule, *lines, rule, r"\end{tabular}", "")))
-    return "\n".join(blocks)
+def _latex(table: Table) -> str:
+    """A bare tabular, which needs no package."""
+    kinds = ["l" if title in WORDS else "r" for title in table[0]]
+    if table[0][-1] == CUT_COUNTS:
+        kinds[-1] = r"p{0.3\linewidth}"
+    rows = padded(table, WORDS, lambda text: text.translate(_LATEX))
+    titles, *lines = (" & ".join(row) + r" \\" for row in rows)
+    begin, rule = rf"\begin{{tabular}}{{{''.join(kinds)}}}", r"\hline"
+    return "\n".join((begin, rule, titles, rule, *lines, rule, r"\end{tabular}", ""))
 
 
 def _csv(comparison: "CutComparison") -> str:
@@ -106,4 +115,7 @@ _CSV_FIELDS = (
     *("instance", "method", "lower_bound", "lp_value", "gap_closed", "makespan", "optimal"),
     *("certified", "finished", "seconds", "rounds"),
 )
-_WRITERS = {".csv": _csv, ".md": _markdown, ".tex": _latex}
+_TABLE_WRITERS: dict[str, Callable[[Table], str]] = {
+    ".md": partial(markdown_table, words=WORDS),
+    ".tex": _latex,
+}

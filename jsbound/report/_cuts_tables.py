@@ -15,6 +15,7 @@ Entries: TypeAlias = Sequence["CutEntry"]
 Table: TypeAlias = list[list[str]]
 """The first row has the titles."""
 
+TABLES = ("details", "overview", "ablation", "stages", "solvers")
 SOLVERS = {"mip": "HiGHS", "branch_and_cut": "branch and cut"}
 """An entry's attribute, and the solver's name for a reader."""
 CUT_COUNTS = "cuts: binding/added"
@@ -22,12 +23,13 @@ WORDS = {"instance", "method", "pool", "family", "solver", "certified", CUT_COUN
 """The titles of the columns that are set left."""
 
 
-def tables_of(comparison: "CutComparison") -> list[Table]:
+def tables_of(comparison: "CutComparison") -> dict[str, Table]:
+    """Those that have rows, by the names of TABLES."""
     entries = comparison.entries
     # An ablation has too many pools to stand side by side.
-    overview = _ablation(comparison) if comparison.ablations else _side_by_side(entries)
-    tables = [_details(entries), overview, _stages(entries), _solvers(entries)]
-    return [table for table in tables if len(table) > 1]
+    overview = [] if comparison.ablations else _side_by_side(entries)
+    tables = _details(entries), overview, _ablation(comparison), _stages(entries), _solvers(entries)
+    return {name: table for name, table in zip(TABLES, tables, strict=True) if len(table) > 1}
 
 
 def by_instance(entries: Entries) -> list[list["CutEntry"]]:

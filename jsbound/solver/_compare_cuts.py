@@ -17,9 +17,10 @@ from jsbound.runtime import PathLike, cannot_write, require_path
 from jsbound.solver._arguments import require_instance, whole_seed
 from jsbound.solver._check import check
 from jsbound.solver._compare_solvers import Solvers, SolverSummary, summary_of
-from jsbound.solver._linear import run_pool
+from jsbound.solver._linear import certify_claim, run_pool
 from jsbound.solver._lower_bound import lower_bound
 from jsbound.solver._mip import Mip
+from jsbound.solver._rehearsal import rehearse
 from jsbound.solver._run import Run
 from jsbound.solver._solve import solve
 
@@ -104,11 +105,11 @@ def compare_cuts(
 ) -> CutComparison:
     """Compute, certify and check each pool's bound for each instance.
 
-    A pool is a name, names joined by `+` and `-`, or a list of names and families. The default
-    pools are cuts1, cuts2 and cuts3. With `ablate`, each pool (by default cuts3) is followed by
-    each of its families alone and each left out. With `mip` or `branch_and_cut`, that method of
-    `solve` runs with each pool, once for each of `seeds` seeds from `seed` on; `formulation`,
-    `warm_start` and `highs_options` are as there.
+    A pool is a name, names joined by `+` and `-`, or a list of names and families; MODULE:NAME
+    names a family of your own. The default pools are cuts1, cuts2 and cuts3. With `ablate`, each
+    pool (by default cuts3) is followed by each of its families alone and each left out. With `mip`
+    or `branch_and_cut`, that method of `solve` runs with each pool, once for each of `seeds` seeds
+    from `seed` on; `formulation`, `warm_start` and `highs_options` are as there.
 
     `time_limit` is for each bound and each run, and for the `solve` that finds each optimum. The
     certificates are kept in the folder `proofs`, if given. On Ctrl-C, return the entries so far.
@@ -145,6 +146,8 @@ def compare_cuts(
         table = _Table(time_limit, workers, seed, solvers, folder, progress)
         interrupted = False
         try:
+            with tempfile.TemporaryDirectory() as aside:
+                rehearse(BASELINES, chosen, solvers, Path(aside, "proof"))
             for instance in problems:
                 table.add(instance, chosen)
         except KeyboardInterrupt:
@@ -178,7 +181,19 @@ def _pools(wanted: str | Iterable[PoolLike], ablate: bool) -> tuple[list[Pool], 
                 )
                 for family, one, others in zip(pool.families, alone, without, strict=True)
             ]
-    return list({pool.name: pool for pool in pools}.values()), ablations
+    named: dict[str, Pool] = {}
+    for pool in pools:
+        if _makeup(named.setdefault(pool.name, pool)) != _makeup(pool):
+            raise InputError(
+                f"two different pools have the name {pool.name!r}; give each family its own name"
+            )
+    return list(named.values()), ablations
+
+
+def _makeup(pool: Pool) -> list[tuple[type, str]]:
+    """Two objects of a user's class are one family if their attributes read the same."""
+    own = [family for family in pool.families if family.name in pool.own_families]
+    return [(type(family), repr(getattr(family, "__dict__", None))) for family in own]
 
 
 @dataclass
@@ -210,14 +225,19 @@ class _Table:
         for method in methods:
             name = method if isinstance(method, str) else method.name
             path = self._new_path(f"{instance.name}-{name}")
-            result, tally = self._bound(best, method, path, f"{instance.name}, {name}")
-            self.write_error = self.write_error or result.write_error
+            label = f"{instance.name}, {name}"
+            audit = _audit(method, best) if isinstance(method, Pool) else None
+            result, tally = self._bound(instance, audit or name, path, label)
             floor = result.lower_bound if floor is None else floor
             self.entries.append(_entry(name, result, tally, floor, best))
             self._amend(finished=not result.interrupted and result.seconds < self.time_limit)
-            if result.interrupted:
+            proved = result
+            if audit and not (audit.pool.certifiable or result.certified or result.interrupted):
+                proved = self._prove_again(result, audit, path, f"{label}, certificate")
+            self.write_error = self.write_error or proved.write_error
+            if proved.interrupted:
                 raise KeyboardInterrupt
-            if result.certified:
+            if proved.certified:
                 verdict = check(instance, path, workers=self.workers)
                 self._amend(
                     certified=verdict.verified and verdict.lower_bound == result.lower_bound
@@ -240,9 +260,9 @@ class _Table:
                 self._amend(**{name: summary_of(runs)})
 
     def _bound(
-        self, best: Result, method: str | Pool, path: Path, label: str
+        self, instance: Instance, method: str | Audit, path: Path, label: str
     ) -> tuple[Result, Tally]:
-        instance, progress = best.instance, partial(self._announce, label)
+        progress = partial(self._announce, label)
         if isinstance(method, str):
             result = lower_bound(
                 instance,
@@ -255,9 +275,16 @@ class _Table:
             )
             return result, Tally()
         with Run(instance, self.time_limit, self.workers, self.seed, path, progress) as run:
-            ledger = Ledger(run.board, method, run.proof.add_linear, _audit(method, best))
+            ledger = Ledger(run.board, method.pool, run.proof.add_linear, method)
             run.alone(run.first_bound if run.is_trivial else partial(run_pool, ledger))
             return run.result(), ledger.tally
+
+    def _prove_again(self, claimed: Result, audit: Audit, path: Path, label: str) -> Result:
+        """In a run of its own, so that the entry's seconds are the pool's alone."""
+        instance, progress = claimed.instance, partial(self._announce, label)
+        bound = int((claimed.lower_bound or 0) * instance._ticks_per_unit)
+        with Run(instance, self.time_limit, self.workers, self.seed, path, progress) as run:
+            return certify_claim(run, audit, bound)
 
     def _announce(self, label: str, progress: Progress) -> None:
         if self.progress:

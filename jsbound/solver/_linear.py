@@ -1,29 +1,50 @@
 """A cut pool's bound, as a method of `lower_bound`."""
 
 import contextlib
-from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 
 from jsbound.board import Board
-from jsbound.cuts import Ledger, PoolLike, pool_bound, pool_of, require_lp_size, windows_bound
+from jsbound.core import Result
+from jsbound.cuts import Audit, Ledger, Pool, pool_bound, require_lp_size, windows_bound
 from jsbound.models import Stopped
-from jsbound.proof import Proof
-from jsbound.solver._arguments import whole_seed
+from jsbound.solver._certify import claim_and_certify
+from jsbound.solver._run import Run
 from jsbound.solver._warm_up import inform
 
 
-def linear_bound(
-    pool: PoolLike, other_methods: Sequence[str], seed: int
-) -> Callable[[Board, Proof], None]:
-    """The method that posts the pool's bound, with a proof if the checker knows its families."""
-    chosen = pool_of(pool, other_methods)
+def linear_bound(run: Run, pool: Pool) -> Result:
+    """The checker does not know a user's families, so the search proves their bound again."""
+    require_lp_size(run.board.instance, pool)
+    if pool.certifiable:
+        run.alone(partial(run_pool, Ledger(run.board, pool, run.proof.add_linear)))
+        return run.result()
+    audit = Audit(run.board.instance, pool)
 
-    def post(board: Board, proof: Proof) -> None:
-        require_lp_size(board.instance, chosen)
-        ledger = Ledger(board, chosen, proof.add_linear)
-        inform(ledger.audit, board, whole_seed(seed))
-        run_pool(ledger)
+    def claim(board: Board) -> None:
+        inform(audit, board, run.seed)
+        run_pool(Ledger(board, pool, audit=audit))
 
-    return post
+    with audit:
+        _begin_certificate(run, audit)
+        return claim_and_certify(
+            run, lambda board: board.stop.run([partial(claim, board)]), pool.own_cuts
+        )
+
+
+def certify_claim(run: Run, audit: Audit, bound: int) -> Result:
+    """Have the search prove a bound that the audit's pool gave in another run."""
+    with audit:
+        _begin_certificate(run, audit)
+        run.search([], bound, climb=True)
+    return run.result()
+
+
+def _begin_certificate(run: Run, audit: Audit) -> None:
+    """With the longest job, since the preemptive bound may exceed the pool's and hide it."""
+    audit.watch(run.board)  # a schedule of the search may show up a cut
+    no_cuts = replace(audit.pool.emptied(), name=audit.pool.name)
+    Ledger(run.board, no_cuts, run.proof.add_linear).post_longest_job()
 
 
 def run_pool(ledger: Ledger) -> None:

@@ -35,9 +35,9 @@ def lower_bound(
     """Prove a lower bound. At the time limit or on Ctrl-C, return the best proved so far.
 
     `method` is "search", "shaving", "one-machine", "preemptive", "cuts1", "cuts2", "cuts3",
-    "windows", or a mix of cut families. With `target`, the search proves that no schedule is
-    shorter than that, or returns one that is. Otherwise the result has a schedule only if the
-    search reached the optimum. `proof`, `resume` and `cluster` are as for `solve`.
+    "windows", or a mix of cut families, your own too. With `target`, the search proves that no
+    schedule is shorter than that, or returns one that is. Otherwise the result has a schedule only
+    if the search reached the optimum. `proof`, `resume` and `cluster` are as for `solve`.
 
     A shop with features takes "search" and "preemptive". Bound and target are of its objective.
     """
@@ -52,7 +52,7 @@ def lower_bound(
         from jsbound.cuts import pool_of
         from jsbound.solver._linear import linear_bound
 
-        by_cuts = linear_bound(method, _METHODS, seed)
+        pool = pool_of(method, _METHODS)
     with Run(
         instance, time_limit, workers, seed, proof, progress, resume=resume, cluster=cluster
     ) as run:
@@ -67,8 +67,7 @@ def lower_bound(
             run.alone(run.first_bound)
             return claim_and_certify(run, _one_machine)
         else:
-            run.alone(partial(by_cuts, board, run.proof))
-            return replace(run.result(), rests_on=pool_of(method).own_cuts)
+            return linear_bound(run, pool)
         return run.result()
 
 

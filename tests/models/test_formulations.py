@@ -5,8 +5,8 @@ import pytest
 from real_shops import best_value, tiny_shop
 from truth import makespan_of, optimum, tiny_jobs
 
-from jsbound import InputError, Instance, Job, Operation
-from jsbound.models import big_m_model, disjunctive_model
+from jsbound import InputError, Instance, Job, Operation, check, load
+from jsbound.models import big_m_model, disjunctive_model, schedule_of
 
 SEEDS = [seed for seed in range(16) if max(p for job in tiny_jobs(seed) for _, p in job) < 100]
 
@@ -81,3 +81,40 @@ def test_a_bad_horizon_is_refused(horizon):
 def test_an_instance_too_large_to_model_is_refused():
     with pytest.raises(InputError, match="too large"):
         disjunctive_model(Instance.from_jobs([[(0, 1)]] * 2000))
+
+
+@pytest.mark.parametrize("build", [big_m_model, disjunctive_model])
+def test_with_cuts_the_relaxation_has_the_pools_value(build):
+    model = build(load("abz6"), cuts="cuts1")
+    if build is disjunctive_model:
+        pyo.TransformationFactory("gdp.bigm").apply_to(model)
+    pyo.TransformationFactory("core.relax_integer_vars").apply_to(model)
+    assert 834 < solved(model) <= 835  # Table I of Applegate and Cook (1991)
+    with pytest.raises(InputError, match="the cut pool 'cuts1' does not handle release dates"):
+        build(Instance.from_jobs([Job([(0, 1)], release=2)]), cuts="cuts1")
+
+
+def test_a_solved_model_goes_back_into_check_as_it_stands():
+    drill = Operation(options=[("old", 2.5), ("new", 1)])
+    instance = Instance.from_jobs([[drill, ("saw", 2)], [("saw", 1)]])
+    model = big_m_model(instance, horizon=20)
+    model.runs_on[0, 0, instance.machine_names.index("old")].fix(1)
+    model.start[1, 0].fix(0)
+    model.late = pyo.Constraint(expr=3 * model.start[0, 0] >= 1)
+    with pytest.raises(InputError, match="holds no solution"):
+        schedule_of(instance, model)
+    solved(model)
+    assert schedule_of(instance, model)["starts"][1] == [0]
+    assert float(check(instance, model).makespan) == pytest.approx(4.5 + 1 / 3, abs=1e-4)
+    model.start[0, 0].value, model.start[0, 1].value = 1.0004, 3.4996
+    assert check(instance, model).makespan == 5.5
+    model.start[0, 1].value = 3
+    assert "ends at 3.5" in check(instance, model).reason
+    with pytest.raises(InputError, match="no model of ft06"):
+        schedule_of(load("ft06"), model)
+
+
+def test_an_operation_that_is_in_no_row_starts_as_early_as_it_may():
+    instance = Instance.from_jobs([Job([(0, 1)], due=5), Job([(1, 1)], release=3)])
+    solved(model := big_m_model(instance))
+    assert schedule_of(instance, model)["starts"] == [[0], [3]]

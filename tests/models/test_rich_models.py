@@ -98,7 +98,7 @@ def test_a_schedule_is_a_point_of_the_model(formulation):
             built.bound(board.upper_bound)
             built.add_machines(formulation, Stop(60))
             for variable, value in built.point(board.plan):
-                variable.fix(round(value))
+                variable.fix(float(value))
             outcome = pyo.SolverFactory("highs").solve(built.model, load_solutions=False)
             assert pyo.check_optimal_termination(outcome)
 
@@ -126,7 +126,7 @@ def test_the_peer_has_one_start_for_a_job_that_may_not_wait():
 
 def test_a_model_that_would_be_too_large_is_refused():
     jobs = [[Operation(0, 1, family="a")]] * 1500
-    with pytest.raises(InputError, match="1,124,250 pairs .* with set-ups"):
+    with pytest.raises(InputError, match=r"1,124,250 pairs .* with set-ups"):
         require_cp_sat(Instance.from_jobs(jobs, setups={0: {"a": {"a": 1}}}))
     with pytest.raises(InputError, match="for each of its units"):
         big_m_model(Instance.from_jobs(jobs[:500], capacity={0: 5}))

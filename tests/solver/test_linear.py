@@ -14,6 +14,7 @@ from jsbound.checker._linear import refute_linear
 from jsbound.cuts import Cut
 from jsbound.cuts._pool_bound import Ledger
 from jsbound.cuts._pools import pool_of
+from jsbound.cuts._relaxation import Relaxation
 from jsbound.runtime._stop import Stop
 from jsbound.solver._linear import run_pool
 
@@ -120,12 +121,41 @@ class Load:
             yield Cut(starts=dict.fromkeys(machine.operations, third), at_least=waits * third)
 
 
-def test_a_users_family_raises_the_bound_but_is_not_certified(tmp_path):
+def test_a_users_family_raises_the_bound_on_its_own_word():
     family, instance = Load(), Instance.from_jobs([[(0, 5)]] * 4)
-    result = lower_bound(instance, method=[family], proof=tmp_path / "p")
+    result = lower_bound(instance, method=[family])
     assert (result.lower_bound, result.certified) == (20, False)
+    assert result.rests_on == "the cuts of 'load'"
     assert family.sides == {False, True}
-    assert not (tmp_path / "p").exists()
+
+
+def test_the_search_certifies_just_the_bound_of_a_users_family(tmp_path):
+    halves = Instance.from_jobs([[(m, p / 2) for m, p in job] for job in random_jobs(3, 5, 4)])
+    for instance in load("la01"), halves:  # the preemptive bound of la01 is its optimum
+        claimed = lower_bound(instance, method=[Load()]).lower_bound
+        assert checked_bound(instance, [Load()], tmp_path) == claimed
+    assert lower_bound(load("la01"), method=[Load()]).lower_bound < 666
+    result = lower_bound(load("ft10"), method=[Load()], time_limit=0, proof=tmp_path / "p")
+    assert (result.lower_bound, result.certified, result.rests_on) == (655, True, None)
+
+
+def test_two_families_of_one_name_are_not_taken_for_one():
+    other = Load()
+    other.sides = {"something else"}
+    with pytest.raises(InputError, match="two different pools have the name 'load'"):
+        compare_cuts(load("ft06"), [Load(), other])
+
+
+def test_start_up_is_paid_on_another_shop_and_without_a_users_family(monkeypatch):
+    seen, rounds = [], Relaxation.rounds
+
+    def spy(relaxation, **options):
+        seen.append((relaxation.shop.duration.size, {f.name for f in relaxation._pool.families}))
+        return rounds(relaxation, **options)
+
+    monkeypatch.setattr(Relaxation, "rounds", spy)
+    compare_cuts(load("ft06"), ["basic", ["half", Load()]], workers=1)
+    assert seen == [(10, {"basic", "half"}), (36, {"basic"}), (36, {"half", "load"})]
 
 
 @pytest.mark.parametrize(
@@ -172,12 +202,12 @@ def test_the_comparison_has_checked_entries_and_the_true_optimum(tmp_path):
         instances, ["cuts1", ["basic", Load()]], workers=1, proofs=tmp_path
     ).entries
     assert [e.method for e in entries[:4]] == ["preemptive", "one-machine", "cuts1", "basic+load"]
-    assert [e.certified for e in entries[:8]] == [True, True, True, False] * 2
+    assert all(e.certified for e in entries)
     assert [e.makespan for e in entries[::4]] == [55, optimum(jobs), 0]
     assert entries[2].gap_closed == (entries[2].lower_bound - 52) / 3
     assert 0 < entries[2].binding["basic"] <= entries[2].added["basic"]
     assert check(instances[0], tmp_path / "ft06-cuts1.proof").verified
-    assert len(list(tmp_path.iterdir())) == 10
+    assert len(list(tmp_path.iterdir())) == 12
 
 
 def test_ctrl_c_keeps_the_entries_so_far(monkeypatch):
