@@ -134,10 +134,10 @@ class Model:
         return holds
 
     def _add_load(self, users: Users, capacity: int) -> None:
-        """Optional intervals say nothing until they are chosen, so the load needs its own row."""
+        """Optional intervals say nothing until they are chosen, nor does a cumulative add up."""
         shop = self._shop
         dated = [(i, option) for i in users if shop.grace[i] < shop.last_end for option in users[i]]
-        if any(option in self._chosen for _, option in dated):
+        if any(capacity > 1 or option in self._chosen for _, option in dated):
             load = sum(int(shop.option_duration[k]) * self._chosen.get(k, 1) for _, k in dated)
             grace = max(int(shop.grace[i]) for i, _ in dated)
             self.model.add(load <= capacity * (self._horizon + grace))

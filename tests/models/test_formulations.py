@@ -1,3 +1,4 @@
+import math
 from decimal import Decimal
 
 import pyomo.environ as pyo
@@ -89,7 +90,7 @@ def test_with_cuts_the_relaxation_has_the_pools_value(build):
     if build is disjunctive_model:
         pyo.TransformationFactory("gdp.bigm").apply_to(model)
     pyo.TransformationFactory("core.relax_integer_vars").apply_to(model)
-    assert 834 < solved(model) <= 835  # Table I of Applegate and Cook (1991)
+    assert math.ceil(solved(model) - 1e-6) == 835  # Table I of Applegate and Cook (1991)
     with pytest.raises(InputError, match="the cut pool 'cuts1' does not handle release dates"):
         build(Instance.from_jobs([Job([(0, 1)], release=2)]), cuts="cuts1")
 
