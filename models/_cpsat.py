@@ -49,6 +49,8 @@ def solve_cp_sat(board: Board, workers: int, seed: int, *, tuned: bool = True) -
         settings.subsolvers.append("no_lp")
         settings.use_dynamic_precedence_in_disjunctive = True
         settings.use_precedences_in_disjunctive_constraint = False
+        settings.use_overload_checker_in_cumulative = True
+        settings.use_timetable_edge_finding_in_cumulative = True
     settings.random_seed = (settings.random_seed + seed) % 2**31
     settings.catch_sigint_signal = False
     settings.max_time_in_seconds = board.stop.remaining
