@@ -8,6 +8,7 @@ from typing import Any
 
 from jsbound._stub import attach_stub
 from jsbound.core import renderers as _renderers
+from jsbound.models import hooks as _hooks
 
 __getattr__, __dir__ = attach_stub(__name__)
 # `from jsbound import *` must not replace a program's own `models` or `instances`.
@@ -20,4 +21,11 @@ def _svg(result: Any) -> str:
     return picture(result, "svg").decode()
 
 
+def _add_pool(*arguments: Any) -> int:
+    from jsbound.solver import add_pool
+
+    return add_pool(*arguments)
+
+
 _renderers["svg"] = _svg
+_hooks["add_pool"] = _add_pool

@@ -19,6 +19,7 @@ from .solver import (
     check_many as check_many,
     compare_cuts as compare_cuts,
     expand as expand,
+    export as export,
     heuristic as heuristic,
     lower_bound as lower_bound,
     read_result as read_result,

@@ -13,7 +13,7 @@ from jsbound.core.features import FEATURES, Feature
 from jsbound.formats.source import WRITABLE
 from jsbound.heuristics._registry import _METHODS
 from jsbound.models import big_m_model, disjunctive_model
-from jsbound.solver import export_model
+from jsbound.solver import export
 from jsbound.solver._methods import METHODS
 
 JOBS = [[("Saw", 3), ("Drill", 2)], [("Saw", 1), ("Drill", 4)]]
@@ -73,7 +73,7 @@ def test_every_model_and_writer_refuses_it(unknown, tmp_path):
         with refused:
             model(unknown)
     with refused:
-        export_model(unknown, tmp_path / "shop.lp")
+        export(unknown, tmp_path / "shop.lp")
     for format in WRITABLE:
         with refused:
             jsbound.write(unknown, tmp_path / "shop.txt", format=format)

@@ -41,7 +41,7 @@ def shop_layout(shop: Shop, ceiling: int, weights: Sequence[Ints] = ()) -> Layou
     if not (form := pooled(shop)):
         return _layout(shop, ceiling, weights, 0)
     is_live = _is_live(shop)
-    layout = _layout(form.shop, ceiling, weights, np.count_nonzero(~is_live))
+    layout = _layout(form.shop, ceiling, weights, int((~is_live).sum()))
     variables = np.argsort(~is_live, kind="stable")
     variable_of = np.where(layout.variable_of == NONE, NONE, variables[layout.variable_of])
     return layout._replace(slot_of=np.argsort(variables), variable_of=variable_of)

@@ -19,8 +19,13 @@ from jsbound.checker._linking import CalleePipeline, EntryPipeline
 
 _DIGEST_BYTES = 32
 _OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True}
-_CALLEE = {"no_cpython_wrapper": True, "pipeline_class": CalleePipeline, **_OPTIONS}
-_INLINE = {"forceinline": True, **_CALLEE}
+_CALLEE = {
+    "forceinline": False,
+    "no_cpython_wrapper": True,
+    "pipeline_class": CalleePipeline,
+    **_OPTIONS,
+}
+_INLINE = _CALLEE | {"forceinline": True}
 
 
 def entry(function: Function) -> Function:

@@ -49,10 +49,10 @@ def command(
     problem = resolve_instance(instance, reading)
     say(summary(problem), error=json)
 
-    from jsbound.solver import export_model
+    from jsbound.solver import export
 
     with showing_progress() as progress:
-        done = export_model(
+        done = export(
             problem,
             file,
             formulation=formulation,

@@ -42,10 +42,10 @@ def shifted_left(shop: Shop, keys: NDArray[Any], options: Ints) -> Plan:
 
     while waiting:
         operation = operations[heappop(waiting)]
+        is_waiting[operation] = False
         for held_up in calendars.watched_by.get(operation, ()):
             if (start := calendars.first_gap(held_up, starts)) > starts[held_up]:
                 push(held_up, start, 0)
-        is_waiting[operation] = False
         if arcs_behind[operation] > shop.size or starts[operation] >= NO_DATE:
             break  # its path runs in a circle
         for arc in range(offsets[operation], offsets[operation + 1]):

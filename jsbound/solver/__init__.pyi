@@ -11,7 +11,7 @@ from ._compare_cuts import (
 from ._compare_solvers import SolverSummary as SolverSummary, summary_of as summary_of
 from ._compile import compile_ahead as compile_ahead
 from ._expand import Expansion as Expansion, Unproved as Unproved, expand as expand
-from ._export import export_model as export_model
+from ._export import add_pool as add_pool, export as export
 from ._heuristic import heuristic as heuristic
 from ._identity import fingerprint_of as fingerprint_of, name_warning as name_warning
 from ._lower_bound import lower_bound as lower_bound

@@ -115,6 +115,10 @@ def examine(
 ) -> Finding:
     """`check`, which on request also gives the schedule of what it has verified."""
     require_instance(instance)
+    if hasattr(file, "component_objects"):  # a Pyomo model
+        from jsbound.models import schedule_of
+
+        file = schedule_of(instance, file)
     examiner = _Examiner(instance, worker_count(workers), cluster, Stop(time_limit), with_plan)
     start, plan = time.perf_counter(), None
     try:

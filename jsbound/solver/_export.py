@@ -47,7 +47,7 @@ class Exported:
     interrupted: bool
 
 
-def export_model(
+def export(
     instance: Instance,
     file: PathLike,
     *,

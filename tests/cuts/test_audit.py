@@ -8,7 +8,7 @@ from jsbound.board import Board
 from jsbound.cuts import Cut, branch_and_cut, pool_of
 from jsbound.cuts.families import Basic, Half, LateJob
 from jsbound.runtime import Stop
-from jsbound.solver._export import export_model
+from jsbound.solver._export import export
 
 
 class Mine:
@@ -29,7 +29,7 @@ def solving(method, **options):
 METHODS = {
     "bound": lambda instance, pool: lower_bound(instance, method=pool),
     "comparison": lambda instance, pool: compare_cuts(instance, [pool], workers=1),
-    "export": lambda instance, pool: export_model(instance, "model.lp", cuts=pool),
+    "export": lambda instance, pool: export(instance, "model.lp", cuts=pool),
     "mip": solving("mip"),
     "cold mip": solving("mip", warm_start=False),
     "tree": solving("branch-and-cut"),

@@ -64,7 +64,8 @@ class Gaps(NamedTuple):
 
     def new_scratch(self) -> Lineup:
         size, lane = self.positions.size, self.positions.dtype
-        lists = (aligned(count * size, lane) for count in (1, 1, 1, 1, 4))
+        heads, leaves, latest, rests = (aligned(size, lane) for _ in range(4))
+        lists = heads, leaves, latest, rests, aligned(4 * size, lane)
         paths = np.zeros((self.max_wait.size, 3), np.int64)
         is_due = aligned(2 * len(self.rows), np.int64)
         return Lineup(*lists, aligned(size, np.uint32), paths, self.tracks.new_scratch(), is_due)

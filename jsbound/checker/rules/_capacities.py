@@ -19,6 +19,7 @@ from jsbound.checker.rules._stoppages import count_up_to
 from jsbound.core import Ints
 from jsbound.core.features import Capacities
 
+_AT_ONCE = 3 * LANES  # the compiler would unroll a shorter loop, and then not use vectors
 _MANY = 128  # users; twice that in a thorough replay
 # The lists of the users that are not absent. GIVEN is the LENGTH of one that is present, else 0.
 _SLOT, _HEAD, _LENGTH, _GIVEN, _LATEST, _DEADLINE, _LEAVES, _SUPPLY, _AFTER, _LISTS = range(10)
@@ -127,29 +128,29 @@ def _is_there(lists: Ints, j: int, time: int) -> bool:
 
 @routine
 def _heads_to_deadlines(table: Crowds, w: ShopWindows, resource: int, count: int) -> bool:
-    """The work is added up for LANES deadlines at once. Few spans then have so little slack that
+    """The work is added up for _AT_ONCE deadlines at once. Few spans then have so little slack that
     `_share` could deduce anything."""
     lists, lanes, most_gain = table.lists, w.lineup.lanes, 0
     time = lanes.dtype.type
     for j in range(count):
         most_gain = max(most_gain, _gain(lists, j))
-    for block in range(0, count, LANES):
-        used = min(LANES, count - block)
+    for block in range(0, count, _AT_ONCE):
+        used = min(_AT_ONCE, count - block)
         for k in range(used):
             lanes[k] = lists[_DEADLINE, block + k]
         for first in range(count):
             a = lists[_HEAD, first]
-            for k in range(LANES):
-                lanes[LANES + k] = 0
+            for k in range(_AT_ONCE):
+                lanes[_AT_ONCE + k] = 0
             for j in range(count):
                 after = time(max(0, lists[_GIVEN, j] + min(0, lists[_HEAD, j] - a)))
                 since = time(max(a, lists[_LATEST, j]))
-                for k in range(LANES):
+                for k in range(_AT_ONCE):
                     work = min(after, max(time(lanes[k] - since), time(0)))
-                    lanes[LANES + k] = time(lanes[LANES + k] + work)
+                    lanes[_AT_ONCE + k] = time(lanes[_AT_ONCE + k] + work)
             supplied = _supply(table, resource, a)
             for k in range(used):
-                b, slack = int(lanes[k]), lists[_SUPPLY, block + k] - supplied - lanes[LANES + k]
+                b, slack = int(lanes[k]), lists[_SUPPLY, block + k] - supplied - lanes[_AT_ONCE + k]
                 if (a < b) & (slack < min(most_gain, b - a)) and not _share(
                     lists, w, count, a, b, slack
                 ):
