@@ -14,6 +14,7 @@ from jsbound.heuristics.tabu import evolve, improve_best, sweep
 # schedule that got all the moves. With features a move takes about twice as long.
 _LARGE_JOB_SHOP, _LARGE_SHOP = 3_000, 1_500
 _PATIENCE = 5_000  # moves, a second or so in a large shop; each new descent prices loads anew
+_NODES = 500  # per window: many quick ones gain more than a few thorough ones
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +32,7 @@ def generate(
     if board.shop.is_cyclic or not set(board.shop.features) <= {*SHOP_FEATURES}:
         from jsbound.heuristics import _lns
 
-        yield from _lns.generate(board, seed, iterations, _lns.Parameters())
+        yield from _lns.generate(board, seed, iterations, _lns.Parameters(nodes=_NODES))
         return
     if board.plan is None:
         first_schedule(board)

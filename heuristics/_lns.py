@@ -7,6 +7,9 @@ Windows sweep over the schedule. A sweep begins by shifting all of it right, and
 has passed, so that the slack of both sides gathers in the window.
 
 The search does the shifting too. So nothing here knows a feature or an objective.
+
+In a cyclic shop, a job with some operations pinned can hardly move. There most sweeps free whole
+jobs, and a sweep that gains nothing is followed by a jolt, which may make the schedule worse.
 """
 
 from collections.abc import Generator, Iterator
@@ -18,7 +21,7 @@ import numpy as np
 from jsbound.bnb.propagation import operations_of, plan_of, values_of
 from jsbound.bnb.search import Pins, ShortSearches, Space
 from jsbound.board import Board
-from jsbound.core import NO_DATE, NONE, Ints, Plan, cost_of, within
+from jsbound.core import NO_DATE, NONE, Ints, Plan, cost_of, ends_of, shifted_left, within
 from jsbound.heuristics.dispatching import first_plan, first_schedule
 
 _WIDER, _NARROWER = 1.03, 0.85  # after a window was refuted, and after its splits ran out
@@ -26,6 +29,11 @@ _SIDEWAYS = 0.25  # the share of `nodes` for finding another schedule of the sam
 _LEAST_WIDTH = 10  # operations; a narrower window seldom holds two on one machine
 _SHIFTED_AT_ONCE = 300  # operations; the more are loose, the further each propagation spreads
 _SHIFTED_PER_WINDOW = 500  # operations that take about as long to shift as a window to search
+_BY_JOBS = 0.7  # the share of a cyclic shop's sweeps that free whole jobs
+_BLUR = 5  # mean durations, by which the order of those jobs is off, so that distant ones meet
+_JOLTED_JOBS, _JOLT = 2, 8  # so many go anywhere, and all others give way by so many mean durations
+_JOLT_COST, _JOLT_SPLITS = 1.3, 1_000  # the most that a jolt may cost, as a factor; and its search
+_ASTRAY = 1.02  # if the sweeps after a jolt end above this factor of the best, go back to that
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +59,7 @@ def generate(
         yield from _find_schedule(board, seed, (turn * parameters.nodes for turn in turns))
     if board.plan is None:
         return
-    sweeps = _Sweeps(board, board.plan, seed, parameters)
+    sweeps = (_JobSweeps if board.shop.is_cyclic else _Sweeps)(board, board.plan, seed, parameters)
     for _ in turns:
         if (yield from sweeps.search_window()):
             break
@@ -120,11 +128,18 @@ class _Sweeps:
     def _begin_sweep(self) -> Iterator[None]:
         if self._board.plan and self._board.upper_bound < self._cost:
             self._take(values_of(self._shop, self._board.plan))
+        yield from self._put_in_order()
+
+    def _put_in_order(self) -> Iterator[None]:
         early = self._values
         self._take((yield from self._shifted(late=True)))
         # By the middle of its earliest and latest start, so that a cut favours neither side.
-        self._order = (early + self._values)[: self._size].argsort(kind="stable")
+        self._order = self._order_of((early + self._values)[: self._size])
         self._passed = 0
+
+    def _order_of(self, middles: Ints) -> Ints:
+        """The middles are doubled."""
+        return middles.argsort(kind="stable")
 
     def _improve(self, first: int, end: int) -> Generator[None, None, bool]:
         """Search between these positions of the order. Say whether any gain there was refuted."""
@@ -167,3 +182,56 @@ class _Sweeps:
 
     def _take(self, values: Ints) -> None:
         self._values, self._cost = values, cost_of(self._shop, plan_of(self._shop, values))
+
+
+class _JobSweeps(_Sweeps):
+    """Those of a cyclic shop."""
+
+    def __init__(self, board: Board, plan: Plan, seed: int, parameters: Parameters) -> None:
+        super().__init__(board, plan, seed, parameters)
+        self._duration = max(1.0, float(self._shop.duration.mean()))
+        self._best = self._cost + 1  # the board's, when the latest sweep began
+        self._cost_before = self._cost + 1  # that sweep
+
+    def offer(self) -> Iterator[None]:
+        """The search shifts some operations at a time, which those that it has pinned hold up."""
+        if self._cost < self._board.upper_bound:
+            plan = shifted_left(self._shop, *plan_of(self._shop, self._values))
+            self._board.offer(plan, "lns")
+            self._windows_since_offer = 0
+            yield
+
+    def _begin_sweep(self) -> Iterator[None]:
+        yield from self.offer()
+        best, plan = self._board.upper_bound, self._board.plan
+        is_stuck = self._cost >= self._cost_before and best == self._best
+        if plan and (best < self._best or (is_stuck and self._cost > _ASTRAY * best)):
+            self._take(values_of(self._shop, plan))
+        if is_stuck:
+            self._jolt()
+        self._best, self._cost_before = best, self._cost
+        yield from self._put_in_order()
+
+    def _order_of(self, middles: Ints) -> Ints:
+        if self._random.random() >= _BY_JOBS:
+            return super()._order_of(middles)
+        job = self._shop.job
+        by_job = np.bincount(job, middles / 2) / np.bincount(job).clip(1)
+        return self._random.normal(by_job, _BLUR * self._duration)[job].argsort(kind="stable")
+
+    def _jolt(self) -> None:
+        """Take the first schedule that the search finds with some jobs led to random times."""
+        shop, values, size, jobs = self._shop, self._values, self._size, self._shop.job[-1] + 1
+        is_free = (self._random.permutation(jobs) < _JOLTED_JOBS)[shop.job[self._operation]]
+        leeway = np.where(np.arange(values.size) < size, int(_JOLT * self._duration), 0)
+        lowest, highest = (values - leeway).clip(0), values + leeway
+        pins = Pins(np.where(is_free, 0, lowest), np.where(is_free, NO_DATE, highest))
+        span = ends_of(shop, plan_of(shop, values)).max() - shop.head.min()
+        led = np.full(values.size, NONE)
+        led[:size] = shop.head + self._random.integers(span + 1, size=jobs)[shop.job]
+        horizon = min(int(_JOLT_COST * self._cost) + 1, self._search.ceiling)
+        found, _ = self._search.fit(
+            horizon, _JOLT_SPLITS + size, pins, np.where(is_free, led, values)
+        )
+        if found is not None:
+            self._take(values_of(shop, shifted_left(shop, *plan_of(shop, found))))

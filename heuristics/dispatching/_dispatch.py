@@ -27,6 +27,7 @@ from jsbound.heuristics.dispatching._serial import is_basic, serial
 AnyShop: TypeAlias = JobShop | Shop
 
 _ATTEMPTS, _ATTEMPTED = 60, 200_000  # for a first schedule, at most; and operations in them all
+_LONGER = 3  # from one period of the families' batches to the next
 
 # The lowest key goes first. "fifo" adds the time of arrival to its key.
 _KEYS: dict[str, Callable[[AnyShop, Ints, int], Ints]] = {
@@ -83,13 +84,21 @@ def first_schedule(board: Board, source: str = "dispatch") -> None:
 def first_plan(shop: Shop) -> Plan:
     """Dispatch by the middle of each window, or for a sum by the best order of the jobs.
 
-    If that misses a deadline, favour deadlines more.
+    With set-ups, also try batches of each family. If that misses a deadline, favour deadlines more.
     """
+
+    def merit(plan: Plan) -> tuple[int, int]:
+        return max(overrun_of(shop, plan), 0), cost_of(shop, plan)
+
     if isinstance(shop.objective, Sum):
-        plans = (serial(shop, keys, by_arrival=True) for keys in keys_for_sum(shop, shop.objective))
-        plan = min(plans, key=lambda each: (max(overrun_of(shop, each), 0), cost_of(shop, each)))
+        rules = keys_for_sum(shop, shop.objective)
+        plans = ((serial(shop, keys, by_arrival=True), keys) for keys in rules)
+        plan, keys = min(plans, key=lambda each: merit(each[0]))
     else:
-        plan = serial(shop, -tails_at(shop, trivial_bound(shop)), by_arrival=True)
+        keys = -tails_at(shop, trivial_bound(shop))
+        plan = serial(shop, keys, by_arrival=True)
+    for period in _periods(shop, plan):
+        plan = min(plan, serial(shop, keys, by_arrival=True, period=period), key=merit)
     for horizon in (cost_of(shop, plan), shop.highest_cost):
         if overrun_of(shop, plan) > 0:
             other = serial(shop, -tails_at(shop, horizon) - shop.duration)
@@ -98,6 +107,16 @@ def first_plan(shop: Shop) -> Plan:
         tries = islice(attempts(shop, plan.starts, 0), min(_ATTEMPTS, 1 + _ATTEMPTED // shop.size))
         plan = next((other for other, is_feasible in tries if is_feasible), plan)
     return plan
+
+
+def _periods(shop: Shop, plan: Plan) -> Iterator[int]:
+    """Times in which each family might get one turn, up to the length of this schedule."""
+    if shop.changeovers:
+        families = max(table.families.size for table in shop.changeovers.values())
+        period, span = families * int(shop.duration.mean() + 1), np.ptp(plan.starts)
+        while period <= span:
+            yield period
+            period *= _LONGER
 
 
 def tails_at(shop: Shop, horizon: int) -> Ints:

@@ -28,7 +28,7 @@ def attempts(shop: Shop, keys: Ints, seed: int) -> Iterator[tuple[Plan, bool]]:
             draws = int(random.integers(2**62)) if attempt % 2 else 0
             insertion = new_insertion(shop, shop.tasks, setups, seed=draws)
             insertion.leaves[:] = stays
-            plan = build(shop, shop.tasks, insertion, ranks, False)
+            plan = build(shop, shop.tasks, insertion, ranks)
             is_wrong = insertion.failed | (overruns(shop, plan) > 0)
             yield plan, not is_wrong.any()
             stuck = np.flatnonzero(insertion.failed[1:] & shop.blocks[:-1])

@@ -25,7 +25,7 @@ from jsbound.heuristics.dispatching._insertion import (
     reserve,
 )
 from jsbound.heuristics.dispatching._setups import Setups, setups_of
-from jsbound.runtime import kernel, pop, push, switch
+from jsbound.runtime import inline, kernel, pop, push, switch
 
 _PATIENCE = 6  # justifications without a gain, after which more seldom bring one
 
@@ -43,15 +43,23 @@ class _Prepared(NamedTuple):
     setups: Setups
 
 
+class _Priorities(NamedTuple):
+    urgency: Ints  # minus the key
+    by_arrival: bool
+    period: int
+    family: Ints  # as in `Setups`
+
+
 _prepared: WeakKeyDictionary[Shop, _Prepared] = WeakKeyDictionary()
 
 
-def serial(shop: Shop, keys: Ints, *, by_arrival: bool = False) -> Plan:
+def serial(shop: Shop, keys: Ints, *, by_arrival: bool = False, period: int = 0) -> Plan:
     """The schedule for these priorities. It may be infeasible: see `overrun_of`.
 
     `by_arrival` adds to each key the time at which the operation could start on idle resources.
+    With a `period`, the keys are cut into ranges so long, and in each the families take turns.
     """
-    return build(shop, shop.tasks, bookings_for(shop, shop.tasks), keys, by_arrival)
+    return build(shop, shop.tasks, bookings_for(shop, shop.tasks), keys, by_arrival, period)
 
 
 def serial_on(shop: Shop, keys: Ints, options: Ints) -> Plan:
@@ -61,7 +69,7 @@ def serial_on(shop: Shop, keys: Ints, options: Ints) -> Plan:
         option_machine=shop.option_machine[options],
         option_duration=shop.option_duration[options],
     )
-    return Plan(build(shop, tasks, bookings_for(shop, tasks), keys, False).starts, options)
+    return Plan(build(shop, tasks, bookings_for(shop, tasks), keys).starts, options)
 
 
 def justifications(shop: Shop, plan: Plan) -> Iterator[Plan]:
@@ -78,7 +86,7 @@ def justified(shop: Shop, plan: Plan) -> Plan:
 
     Each pass chooses the options anew. That may do harm, but on the whole gains far more.
     """
-    ends, waiting = ends_of(shop, plan), np.diff(shop.successors.offsets)
+    ends, (groups, _, _, setups) = ends_of(shop, plan), prepared(shop)
     backward = shop.tasks._replace(
         release=-shop.latest_ends(shop.objective.cost(ends)),
         successors=shop.predecessors,
@@ -86,7 +94,8 @@ def justified(shop: Shop, plan: Plan) -> Plan:
         downtime=mirrored_downtime(shop),
     )
     bookings = bookings_for(shop, backward, mirrored=True)
-    late = _build(backward, bookings, prepared(shop).groups, waiting, ends)
+    priorities = _Priorities(ends, False, 0, setups.family)
+    late = _build(backward, bookings, groups, np.diff(shop.successors.offsets), priorities)
     return serial(shop, -ends_of(shop, late))
 
 
@@ -118,10 +127,16 @@ def bookings_for(shop: Shop, tasks: Tasks, *, mirrored: bool = False) -> Gaps | 
 
 
 def build(
-    shop: Shop, tasks: Tasks, bookings: Gaps | Insertion, keys: Ints, by_arrival: bool
+    shop: Shop,
+    tasks: Tasks,
+    bookings: Gaps | Insertion,
+    keys: Ints,
+    by_arrival: bool = False,
+    period: int = 0,
 ) -> Plan:
-    groups, awaited, head_start, _ = prepared(shop)
-    return _build(tasks, bookings, groups, awaited.copy(), head_start - keys, by_arrival)
+    groups, awaited, head_start, setups = prepared(shop)
+    priorities = _Priorities(head_start - keys, by_arrival, period, setups.family)
+    return _build(tasks, bookings, groups, awaited.copy(), priorities)
 
 
 def _build(
@@ -129,11 +144,10 @@ def _build(
     bookings: Gaps | Insertion,
     groups: Groups,
     waiting: Ints,
-    urgency: Ints,
-    by_arrival: bool = False,
+    priorities: _Priorities,
 ) -> Plan:
     plan = Plan(np.empty_like(waiting), np.empty_like(waiting))
-    _place_all(bookings, tasks, groups, urgency, by_arrival, waiting, np.empty_like(waiting), plan)
+    _place_all(bookings, tasks, groups, priorities, waiting, np.empty_like(waiting), plan)
     return plan
 
 
@@ -142,8 +156,7 @@ def _place_all(
     bookings: Any,
     tasks: Tasks,
     groups: Groups,
-    urgency: Ints,
-    by_arrival: bool,
+    priorities: _Priorities,
     waiting: Ints,
     heap: Ints,
     plan: Plan,
@@ -152,11 +165,10 @@ def _place_all(
     count, ready, (offsets, later, lag) = 0, bookings.ready, tasks.successors
     for operation in range(heap.size):
         if not waiting[operation] and groups.leader[operation] == operation:
-            urgency[operation] -= by_arrival * ready[operation]
-            push(heap, count, urgency, operation)
+            _enqueue(priorities, heap, count, operation, ready[operation])
             count += 1
     while count:
-        member = own = pop(heap, count, urgency)
+        member = own = pop(heap, count, priorities.urgency)
         count -= 1
         _place(bookings, tasks, groups, own, plan)
         while member != NONE:
@@ -168,7 +180,17 @@ def _place_all(
                     continue
                 waiting[leader] -= 1
                 if not waiting[leader]:
-                    urgency[leader] -= by_arrival * ready[leader]
-                    push(heap, count, urgency, leader)
+                    _enqueue(priorities, heap, count, leader, ready[leader])
                     count += 1
             member = groups.following[member]
+
+
+@inline
+def _enqueue(priorities: _Priorities, heap: Ints, count: int, operation: int, ready: int) -> None:
+    urgency, by_arrival, period, family = priorities
+    key = by_arrival * ready - urgency[operation]
+    if period:  # squeeze the range into the family's part of it
+        within, families = key % period, family[family.size - 1]
+        key += family[operation] * (period // families) + within // families - within
+    urgency[operation] = -key
+    push(heap, count, urgency, operation)

@@ -12,7 +12,7 @@ class Setups(NamedTuple):
     """To be read by `setup_time`. Table 0 is for the resources that have no set-ups."""
 
     table: Ints  # by resource
-    family: Ints  # by operation; a last entry stands for no operation
+    family: Ints  # by operation; the last entry, for none, is the number of families
     row: np.ndarray  # by table and family before: a position in `time`
     column: np.ndarray  # by table and family after: how much further
     time: Ints
