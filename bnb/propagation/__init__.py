@@ -22,7 +22,7 @@ from jsbound.bnb.propagation._state import (
     new_state,
     opposite,
 )
-from jsbound.bnb.propagation._users import MOST_FAMILIES, rigid_gaps, setups_on, users_of
+from jsbound.bnb.propagation._users import MOST_FAMILIES, setups_on, trains_of, users_of
 from jsbound.bnb.propagation._vector import (
     Vector,
     bits,

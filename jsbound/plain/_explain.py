@@ -20,6 +20,7 @@ from jsbound.plain._state import (
     State,
 )
 from jsbound.plain.rules import (
+    Tables,
     explain_listed,
     refute_on_row,
     refute_options,
@@ -60,7 +61,9 @@ def put_opposite(model: Model, draft: Draft, side: int, bound: int, offset: int)
 
 
 @routine
-def refute(model: Model, state: State, draft: Draft, side: int, bound: int, reason: Reason) -> None:
+def refute(
+    tables: Tables, model: Model, state: State, draft: Draft, side: int, bound: int, reason: Reason
+) -> None:
     """Write a tree that refutes the opposite of a bound; or, if `side` is NONE, the node."""
     kind, cause, detail = reason
     if kind == NOGOOD:
@@ -68,6 +71,6 @@ def refute(model: Model, state: State, draft: Draft, side: int, bound: int, reas
     elif kind in (NO_OPTION, EMPTIED):
         refute_options(model, state, draft, kind, cause)
     elif kind >= FIRST_RULE:
-        explain_listed(model.tables, model, state, draft, (side, bound, reason))
+        explain_listed(tables, model, state, draft, (side, bound, reason))
     else:
         refute_on_row(model, state, draft, side, bound, reason)

@@ -24,14 +24,16 @@ from jsbound.plain._state import (
     raise_bound,
     require_room,
 )
-from jsbound.plain.rules import machine_rules, push, replay_listed, unit_nogood
-from jsbound.runtime import inline, kernel
+from jsbound.plain.rules import Tables, machine_rules, push, replay_listed, unit_nogood
+from jsbound.runtime import inline, routine
 
 FAILED = -1
 
 
-@kernel
-def assume(model: Model, state: State, code: int, time: int, reason: Reason, active: int) -> int:
+@routine
+def assume(
+    tables: Tables, model: Model, state: State, code: int, time: int, reason: Reason, active: int
+) -> int:
     """Take a decision, if the code is not NONE, and apply the rules until nothing changes.
 
     Return how many of the first `active` nogoods can still matter, or FAILED.
@@ -41,7 +43,7 @@ def assume(model: Model, state: State, code: int, time: int, reason: Reason, act
     while True:
         if code != NONE and not _decide(model, state, code, time, reason):
             break
-        if not _settle(model, state, limit):
+        if not _settle(tables, model, state, limit):
             break
         active, first, last = unit_nogood(model, state, active)
         if first == NONE:
@@ -57,15 +59,15 @@ def assume(model: Model, state: State, code: int, time: int, reason: Reason, act
 
 
 @inline
-def fails_if_thorough(model: Model, state: State, active: int) -> bool:
+def fails_if_thorough(tables: Tables, model: Model, state: State, active: int) -> bool:
     state.at[THOROUGH] = 1
-    active = assume(model, state, NONE, 0, (DECIDED, 0, 0), active)
+    active = assume(tables, model, state, NONE, 0, (DECIDED, 0, 0), active)
     state.at[THOROUGH] = 0
     return active == FAILED
 
 
 @inline
-def _settle(model: Model, state: State, limit: int) -> bool:
+def _settle(tables: Tables, model: Model, state: State, limit: int) -> bool:
     row = state.stale.size - 1
     while True:
         if not push(model, state):
@@ -76,7 +78,7 @@ def _settle(model: Model, state: State, limit: int) -> bool:
                 return False
         elif state.at[SIZE] > limit and not state.at[THOROUGH]:
             return True
-        elif not replay_listed(model.tables, model, state):
+        elif not replay_listed(tables, model, state):
             return False
         elif state.at[PUSHED_UP_TO] == state.at[SIZE]:
             return True

@@ -6,7 +6,7 @@ and `side ^ 1` is the mirror of `side`. A *row* is one resource in one direction
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,7 +33,6 @@ class Model(NamedTuple):
     held: Ints
     member_start: Ints  # row 2r has the forward sides on resource r, and 2r + 1 their mirrors
     member: Ints  # only on resources of one unit; the rules keep each row nearly sorted
-    tables: tuple[Any, ...] = ()  # of each listed rule, or None if it is off
 
 
 class Setting(NamedTuple):

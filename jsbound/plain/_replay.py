@@ -15,7 +15,7 @@ import numpy as np
 from jsbound.checker import Rejected
 from jsbound.core import NONE, Ints
 from jsbound.plain._draft import ROOT, ROWS, WANTED, WHOLE, Draft, new_draft
-from jsbound.plain._fixpoint import FAILED, assume
+from jsbound.plain._fixpoint import FAILED
 from jsbound.plain._lines import CONDITION, needed_lemmas, renumber_options, text_of
 from jsbound.plain._model import Setting
 from jsbound.plain._state import (
@@ -34,12 +34,14 @@ from jsbound.plain._state import (
     raise_bound,
 )
 from jsbound.plain._subtree import (
+    ASSUME,
     COLUMNS,
     NEEDED,
     NOT_REFUTED,
+    PROVE_FACTS,
+    PROVE_SUBTREE,
     Descent,
-    prove_facts,
-    prove_subtree,
+    perform,
     put_decision,
     put_heading,
     time_of,
@@ -77,7 +79,8 @@ class Replay:
     def __init__(self, setting: Setting) -> None:
         """Each operation must have an option that fits in its bounds."""
         self.bytes_done = 0
-        model = self._model = setting.model._replace(tables=tables_for(RULES, setting))
+        model = self._model = setting.model
+        self._tables = tables_for(RULES, setting)
         bounds, self._options = setting.bounds, setting.options
         self._state = new_state(model, bounds, new_slots(model), LANES_SIZE, setting.shop.is_cyclic)
         self._draft = new_draft(bounds, 2 * _WAITING_ROWS)
@@ -85,6 +88,7 @@ class Replay:
             np.zeros((64, COLUMNS), np.int64), np.zeros((bounds.size, 2), np.int64)
         )
         self._codes = 2 * len(model.variable)
+        self._nodes: Bytes = checked_nodes(b"", self._codes)  # of the present record
         self._splits: list[_Split] = []
         self._nogoods: list[int] = []  # those of the present tree
         self._nogood_rows = self._active = 0
@@ -94,10 +98,10 @@ class Replay:
     def text(self, bodies: Iterable[bytes]) -> Iterator[bytes]:
         """The lemmas, in pieces. An empty piece comes whenever there is progress to report."""
         for body in bodies:
-            nodes, at, before = checked_nodes(body, self._codes), 0, self.bytes_done
+            self._nodes, at, before = checked_nodes(body, self._codes), 0, self.bytes_done
             self._begin_tree()
             while at < len(body):
-                at, lemma = self._step(nodes, at)
+                at, lemma = self._step(at)
                 self.bytes_done = before + at
                 if lemma is not None:
                     yield from self._flush(last_only=True)
@@ -121,26 +125,26 @@ class Replay:
             self._nogoods.clear()
             self._assume(NONE, 0, (DECIDED, 0, 0))
 
-    def _step(self, nodes: Bytes, at: int) -> tuple[int, _Lemma | None]:
+    def _step(self, at: int) -> tuple[int, _Lemma | None]:
         """Go down one split, or past one subtree. Return the next place, and the last lemma."""
-        limit = at + max(1, _SUBTREE_BYTES // self._model.duration.size)
+        nodes, limit = self._nodes, at + max(1, _SUBTREE_BYTES // self._model.duration.size)
         if self._active == FAILED or survey(nodes, at, limit, self._codes, False) != NONE:
-            return self._backtrack(nodes, *self._prove(nodes, at))
+            return self._backtrack(*self._prove(at))
         code, time, at = node_at(self._model, nodes, at)
         if code == NONE:
-            return self._backtrack(nodes, at, None)
+            return self._backtrack(at, None)
         self._splits.append(_Split(code, time, self._state.at[SIZE], self._active))
         self._assume(code, time, (DECIDED, len(self._splits) - 1, 0))
         return at, None
 
-    def _backtrack(self, nodes: Bytes, at: int, lemma: _Lemma | None) -> tuple[int, _Lemma | None]:
+    def _backtrack(self, at: int, lemma: _Lemma | None) -> tuple[int, _Lemma | None]:
         """Enter the next second branch. `lemma` refutes the subtree that ends here, if one does."""
         while self._splits:
             split = self._splits.pop()
             depth, self._active = len(self._splits), split.active
             move(self._model, self._state, split.trail)
             if lemma is not None and depth not in lemma.rows:
-                at = skip(nodes, at) if split.in_first_branch else at
+                at = skip(self._nodes, at) if split.in_first_branch else at
                 continue
             if lemma is not None:
                 self._nogoods.append(lemma.first)
@@ -160,15 +164,19 @@ class Replay:
         return at, lemma
 
     def _assume(self, code: int, time: int, reason: Reason) -> None:
-        model, active = self._model, self._active
-        self._active = self._retry(lambda: assume(model, self._state, code, time, reason, active))
+        self._active = self._retry(lambda: self._perform(ASSUME, code, time, reason))
         if not self._splits and self._active != FAILED:
             size = self._state.at[SIZE]
             if size > self._draft.at[ROOT]:
-                self._retry(lambda: prove_facts(model, self._state, self._draft, size))
+                self._retry(lambda: self._perform(PROVE_FACTS, size, 0))
 
-    def _prove(self, nodes: Bytes, at: int) -> tuple[int, _Lemma]:
-        at, number, conditions = self._retry(lambda: self._write_lemma(nodes, at))
+    def _perform(self, which: int, x: int, y: int, reason: Reason = (DECIDED, 0, 0)) -> int:
+        arrays = self._state, self._draft, self._descent, self._nodes
+        task = which, int(x), int(y), int(self._active)
+        return perform(self._tables, self._model, *arrays, task, reason)
+
+    def _prove(self, at: int) -> tuple[int, _Lemma]:
+        at, number, conditions = self._retry(lambda: self._write_lemma(at))
         first, self._nogood_rows = self._nogood_rows, self._nogood_rows + len(conditions)
         while self._nogood_rows >= len(self._state.nogoods):  # a blank row follows the last
             self._state = _enlarged(self._state, "nogoods")
@@ -176,13 +184,13 @@ class Replay:
             self._state.nogoods[row] = code, time, number
         return at, _Lemma(first, {d: row for row, (d, _) in enumerate(conditions.values(), first)})
 
-    def _write_lemma(self, nodes: Bytes, at: int) -> tuple[int, int, dict[int, tuple[int, int]]]:
+    def _write_lemma(self, at: int) -> tuple[int, int, dict[int, tuple[int, int]]]:
         """Return the next place, the lemma's number, and the depth and time of each condition."""
         model, draft, descent = self._model, self._draft, self._descent
         depth = len(self._splits)
         if depth > len(descent.levels):
             raise NoRoom("levels")
-        at = prove_subtree(model, self._state, draft, descent, nodes, at, depth, self._active)
+        at = self._perform(PROVE_SUBTREE, at, depth)
         if at == NOT_REFUTED:
             raise Rejected("a tree closes a leaf at which the rules find no contradiction")
         conditions = {}  # of two with one code, the later implies the earlier

@@ -11,7 +11,7 @@ import numpy as np
 
 from jsbound.core import NONE, Ints
 from jsbound.plain._model import Model
-from jsbound.runtime import inline, kernel
+from jsbound.runtime import inline, kernel, routine
 
 ABSENT = 2**62  # the bound of both sides of an option that is ruled out
 UNBOUNDED = -(2**62)
@@ -78,6 +78,18 @@ def raise_bound(model: Model, state: State, side: int, bound: int, reason: Reaso
     operation = model.operation[option]
     state.left[operation] -= 1
     return state.left[operation] > 0 or fail(state, (NO_OPTION, operation, 0))
+
+
+@inline
+def deduce(model: Model, state: State, side: int, bound: int, reason: Reason) -> bool:
+    """`raise_bound` with its `require_room`, and in little code, for rules that seldom gain."""
+    return bound <= state.low[side] or _deduce(model, state, side, bound, reason)
+
+
+@routine
+def _deduce(model: Model, state: State, side: int, bound: int, reason: Reason) -> bool:
+    require_room(state, 1)
+    return raise_bound(model, state, side, bound, reason)
 
 
 @inline

@@ -23,11 +23,12 @@ from jsbound.plain._state import (
     SIZE,
     UNBOUNDED,
     NoRoom,
+    Reason,
     State,
     move,
 )
 from jsbound.plain._trees import node_at, skip
-from jsbound.plain.rules import want_emptiness
+from jsbound.plain.rules import Tables, want_emptiness
 from jsbound.proof import Bytes
 from jsbound.runtime import inline, kernel, routine
 
@@ -45,8 +46,33 @@ class Descent(NamedTuple):
     saved: Ints  # sides and bounds: what the finished first branches want
 
 
+ASSUME, PROVE_SUBTREE, PROVE_FACTS = range(3)
+
+
 @kernel
-def prove_subtree(
+def perform(
+    tables: Tables,
+    model: Model,
+    state: State,
+    draft: Draft,
+    descent: Descent,
+    nodes: Bytes,
+    task: tuple[int, int, int, int],
+    reason: Reason,
+) -> int:
+    """One entry to three routines, so that the rules, which they share, are compiled once."""
+    which, x, y, active = task
+    if which == ASSUME:
+        return assume(tables, model, state, x, y, reason, active)
+    if which == PROVE_SUBTREE:
+        return _prove_subtree(tables, model, state, draft, descent, nodes, x, y, active)
+    _prove_facts(tables, model, state, draft, x)
+    return active
+
+
+@routine
+def _prove_subtree(
+    tables: Tables,
     model: Model,
     state: State,
     draft: Draft,
@@ -78,15 +104,15 @@ def prove_subtree(
             split[_CODE], split[_TIME], split[_SECOND] = code, time, NONE
             split[_TRAIL], split[_ACTIVE] = state.at[SIZE], active
             split[_ROWS], split[_SAVED] = draft.at[ROWS], saved
-        elif active != FAILED and not fails_if_thorough(model, state, active):
+        elif active != FAILED and not fails_if_thorough(tables, model, state, active):
             return NOT_REFUTED
         else:
             at = skip(nodes, at)
             conflict = state.conflict[0], state.conflict[1], state.conflict[2]
-            refute(model, state, draft, NONE, 0, conflict)
+            refute(tables, model, state, draft, NONE, 0, conflict)
             while True:
                 back_to = levels[depth - 1, _TRAIL] if depth > top else draft.at[ROOT]
-                _unwind(model, state, draft, levels, back_to)
+                _unwind(tables, model, state, draft, levels, back_to)
                 if depth == top:
                     _use_facts(model, state, draft)
                     move(model, state, start)
@@ -104,7 +130,7 @@ def prove_subtree(
             split[_TIME], split[_SECOND] = time_of(split[_CODE], split[NEEDED]), draft.at[ROWS]
             split[_CODE] ^= 1
         split[NEEDED], reason = UNBOUNDED, (DECIDED, depth, 0)
-        active = assume(model, state, split[_CODE], split[_TIME], reason, split[_ACTIVE])
+        active = assume(tables, model, state, split[_CODE], split[_TIME], reason, split[_ACTIVE])
         depth += 1
 
 
@@ -149,7 +175,9 @@ def _join(model: Model, draft: Draft, descent: Descent, split: Ints, saved: int)
 
 
 @inline
-def _unwind(model: Model, state: State, draft: Draft, levels: Ints, size: int) -> None:
+def _unwind(
+    tables: Tables, model: Model, state: State, draft: Draft, levels: Ints, size: int
+) -> None:
     """Undo the trail down to `size`, and prove each bound on the way that is wanted."""
     trail = state.trail
     for entry in range(state.at[SIZE] - 1, size - 1, -1):
@@ -168,7 +196,7 @@ def _unwind(model: Model, state: State, draft: Draft, levels: Ints, size: int) -
             want_emptiness(model, state, draft, cause)
         elif not pass_on(model, draft, side, bound, reason):
             bound = ABSENT if trail[entry, NEW] == ABSENT else bound
-            refute(model, state, draft, side, bound, reason)
+            refute(tables, model, state, draft, side, bound, reason)
             put_opposite(model, draft, side, bound, 0)
     move(model, state, size)
 
@@ -190,8 +218,8 @@ def _use_facts(model: Model, state: State, draft: Draft) -> None:
             put_opposite(model, draft, side, trail[entry, NEW], 0)
 
 
-@kernel
-def prove_facts(model: Model, state: State, draft: Draft, size: int) -> None:
+@routine
+def _prove_facts(tables: Tables, model: Model, state: State, draft: Draft, size: int) -> None:
     """Make a lemma of each new deduction at the root, so that no other lemma proves it again."""
     trail = state.trail
     for entry in range(draft.at[ROOT], size):
@@ -199,7 +227,7 @@ def prove_facts(model: Model, state: State, draft: Draft, size: int) -> None:
         side, bound = trail[entry, SIDE], trail[entry, NEW]
         reason = (trail[entry, KIND], trail[entry, CAUSE], trail[entry, DETAIL])
         if reason[0] not in BY_THE_CHECKER:
-            refute(model, state, draft, side, bound, reason)
+            refute(tables, model, state, draft, side, bound, reason)
             _use_facts(model, state, draft)
             put_opposite(model, draft, side, bound, CONDITION)
             trail[entry, CAUSE], trail[entry, KIND] = put_heading(draft), FACT

@@ -15,7 +15,7 @@ from jsbound.plain.rules._machine import LANES_SIZE, machine_rules, refute_on_ro
 from jsbound.plain.rules._nogoods import unit_nogood, use_nogood
 from jsbound.plain.rules._options import refute_options, want_emptiness
 from jsbound.plain.rules._pairs import PAIRS
-from jsbound.plain.rules._rule import explanation_of, replay_of, tables_for
+from jsbound.plain.rules._rule import Tables, explanation_of, replay_of, tables_for
 from jsbound.plain.rules._slots import new_slots
 from jsbound.plain.rules._sums import SUMS
 from jsbound.plain.rules._workload import WORKLOAD

@@ -19,9 +19,8 @@ from jsbound.plain._state import (
     UNBOUNDED,
     Reason,
     State,
+    deduce,
     fail,
-    raise_bound,
-    require_room,
 )
 from jsbound.plain.rules._rule import KINDS, Deduction, Rule
 from jsbound.plain.rules._seats import (
@@ -158,15 +157,14 @@ def _keep_out(
 ) -> bool:
     """Of the reason's span. If it `is_full`, those that fill it are spared."""
     _, since, until = reason
-    require_room(state, 2 * len(seats))
     for j in range(len(seats)):
         if takes(seats, times, j) and not (
             is_full and _is_there(seats, times, seats[j, GIVER], since)
         ):
             side, latest = 2 * seats[j, OPTION], times[LATEST, j]
-            if times[LEAVES, j] > since and not raise_bound(model, state, side, until, reason):
+            if times[LEAVES, j] > since and not deduce(model, state, side, until, reason):
                 return False
-            if latest < until and not raise_bound(model, state, side + 1, -since, reason):
+            if latest < until and not deduce(model, state, side + 1, -since, reason):
                 return False
     return True
 
@@ -242,7 +240,7 @@ def _all_spans(table: Shared, model: Model, state: State, kind: int) -> bool:
     return True
 
 
-@inline
+@routine
 def _try_span(table: Shared, model: Model, state: State, reason: Reason) -> bool:
     kind, a, b = reason
     row, seats, times = _row_of(table, kind)
@@ -261,19 +259,18 @@ def _share_slack(
     model: Model, state: State, seats: Ints, times: Ints, reason: Reason, slack: int
 ) -> bool:
     _, a, b = reason
-    require_room(state, 2 * len(seats))
     for j in range(len(seats)):
         most, side = slack + times[_WORK, seats[j, GIVER]], 2 * seats[j, OPTION]
         if takes(seats, times, j) and min(times[LENGTH, j], b - a) > most:
             early, late = times[HEAD, j] + times[LENGTH, j] - a, b - times[LATEST, j]
-            if early > most and not raise_bound(model, state, side, b - most, reason):
+            if early > most and not deduce(model, state, side, b - most, reason):
                 return False
-            if late > most and not raise_bound(model, state, side + 1, -a - most, reason):
+            if late > most and not deduce(model, state, side + 1, -a - most, reason):
                 return False
     return True
 
 
-@inline
+@routine
 def _supply(table: Shared, row: Ints, time: int) -> int:
     """The time that all units have had by then."""
     first, end = row[_FIRST_SPAN], row[_END_SPAN]

@@ -14,9 +14,8 @@ from jsbound.plain._state import (
     THOROUGH,
     UNBOUNDED,
     State,
+    deduce,
     fail,
-    raise_bound,
-    require_room,
 )
 from jsbound.plain.rules._orders import (
     KIND_BIT,
@@ -120,9 +119,8 @@ def _filter(model: Model, state: State, line: Lineup, mirror: int, kind: int) ->
                 after, with_it = _ends(line, order, due, seats[i, KIND_BIT], near)
                 if with_it + long > due and after > head:
                     head, cause = after, due
-        require_room(state, 1)
         side, bound = 2 * seats[i, OPTION] + mirror, head + (0 if mirror else seats[i, PAD])
-        if not raise_bound(model, state, side, bound, (kind, mirror, cause)):
+        if not deduce(model, state, side, bound, (kind, mirror, cause)):
             return False
     return True
 

@@ -12,7 +12,7 @@ from jsbound.core import NO_DATE, NONE, Ints, owners_of
 from jsbound.plain._draft import Draft, put, want
 from jsbound.plain._lines import EMPTY, ON, PAIR
 from jsbound.plain._model import Model, Setting
-from jsbound.plain._state import ABSENT, LAGGED, State, raise_bound, require_room
+from jsbound.plain._state import ABSENT, LAGGED, State, deduce
 from jsbound.plain.rules._rule import Deduction, Rule
 from jsbound.runtime import inline, routine
 
@@ -38,20 +38,18 @@ def _new_table(setting: Setting) -> Limits:
 
 @routine
 def _replay(table: Limits, model: Model, state: State, kind: int) -> bool:
-    require_room(state, len(table.fixed))
     for at in range(len(table.fixed)):
-        if not raise_bound(model, state, table.fixed[at, 0], table.fixed[at, 1], (kind, NONE, 0)):
+        if not deduce(model, state, table.fixed[at, 0], table.fixed[at, 1], (kind, NONE, 0)):
             return False
     for at in range(len(table.lags)):
         source, target, mirror = table.lags[at, 0], table.lags[at, 1], table.lags[at, 2]
         least = ABSENT
         for option in range(model.option_start[source], model.option_start[source + 1]):
             least = min(least, state.low[2 * option + mirror])
-        require_room(state, state.left[target])
         for option in range(model.option_start[target], model.option_start[target + 1]):
             reach = table.lags[at, 3] + model.duration[option]
             reason = (LAGGED if table.lags[at, 4] else kind, source, reach)
-            if not raise_bound(model, state, 2 * option + mirror, least - reach, reason):
+            if not deduce(model, state, 2 * option + mirror, least - reach, reason):
                 return False
     return True
 

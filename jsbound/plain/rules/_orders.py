@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsbound.bnb.propagation import MOST_FAMILIES, rigid_gaps, setups_on, users_of
+from jsbound.bnb.propagation import MOST_FAMILIES, setups_on, trains_of, users_of
 from jsbound.core import NONE, Ints
 from jsbound.plain._draft import Draft
 from jsbound.plain._model import Model, Setting
@@ -55,7 +55,7 @@ def new_orders(setting: Setting) -> Orders:
     resources = [r for r in resources.tolist() if not setting.is_in_pooled(setting.number[r])]
     table = new_seats(setting, [setting.number[[resource]] for resource in resources])
     table = table._replace(seats=np.pad(table.seats, ((0, 0), (0, KIND_BIT + 1 - _GAPS))))
-    rows, rigid = np.full((len(resources), TOURS + 1), NONE), rigid_gaps(shop, users)
+    rows, trains = np.full((len(resources), TOURS + 1), NONE), trains_of(shop, users)
     parts, size = [np.zeros(0, np.int64)], 0
 
     def put(lists: Ints) -> Ints:
@@ -70,9 +70,9 @@ def new_orders(setting: Setting) -> Orders:
         rising = np.argsort(operations)
         user = rising[operations[rising].searchsorted(seats[:, OPERATION])]
         gaps, column = setups.shortest, setups.kind[user]
-        if resource in rigid:
+        if trains and resource in trains.gaps:
             gaps, column = gaps[np.ix_([*setups.kind, -1], setups.kind)], user
-            gaps[:-1] = np.maximum(gaps[:-1], rigid[resource])
+            gaps[:-1] = np.maximum(gaps[:-1], trains.gaps[resource])
         kind, gap_lists, setup_lists = setups.kind[user], put(gaps), put(setups.direct)
         rows[at, :TOURS] = setting.number[resource], gap_lists[-1], setup_lists[-1]
         seats[:, _GAPS:PAD] = np.column_stack((gap_lists[column], column, setup_lists[kind], kind))
@@ -135,7 +135,7 @@ def _is_third(line: Lineup, a: int, b: int, c: int) -> bool:
     return bool(is_other and line.seats[c, OPTION] != NONE)
 
 
-@inline
+@routine
 def separation(line: Lineup, a: int, b: int) -> int:
     """The gap; or the direct set-up, if that is longer and no other user fits between."""
     least, direct = gap(line, a, b), direct_setup(line, a, b)

@@ -4,12 +4,14 @@ from jsbound.core import CYCLIC_FEATURES, NONE
 from jsbound.plain._draft import Draft, put
 from jsbound.plain._lines import NUMBER
 from jsbound.plain._model import Model
-from jsbound.plain._state import SIZE, THOROUGH, Reason, State, raise_bound, require_room
+from jsbound.plain._state import SIZE, THOROUGH, Reason, State, deduce
 from jsbound.plain.rules._orders import (
     RESOURCE,
     Lineup,
     Orders,
     cannot_precede,
+    direct_setup,
+    gap,
     leaving,
     lineup_of,
     new_orders,
@@ -60,12 +62,11 @@ def _part(model: Model, state: State, line: Lineup, a: int, b: int, kind: int) -
     hurries = a != NONE and takes(seats, times, a) and gives(seats, times, b)
     if not (delays or hurries):
         return True
-    least = separation(line, a, b)
+    least = gap(line, a, b)
+    if direct_setup(line, a, b) > least:
+        least = separation(line, a, b)
     reason = (kind, NONE if a == NONE else seats[a, OPERATION], seats[b, OPERATION])
-    require_room(state, 2)
-    if delays and not raise_bound(
-        model, state, 2 * seats[b, OPTION], leaving(line, a) + least, reason
-    ):
+    if delays and not deduce(model, state, 2 * seats[b, OPTION], leaving(line, a) + least, reason):
         return False
     return not hurries or _leave_by(model, state, line, a, times[LATEST, b] - least, reason)
 
@@ -73,15 +74,12 @@ def _part(model: Model, state: State, line: Lineup, a: int, b: int, kind: int) -
 @inline
 def _leave_by(model: Model, state: State, line: Lineup, a: int, time: int, reason: Reason) -> bool:
     seat = line.seats[a]
-    if not raise_bound(model, state, 2 * seat[OPTION] + 1, -time, reason):
+    if not deduce(model, state, 2 * seat[OPTION] + 1, -time, reason):
         return False
     if seat[STAYS] and gives(line.seats, line.times, a):
         following = seat[OPERATION] + 1
-        require_room(state, state.left[following])
         for option in range(model.option_start[following], model.option_start[following + 1]):
-            if not raise_bound(
-                model, state, 2 * option + 1, -time - model.duration[option], reason
-            ):
+            if not deduce(model, state, 2 * option + 1, -time - model.duration[option], reason):
                 return False
     return True
 

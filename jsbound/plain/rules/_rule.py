@@ -14,6 +14,7 @@ from jsbound.plain._state import Reason, State
 from jsbound.runtime import inline, switch
 
 KINDS = 64
+Tables: TypeAlias = tuple[Any, ...]  # of each listed rule, or None if it is off
 Deduction: TypeAlias = tuple[int, int, Reason]  # a side or NONE, its bound, and why
 
 
@@ -33,8 +34,7 @@ class Rule(NamedTuple):
     table of a rule that is not needed must leave it nothing to do."""
 
 
-def tables_for(rules: Sequence[Rule], setting: Setting) -> tuple[Any, ...]:
-    """Each rule's table, or None if it is off."""
+def tables_for(rules: Sequence[Rule], setting: Setting) -> Tables:
     on = [rule for rule in rules if not rule.features or setting.features & {*rule.features}]
     on = list(rules) if any(rule.is_rare for rule in on) else on
     tables = {new_table: new_table(setting) for new_table in {rule.new_table for rule in on}}
