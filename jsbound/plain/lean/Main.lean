@@ -1,57 +1,45 @@
-import PlainProof
+import PlainProof.Checker
+import PlainProof.Flat
 
-/-! `plain_check INSTANCE PROOF`, where PROOF may be `-` for standard input.
+/-- Whatever a new checker reads, its verdict holds: see `PlainProof/Statement.lean`. -/
+theorem sound (shop : Shop) (pieces : List ByteArray) (checker : Checker shop) (verdict : Verdict) :
+    pieces.foldlM Checker.read {} = .ok checker → checker.verdict = some verdict →
+      verdict.Holds shop := fun _ => Checker.holds_of_verdict
 
-The exit status is 0 if the proof holds, 1 if it does not, and 2 if a file cannot be read. -/
-
-def readLines (stream : IO.FS.Stream) : IO (List String) := do
-  let mut lines := #[]
-  repeat
-    let line ← stream.getLine
-    if line.isEmpty then break
-    lines := lines.push line
-  return lines.toList
-
-/-- The fold that `sound` is about. Only the present line is held, so a proof of any length can come
-through a pipe. -/
-def readProof (shop : Shop) (stream : IO.FS.Stream) : IO (Except String (Checker shop)) := do
+/-- The fold that `sound` is about. It holds one piece, so any length can come through a pipe. -/
+def readProof (shop : Shop) (stream : IO.FS.Stream) : ExceptT String IO Verdict := do
   let mut checker : Checker shop := {}
-  let mut number := 0
   repeat
-    let line ← stream.getLine
-    if line.isEmpty then break
-    number := number + 1
-    match checker.read (wordsOf line) with
-    | .ok next => checker := next
-    | .error flaw => return .error s!"line {number}: {flaw}"
-  return .ok checker
+    let piece ← stream.read 65536
+    checker ← liftExcept (checker.read (if piece.isEmpty then "\n".toUTF8 else piece))
+    if piece.isEmpty then break
+  checker.verdict.getDM (throw "the proof ends before a lemma with no conditions is proved")
 
-def Verdict.text (verdict : Verdict) : String :=
-  let bound := verdict.horizon + 1
-  s!"verified: no schedule is shorter than {bound}" ++ match verdict.makespan with
-    | none => ""
-    | some time =>
-      if time = bound then ", and here is one" else s!", and here is a schedule of makespan {time}"
+def Verdict.text (shop : Shop) : Verdict → String
+  | infeasible => "no schedule meets the deadlines"
+  | bound lower reached => s!"no schedule {shop.objective.words.2} {lower}" ++ reached.elim "" fun v =>
+    ", and here is " ++ if v = lower then "one" else s!"a schedule of {shop.objective.words.1} {v}"
 
-def openFile (path : String) : IO IO.FS.Stream := .ofHandle <$> IO.FS.Handle.mk path .read
-
+/-- The exit status is 0 if the proof holds, 1 if it does not, and 2 if a file cannot be read. -/
 def main (arguments : List String) : IO UInt32 := do
   try
-    let [instancePath, proofPath] := arguments
-      | throw (.userError "usage: plain_check INSTANCE PROOF")
-    let shop ← IO.ofExcept (readShop (← readLines (← openFile instancePath)))
-    let stream ← if proofPath = "-" then IO.getStdin else openFile proofPath
-    match (← readProof shop stream).map Checker.verdict with
-    | .ok (some verdict) => IO.println verdict.text; return 0
-    | .ok none =>
-      IO.println "rejected: the proof ends before a lemma with no conditions is proved"; return 1
+    let name :: proof :: place := arguments | throw (.userError "usage: plain_check SHOP PROOF [N]")
+    let lines := (← IO.FS.lines name).toList
+    let shop ← IO.ofExcept do
+      if place ≠ [] then readPublished name lines (← natural (" ".intercalate place))
+      else if lines.any (·.startsWith "objective") then readFlat lines else readPublished name lines none
+    IO.ofExcept (refuseSlips shop)
+    let stream ← if proof = "-" then IO.getStdin else .ofHandle <$> IO.FS.Handle.mk proof .read
+    match ← (readProof shop stream).run with
     | .error flaw => IO.println s!"rejected: {flaw}"; return 1
-  catch error =>
-    IO.eprintln s!"error: {error}"
-    return 2
+    | .ok verdict =>
+      IO.println s!"verified: {verdict.text shop}\nshop: {shop.jobs.size} jobs, {shop.size} \
+        operations, {shop.resources.size} resources, and {shop.ways.size} options with a total \
+        work of {(shop.ways.map (·.duration)).sum}"; return 0
+  catch error => IO.eprintln s!"error: {error}"; return 2
 
--- The rules carry their proofs, so the build fails if anything that `main` calls assumes more than
--- Lean's own three axioms. This cannot see into a recursion that has no proof of termination, which
--- is why the loops above are written with `repeat`.
+-- The build fails if `sound`, or any code that `main` calls, assumes more than Lean's own axioms.
+/-- info: 'sound' depends on axioms: [propext, Classical.choice, Quot.sound] -/
+#guard_msgs in #print axioms sound
 /-- info: 'main' depends on axioms: [propext, Classical.choice, Quot.sound] -/
 #guard_msgs in #print axioms main

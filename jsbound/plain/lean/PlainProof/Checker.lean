@@ -1,168 +1,249 @@
 import Std.Data.TreeMap.Basic
-import PlainProof.Machines
-import PlainProof.Words
+import PlainProof.Feasibility
+import PlainProof.Lines
+import PlainProof.Orders
 
 /-! The checker's state, and what each line of a proof does to it.
 
 The state carries the proof of all that it claims. So no way of reading lines into it, right or
 wrong, can lead to a false verdict. Lean erases those proofs when it compiles. -/
 
-variable (shop : Shop) (horizon : Int)
+attribute [local irreducible] Queue.push  -- or Lean may try to burn its fuel
 
-/-- Conditions that no schedule within the horizon meets. -/
-structure Lemma where
-  conditions : List (Condition shop)
-  refuted : ∀ start, EndsBy shop horizon start → ¬ ∀ c ∈ conditions, c.Holds start
+variable {shop : Shop}
 
-/-- A lemma whose tree is being read, and the cases that are left to refute, the next one first. -/
-structure Tree where
-  name : Int
-  conditions : List (Condition shop)
-  cases : List Windows
-  covered : ∀ start, EndsBy shop horizon start → (∀ c ∈ conditions, c.Holds start) →
-    ∃ windows ∈ cases, windows.Contain shop horizon start
+/-- In a case without windows, some operation has no way left. -/
+abbrev Case := Option Windows
 
-/-- All that follows the line `horizon`. -/
-structure Refutation where
+def Case.Contains (case : Case) (s : Schedule shop) : Prop := ∃ windows ∈ case, windows.Contains s
+
+@[inline] def Case.assume (case : Case) (model : Model shop) (clauses : List (Clause shop)) : Case :=
+  case.bind (·.assume model clauses)
+
+theorem Case.Contains.assume {case : Case} {s : Schedule shop} (inside : case.Contains s)
+    (model : Model shop) {clauses : List (Clause shop)} (hold : ∀ c ∈ clauses, c.Holds s) :
+    (case.assume model clauses).Contains s := by
+  obtain ⟨windows, rfl, inside⟩ := inside
+  exact inside.assume hold
+
+/-- What stays the same from the line `horizon` on. -/
+structure Setting (shop : Shop) where
+  model : Model shop
+  tracks : Tracks model
+  numbering : Numbering shop
   horizon : Int
-  root : { windows // windows = Windows.first shop }
-  lemmas : Std.TreeMap Int (Lemma shop horizon) := {}
-  last : Option (Tree shop horizon) := none
+  root : Case
+  rooted : ∀ s : Schedule shop, s.Fits horizon → root.Contains s
 
-structure Checker where
-  machines : Machines shop := .of shop
-  makespan : Option { time // ∃ start, EndsBy shop time start } := none
-  refutation : Option (Refutation shop) := none
+/-- Clauses that no schedule within the horizon meets. -/
+structure Lemma (setting : Setting shop) where
+  clauses : List (Clause shop)
+  refuted : ∀ s : Schedule shop, s.Fits setting.horizon → ¬ ∀ c ∈ clauses, c.Holds s
 
-def malformed {α : Type} : Except String α := throw "it is malformed, out of range or out of place"
+/-- The proved lemmas, and the last one with the cases that are left to refute, the next first. -/
+structure Refutation (setting : Setting shop) where
+  lemmas : Std.TreeMap Int (Lemma setting)
+  name : Int
+  clauses : List (Clause shop)
+  cases : List Case
+  covered : ∀ s : Schedule shop, s.Fits setting.horizon → (∀ c ∈ clauses, c.Holds s) →
+    ∃ case ∈ cases, case.Contains s
 
-@[inline] def index (size : Nat) (i : Int) : Except String (Fin size) :=
-  if h : 0 ≤ i ∧ i < size then pure ⟨i.toNat, by omega⟩ else malformed
+/-- The most ticks that the leaf `prices` will go through. -/
+def mostPricedTicks := 10 ^ 7
 
-def readCondition (kind : String) (i time : Int) : Except String (Condition shop) := do
-  if kind = "from" ∨ kind = "before" then return ⟨kind = "from", ← index shop.size i, time⟩
-  malformed
+namespace Setting
+variable (setting : Setting shop) (lemmas : Std.TreeMap Int (Lemma setting))
 
-def readConditions (read : List (Condition shop)) :
-    List Word → Except String (List (Condition shop))
-  | [] => pure read
-  | .text kind :: .number i :: .number time :: rest => do
-    readConditions ((← readCondition shop kind i time) :: read) rest
-  | _ => malformed
+/-- The evidence that these windows contain no schedule within the horizon. -/
+structure Closed (windows : Windows) : Type where
+  refuted : ∀ s : Schedule shop, s.Fits setting.horizon → ¬ windows.Contains s
 
-variable {shop horizon}
+def workload (windows : Windows) (terms : List Term) : Except String (setting.Closed windows) :=
+  if over : windows.overloaded setting.model terms then
+    pure ⟨fun _ _ inside => inside.not_overloaded over⟩
+  else throw "there is no overload"
 
-namespace Tree
-
-def begin (root : { windows // windows = Windows.first shop }) (name : Int)
-    (conditions : List (Condition shop)) : Tree shop horizon where
-  name; conditions
-  cases := [conditions.foldl (·.assume horizon) root.val]
-  covered start ends hold := ⟨_, List.mem_cons_self,
-    List.foldlRecOn (motive := (Windows.Contain shop horizon · start)) conditions _
-      (by rw [root.property]; exact Windows.first_contain ends)
-      fun _ inside c hc => inside.assume ends (hold c hc)⟩
-
-/-- The cases that take the place of `windows`: two after a split, and none after a leaf. -/
-def node (machines : Machines shop) (lemmas : Std.TreeMap Int (Lemma shop horizon))
-    (windows : Windows) (words : List Word) : Except String { cases : List Windows //
-      ∀ start, EndsBy shop horizon start → windows.Contain shop horizon start →
-        ∃ case ∈ cases, case.Contain shop horizon start } := do
+def leaf (windows : Windows) (words : List Word) : Except String (setting.Closed windows) := do
+  let numbering := setting.numbering
   match words with
-  | [.text kind, .number i, .number time] =>
-    let c ← readCondition shop kind i time
-    return ⟨[windows.assume horizon c, windows.assume horizon c.opposite], fun start ends inside =>
-      (c.holds_or_opposite start).elim
-        (fun holds => ⟨_, by simp, inside.assume ends holds⟩)
-        (fun holds => ⟨_, by simp, inside.assume ends holds⟩)⟩
-  | [.text "overload", .number m, .number a, .number b] =>
-    let m ← index machines.lists.size m
-    if over : machines.overloaded horizon windows m a b then
-      return ⟨[], fun _ ends inside => absurd over (Machines.not_overloaded ends inside)⟩
-    else throw "the machine is not overloaded"
-  | [.text "empty", .number i] =>
-    let i ← index shop.size i
-    if empty : windows.latest shop horizon i < windows.heads.get i then
-      return ⟨[], fun _ _ inside => by have := inside.between i.isLt; omega⟩
-    else throw "the window is not empty"
-  | [.text "use", .number name] =>
+  | [.overload, .number r, .number a, .number b] =>
+    setting.workload windows [⟨numbering.resource r, 1, a, b⟩]
+  | .workload :: rest => setting.workload windows (← numbering.terms rest)
+  | [.use, .number name] =>
     let some used := lemmas[name]? | throw "no earlier lemma has this number"
-    if implied : used.conditions.all (windows.imply horizon) then
-      return ⟨[], fun start ends inside => False.elim <| used.refuted start ends fun c hc =>
-        inside.holds (List.all_eq_true.1 implied c hc)⟩
+    if implied : used.clauses.all (windows.implies setting.model) then
+      return ⟨fun s fits inside => used.refuted s fits fun c mem =>
+        inside.holds (List.all_eq_true.1 implied c mem)⟩
     else throw "a condition of the lemma does not hold"
+  | [.cost] =>
+    if within : setting.model.isWithin (windows.earliestEnd setting.model) setting.horizon then
+      throw "the earliest ends are within the horizon"
+    else return ⟨fun _ fits inside =>
+      within (Model.isWithin_iff.2 (fits.within.mono fun _ hi => inside.earliestEnd hi _))⟩
+  | .clash :: .number r :: rest =>
+    let some track := setting.tracks.get (numbering.resource r)
+      | throw "there is no such resource of one unit"
+    let members ← numbering.members rest
+    if clash : track.clash windows members then
+      return ⟨fun _ _ inside => Track.not_clash inside clash⟩
+    else throw "the operations may fit"
+  | .cycle :: rest =>
+    let ring ← numbering.members rest
+    if cycle : setting.tracks.cycle windows ring then
+      return ⟨fun _ _ inside => Tracks.not_cycle inside cycle⟩
+    else throw "the cycle is not too long"
+  | .prices :: rest =>
+    let prices ← numbering.prices rest
+    if mostPricedTicks < prices.lastTick setting.model then
+      throw s!"this checker does not cover prices over more than {mostPricedTicks} ticks"
+    if dear : prices.refute setting.model setting.horizon then
+      return ⟨fun _ fits _ => Prices.not_refute fits dear⟩
+    else throw "the prices prove too little"
+  | .empty :: _ => throw "every operation has an option left"
   | _ => malformed
 
-def toLemma (tree : Tree shop horizon) (closed : tree.cases = []) : Lemma shop horizon :=
-  ⟨tree.conditions, fun start ends hold => by simpa [closed] using tree.covered start ends hold⟩
-
-end Tree
-
-namespace Refutation
+@[inline] def close (words : List Word) : (case : Case) →
+    Except String (PLift (∀ s : Schedule shop, s.Fits setting.horizon → ¬ case.Contains s))
+  | none => pure ⟨by simp [Case.Contains]⟩
+  | some windows => do
+    let closed ← setting.leaf lemmas windows words
+    return ⟨by simpa [Case.Contains] using closed.refuted⟩
 
 /-- Outside a tree, a line must begin a lemma. -/
-def beginLemma (state : Refutation shop) : List Word → Except String (Refutation shop)
-  | .text "lemma" :: .number name :: rest => do
-    if state.lemmas.contains name then throw "an earlier lemma has this number"
-    return { state with last := some (.begin state.root name (← readConditions shop [] rest)) }
+def beginLemma : List Word → Except String (Refutation setting)
+  | .lemma :: .number name :: rest => do
+    if lemmas.contains name then throw "an earlier lemma has this number"
+    let clauses ← setting.numbering.clauses [] rest rest.length
+    return ⟨lemmas, name, clauses, [setting.root.assume setting.model clauses],
+      fun _ fits hold => ⟨_, List.mem_cons_self, (setting.rooted _ fits).assume _ hold⟩⟩
   | _ => malformed
 
-def read (machines : Machines shop) (state : Refutation shop) (words : List Word) :
-    Except String (Refutation shop) := do
-  let some tree := state.last | state.beginLemma words
-  match left : tree.cases with
-  | [] =>
-    beginLemma { state with lemmas := state.lemmas.insert tree.name (tree.toLemma left) } words
-  | windows :: others =>
-    let ⟨cases, cover⟩ ← Tree.node machines state.lemmas windows words
-    return { state with last := some { tree with
-      cases := cases ++ others
-      covered := fun start ends hold => by
-        have := tree.covered start ends hold
-        have := cover start ends
-        grind } }
+end Setting
 
-end Refutation
+def Word.isLeaf : Word → Bool
+  | overload | workload | clash | cycle | cost | prices | empty | use => true
+  | _ => false
+
+@[inline] def Refutation.read {setting : Setting shop} (words : List Word) :
+    Refutation setting → Except String (Refutation setting)
+  | ⟨lemmas, name, clauses, [], covered⟩ =>
+    let proved := ⟨clauses, fun s fits hold => by simpa using covered s fits hold⟩
+    setting.beginLemma (lemmas.insert name proved) words
+  | ⟨lemmas, name, clauses, case :: others, covered⟩ => do
+    if words.head?.any Word.isLeaf then
+      let closed ← setting.close lemmas words case
+      return ⟨lemmas, name, clauses, others, fun s fits hold => by
+        simpa [closed.down s fits] using covered s fits hold⟩
+    else
+      let (split, []) ← setting.numbering.condition words | malformed
+      let cases := case.assume setting.model split.yes :: case.assume setting.model split.no :: others
+      return ⟨lemmas, name, clauses, cases, fun s fits hold => by
+        have ⟨found, mem, inside⟩ := covered s fits hold
+        rcases List.mem_cons.1 mem with rfl | mem
+        · rcases split.covers s with hold | hold <;>
+            exact ⟨_, by simp [cases], inside.assume setting.model hold⟩
+        · exact ⟨found, by simp [cases, mem], inside⟩⟩
+
+/-- What the lines before `horizon` have said. -/
+structure Opening (shop : Shop) where
+  model : Model shop
+  numbering : Option (Numbering shop) := none
+  ways : Option (Array Nat) := none
+  reached : Option { value // shop.Reaches value } := none
+
+inductive Phase (shop : Shop)
+  | opening
+  | horizon (setting : Setting shop)
+  | lemmas (setting : Setting shop) (refutation : Refutation setting)
+
+def Opening.readSchedule (opening : Opening shop) (words : List Word) : Except String (Opening shop) := do
+  let model := opening.model
+  let numbering := opening.numbering.getD (.first model)
+  let given ← numbersIn words
+  let ways := opening.ways.getD ((Array.range shop.size).map fun i =>
+    (model.modes.get i).head?.elim 0 (·.number))
+  if given.length ≠ numbering.operations.size ∨ ways.size ≠ shop.size then
+    throw "expected an option and a start per operation"
+  let starts := numbering.starts ways given
+  let s : Schedule shop := ⟨(ways.getD · 0), (starts.getD · 0)⟩
+  let value := model.value s.finish
+  if accepted : model.accepts s ∧ model.isWithin s.finish value then
+    return { opening with reached := some ⟨value, s, Model.feasible_of_accepts accepted.1,
+      Model.isWithin_iff.1 accepted.2⟩ }
+  else throw "the schedule is not feasible"
+
+structure Checker (shop : Shop) where
+  opening : Opening shop := { model := .of shop }
+  phase : Phase shop := .opening
+  lines : Nat := 0
+  unread : ByteArray := .empty  -- the beginning of a line
 
 namespace Checker
 
-def readSchedule (checker : Checker shop) (words : List Word) : Except String (Checker shop) := do
-  let some starts := words.toArray.mapM Word.number? | malformed
-  if starts.size ≠ shop.size then throw "expected a start per operation"
-  let time :=
-    (starts.zip shop).foldl (fun time (start, one) => max time (start + one.duration)) (0 : Int)
-  if accepted : checker.machines.accept time (starts[·]!) then
-    return { checker with makespan := some ⟨time, _, Machines.endsBy_of_accept accepted⟩ }
-  else throw "the schedule is not feasible"
+def readOpening (checker : Checker shop) (words : List Word) : Except String (Checker shop) := do
+  let opening := checker.opening
+  let model := opening.model
+  match words, opening.numbering, opening.ways, opening.reached with
+  | [.version, .number 2], none, none, none =>
+    return { checker with opening.numbering := some (.current model) }
+  | .options :: rest, _, none, none =>
+    return { checker with opening.ways := some (← naturalsIn rest).toArray }
+  | .schedule :: rest, _, _, none => return { checker with opening := ← opening.readSchedule rest }
+  | [.horizon, .number horizon], _, _, _ =>
+    let numbering := opening.numbering.getD (.first model)
+    let setting := ⟨model, .of model, numbering, horizon, model.root horizon, fun _ => model.root_contains⟩
+    return { checker with phase := .horizon setting }
+  | _, _, _, _ => malformed
 
-/-- Take in one line, or say what is wrong with it. -/
-def read (checker : Checker shop) (words : List Word) : Except String (Checker shop) := do
-  match words, checker.refutation with
-  | [], _ => return checker
-  | _, some state =>
-    return { checker with refutation := some (← state.read checker.machines words) }
-  | [.text "horizon", .number horizon], none =>
-    return { checker with refutation := some { horizon, root := ⟨.first shop, rfl⟩ } }
-  | .text "schedule" :: rest, none =>
-    if checker.makespan.isSome then malformed else checker.readSchedule rest
-  | _, none => malformed
+@[inline] def readLine (checker : Checker shop) (words : List Word) : Except String (Checker shop) :=
+  match words, checker with
+  | [], checker | .comment :: _, checker => pure checker
+  | words, ⟨opening, .lemmas setting refutation, lines, unread⟩ =>
+    return ⟨opening, .lemmas setting (← refutation.read words), lines, unread⟩
+  | words, checker@⟨_, .horizon setting, _, _⟩ =>
+    return { checker with phase := .lemmas setting (← setting.beginLemma {} words) }
+  | words, checker => checker.readOpening words
+
+/-- `bytes[first:i]` is the beginning of line `number`. -/
+def readFrom (checker : Checker shop) (bytes : @& ByteArray) (first i number : Nat) :
+    Except String (Checker shop) :=
+  if h : i < bytes.size then
+    if bytes[i] = '\n'.toUInt8 then
+      match checker.readLine (wordsIn bytes first i i []) with
+      | .ok next => next.readFrom bytes (i + 1) (i + 1) (number + 1)
+      | .error flaw => throw s!"line {number}: {flaw}"
+    else checker.readFrom bytes first (i + 1) number
+  else pure { checker with lines := number - 1, unread := bytes.extract first i }
+termination_by bytes.size - i
+
+/-- Take in the next piece of a proof, or say what is wrong with it. -/
+def read (checker : Checker shop) (piece : ByteArray) : Except String (Checker shop) :=
+  checker.readFrom (checker.unread ++ piece) 0 checker.unread.size (checker.lines + 1)
 
 /-- What the lines so far prove, if the last lemma is complete and has no conditions. -/
-def verdict (checker : Checker shop) : Option Verdict := do
-  let state ← checker.refutation
-  let tree ← state.last
-  if tree.cases.isEmpty && tree.conditions.isEmpty then
-    some ⟨state.horizon, checker.makespan.map (·.val)⟩
-  else none
+def verdict (checker : Checker shop) : Option Verdict :=
+  match checker.phase with
+  | .lemmas setting { clauses := [], cases := [], .. } =>
+    if setting.model.isWithin (fun _ => setting.model.lastEnd) setting.horizon then some .infeasible
+    else some (.bound (setting.horizon + 1) (checker.opening.reached.map (·.val)))
+  | _ => none
 
 theorem holds_of_verdict {checker : Checker shop} {verdict : Verdict}
     (h : checker.verdict = some verdict) : verdict.Holds shop := by
-  simp only [Checker.verdict, Option.bind_eq_bind, Option.bind_eq_some_iff,
-    Option.ite_none_right_eq_some, Bool.and_eq_true, List.isEmpty_iff, Option.some.injEq] at h
-  obtain ⟨state, _, tree, _, ⟨closed, unconditional⟩, rfl⟩ := h
-  refine ⟨fun start ends => ?_, fun time found => ?_⟩
-  · exact (tree.toLemma closed).refuted start ends (by simp [Tree.toLemma, unconditional])
-  · obtain ⟨given, _, rfl⟩ := Option.map_eq_some_iff.1 found
-    exact given.property
+  unfold Checker.verdict at h
+  split at h
+  next setting _ _ covered _ =>
+    have refuted (s : Schedule shop) : ¬ s.Fits setting.horizon := fun fits => by
+      simpa using covered s fits
+    split at h <;> cases h
+    next idle =>
+      rw [Model.isWithin_iff, setting.model.lastEnd.property] at idle
+      exact Shop.infeasible refuted idle
+    next =>
+      refine ⟨by simpa using Shop.not_reaches refuted, fun value found => ?_⟩
+      obtain ⟨given, _, rfl⟩ := Option.map_eq_some_iff.1 found
+      exact given.property
+  next => cases h
 
 end Checker

@@ -1,165 +1,246 @@
-import PlainProof.Statement
-import PlainProof.Table
+import PlainProof.Values
 
-/-! The windows of the operations, and how a condition narrows them.
+/-! The windows: for each way, a lower bound on each side that applies if the way is chosen.
 
-A window is kept as a head, the least time before the start, and a tail, the least time from the
-end to the horizon. The two are mirror images, so one rule pushes both along a job. -/
+Nothing here needs the pushing to reach its fixpoint, so it runs on fuel. -/
 
-inductive Side | head | tail
+abbrev Windows := Table
 
-variable (shop : Shop) (horizon : Int)
+variable {shop : Shop} (model : Model shop)
 
-/-- What a side's table bounds from below. -/
-def Side.time (start : Nat → Int) (i : Nat) : Side → Int
-  | head => start i
-  | tail => horizon - (start i + shop[i]!.duration)
+namespace Table
+variable (windows : Windows)
 
-/-- The operation of the same job to which `i` passes a bound on. -/
-@[inline] def Side.next (i : Nat) : Side → Option Nat
-  | head => if i + 1 < shop.size ∧ shop[i]!.job = shop[i + 1]!.job then some (i + 1) else none
-  | tail => if 0 < i ∧ shop[i - 1]!.job = shop[i]!.job then some (i - 1) else none
+@[inline] def bound (mode : Mode) (side : Side) : Int := windows.get (side.slot mode.number)
 
-def Side.Bounds (side : Side) (table : Table) (start : Nat → Int) : Prop :=
-  ∀ i < shop.size, table.get i ≤ side.time shop horizon start i
+@[inline] def isLeft (mode : Mode) : Bool :=
+  windows.bound mode .head + mode.duration + windows.bound mode .tail ≤ 0
 
-/-- Raise the bound of `i` to `time`, and push it along the job for at most `steps` operations. -/
-def Side.raise (side : Side) (table : Table) (i : Nat) (time : Int) : (steps : Nat) → Table
-  | 0 => table
-  | steps + 1 =>
-    if table.get i < time then
-      match side.next shop i with
-      | some j => side.raise (table.set i time) j (time + shop[i]!.duration) steps
-      | none => table.set i time
-    else table
+/-- The least of `f` over the ways that operation `i` has left. -/
+@[inline] def lowest (i : Nat) (f : Mode → Int) : Int := least windows.isLeft f (model.modes.get i)
 
-/-- The bounds that job order alone gives. `order` should list each job from this side's end. -/
-def Side.first (side : Side) (order : List (Fin shop.size)) : Table :=
-  order.foldl (init := .zeros shop.size) fun table i =>
-    match side.next shop i.val with
-    | some j => side.raise shop table j (table.get i.val + shop[i.val]!.duration) shop.size
-    | none => table
+@[inline] def always (i : Nat) (p : Mode → Bool) : Bool :=
+  (model.modes.get i).all fun mode => p mode || !windows.isLeft mode
 
-/-- Operation `i` starts at or after `time` if `isFrom`, and before it otherwise. -/
-structure Condition where
-  isFrom : Bool
-  i : Fin shop.size
-  time : Int
+@[inline] def latestStart (mode : Mode) : Int := -(windows.bound mode .tail + mode.duration)
 
-structure Windows where
-  heads : Table
-  tails : Table
+def earliest (i : Nat) : Int := windows.lowest model i (windows.bound · .head)
 
-def Windows.first : Windows :=
-  let order := List.finRange shop.size
-  ⟨Side.head.first shop order, Side.tail.first shop order.reverse⟩
+def earliestEnd (i : Nat) : Int :=
+  windows.lowest model i fun mode => windows.bound mode .head + mode.duration
 
-@[inline] def Windows.latest (windows : Windows) (i : Nat) : Int :=
-  horizon - windows.tails.get i - shop[i]!.duration
+def latest (i : Nat) : Int := -windows.lowest model i (-windows.latestStart ·)
 
-def Windows.Contain (windows : Windows) (start : Nat → Int) : Prop :=
-  Side.head.Bounds shop horizon windows.heads start ∧
-  Side.tail.Bounds shop horizon windows.tails start
+/-- The earliest time at which a way can leave a resource. -/
+@[inline] def leaving (mode : Mode) (r : Nat) : Int :=
+  let finish := windows.bound mode .head + mode.duration
+  match mode.blocks with
+  | some machine => if machine = r then max finish (windows.earliest model (mode.operation + 1)) else finish
+  | none => finish
 
-variable {shop}
+structure Contains (s : Schedule shop) : Prop where
+  feasible : s.Feasible
+  bounds : ∀ i < shop.size, ∀ side, windows.bound (s.mode i) side ≤ s.time i side
 
-def Condition.Holds (c : Condition shop) (start : Nat → Int) : Prop :=
-  if c.isFrom then c.time ≤ start c.i else start c.i < c.time
+namespace Contains
+variable {model windows} {s : Schedule shop} {i : Nat}
+variable (inside : windows.Contains s) (hi : i < shop.size)
+include inside hi
 
-def Condition.opposite (c : Condition shop) : Condition shop := { c with isFrom := !c.isFrom }
-
-def Windows.assume (windows : Windows) (c : Condition shop) : Windows :=
-  if c.isFrom then
-    { windows with heads := Side.head.raise shop windows.heads c.i c.time shop.size }
-  else
-    let tail := horizon - (c.time - 1 + shop[c.i.val]!.duration)
-    { windows with tails := Side.tail.raise shop windows.tails c.i tail shop.size }
-
-def Windows.imply (windows : Windows) (c : Condition shop) : Bool :=
-  if c.isFrom then c.time ≤ windows.heads.get c.i else windows.latest shop horizon c.i < c.time
-
-/-! None of these steps loses a schedule. -/
-
-variable {horizon} {start : Nat → Int} {side : Side} {windows : Windows}
-
-theorem Side.next_later (ends : EndsBy shop horizon start) {i j : Nat} (hi : i < shop.size)
-    (h : side.next shop i = some j) :
-    j < shop.size ∧
-      side.time shop horizon start i + shop[i]!.duration ≤ side.time shop horizon start j := by
-  cases side <;> simp only [next, Option.ite_none_right_eq_some, Option.some.injEq] at h
-  · obtain ⟨⟨inside, same⟩, rfl⟩ := h
-    exact ⟨inside, ends.1.jobOrder i inside same⟩
-  · obtain ⟨⟨positive, same⟩, rfl⟩ := h
-    have order := ends.1.jobOrder (i - 1)
-    rw [Nat.sub_add_cancel positive] at order
-    have := order hi same
-    simp only [time]
-    omega
-
-theorem Side.raise_bounds (ends : EndsBy shop horizon start) {table : Table} {i steps : Nat}
-    {t : Int} (bounds : side.Bounds shop horizon table start) (hi : i < shop.size)
-    (ht : t ≤ side.time shop horizon start i) :
-    side.Bounds shop horizon (side.raise shop table i t steps) start := by
-  induction steps generalizing table i t with
-  | zero => exact bounds
-  | succ steps rest =>
-    have raised : side.Bounds shop horizon (table.set i t) start := fun j hj => by
-      have := bounds j hj
-      rcases table.get_set i j t with _ | ⟨rfl, _⟩ <;> omega
-    unfold raise
-    split
-    · split
-      next j h =>
-        have ⟨hj, _⟩ := next_later ends hi h
-        exact rest raised hj (by omega)
-      next => exact raised
-    · exact bounds
-
-theorem Side.first_bounds (ends : EndsBy shop horizon start) (order : List (Fin shop.size)) :
-    side.Bounds shop horizon (side.first shop order) start := by
-  refine List.foldlRecOn (motive := (side.Bounds shop horizon · start)) order _ ?_ ?_
-  · intro i hi
-    have := ends.1.fromZero i hi
-    have := ends.2 i hi
-    cases side <;> simp only [Table.get_zeros, time] <;> omega
-  · intro table bounds i _
-    split
-    next j h =>
-      have ⟨hj, _⟩ := next_later ends i.isLt h
-      have := bounds i i.isLt
-      exact raise_bounds ends bounds hj (by omega)
-    next => exact bounds
-
-theorem Windows.first_contain (ends : EndsBy shop horizon start) :
-    (first shop).Contain shop horizon start :=
-  ⟨Side.first_bounds ends _, Side.first_bounds ends _⟩
-
-theorem Windows.Contain.between (inside : windows.Contain shop horizon start) {i : Nat}
-    (hi : i < shop.size) :
-    windows.heads.get i ≤ start i ∧ start i ≤ windows.latest shop horizon i := by
-  have head := inside.1 i hi
-  have tail := inside.2 i hi
-  simp only [Side.time, latest] at *
+theorem between : windows.bound (s.mode i) .head ≤ s.start i ∧
+    s.start i ≤ windows.latestStart (s.mode i) := by
+  have head := inside.bounds i hi .head
+  have tail := inside.bounds i hi .tail
+  simp only [Schedule.time, Schedule.finish, latestStart, Schedule.mode_duration] at *
   omega
 
-theorem Windows.Contain.assume (inside : windows.Contain shop horizon start)
-    (ends : EndsBy shop horizon start) {c : Condition shop} (holds : c.Holds start) :
-    (windows.assume horizon c).Contain shop horizon start := by
-  unfold Windows.assume
-  unfold Condition.Holds at holds
+theorem isLeft : windows.isLeft (s.mode i) := by
+  have := inside.between hi
+  simp only [Table.isLeft, latestStart, decide_eq_true_eq] at *
+  omega
+
+theorem lowest (model : Model shop) (f : Mode → Int) : windows.lowest model i f ≤ f (s.mode i) :=
+  least_le f (by simpa using inside.feasible.mode_mem hi) (inside.isLeft hi)
+
+theorem always {p : Mode → Bool} (all : windows.always model i p) : p (s.mode i) := by
+  simp only [Table.always, Memo.get_eq, List.all_eq_true] at all
+  simpa [inside.isLeft hi] using all _ (inside.feasible.mode_mem hi)
+
+theorem earliest (model : Model shop) : windows.earliest model i ≤ s.start i :=
+  Int.le_trans (inside.lowest hi model _) (inside.between hi).1
+
+theorem earliestEnd (model : Model shop) : windows.earliestEnd model i ≤ s.finish i :=
+  Int.le_trans (inside.lowest hi model _) (Int.add_le_add_right (inside.between hi).1 _)
+
+theorem latest (model : Model shop) : s.start i ≤ windows.latest model i := by
+  have := inside.lowest hi model (-windows.latestStart ·)
+  have := inside.between hi
+  simp only [Table.latest]
+  omega
+
+theorem leaving (model : Model shop) (r : Nat) :
+    windows.leaving model (s.mode i) r ≤ s.leaves i r := by
+  have := inside.between hi
+  have := s.finish_le_leaves i r
+  simp only [Table.leaving, inside.feasible.mode_operation hi, Schedule.mode_duration]
   split
-  next h => exact ⟨Side.raise_bounds ends inside.1 c.i.isLt (by rwa [if_pos h] at holds), inside.2⟩
-  next h =>
-    rw [if_neg h] at holds
-    exact ⟨inside.1, Side.raise_bounds ends inside.2 c.i.isLt (by simp only [Side.time]; omega)⟩
+  next machine blocks =>
+    have ⟨next, _⟩ := inside.feasible.mode_blocks hi blocks
+    have := inside.earliest next model
+    grind
+  next => omega
 
-theorem Windows.Contain.holds (inside : windows.Contain shop horizon start) {c : Condition shop}
-    (implied : windows.imply horizon c) : c.Holds start := by
-  have := inside.between c.i.isLt
-  simp only [imply, Condition.Holds] at *
-  grind
+end Contains
+end Table
 
-theorem Condition.holds_or_opposite (c : Condition shop) (start : Nat → Int) :
-    c.Holds start ∨ c.opposite.Holds start := by
-  simp only [Holds, opposite]
-  grind
+/-- Windows, and the sides of operations whose change may not yet have been pushed along the links. -/
+structure Queue where
+  windows : Windows
+  changed : Array Nat
+
+namespace Queue
+
+@[inline] def raiseWay (queue : Queue) (side : Side) (mode : Mode) (time : Int) : Queue :=
+  let ⟨windows, changed⟩ := queue
+  if windows.bound mode side < time && windows.isLeft mode then
+    let windows := windows.set (side.slot mode.number) time
+    let slot := side.slot mode.operation
+    if !windows.isLeft mode then
+      ⟨windows, (changed.push (Side.head.slot mode.operation)).push (Side.tail.slot mode.operation)⟩
+    else ⟨windows, if changed.getD (changed.size - 1) (slot + 1) = slot then changed else changed.push slot⟩
+  else ⟨windows, changed⟩
+
+/-- Raise a side of those ways of operation `i` that `p` admits. -/
+@[inline] def raise (queue : Queue) (side : Side) (i : Nat) (p : Mode → Bool) (time : Mode → Int) :=
+  (model.modes.get i).foldl (init := queue) fun queue mode =>
+    if p mode then queue.raiseWay side mode (time mode) else queue
+
+@[inline] def follow (queue : Queue) (link : Link) : Queue :=
+  let windows := queue.windows
+  let time := link.lag + windows.lowest model link.source fun mode =>
+    if link.isMaximal then windows.bound mode link.side else windows.bound mode link.side + mode.duration
+  queue.raise model link.side link.target (fun _ => true) fun mode =>
+    if link.isMaximal then time - mode.duration else time
+
+/-- Push the changes from number `next` on. There is no result if an operation has no way left. -/
+def push (queue : Queue) (next : Nat := 0) : (fuel : Nat := 1 <<< 60) → Option Windows
+  | 0 => some queue.windows
+  | fuel + 1 =>
+    if h : next < queue.changed.size then
+      let slot := queue.changed[next]
+      if slot / 2 < shop.size && queue.windows.always model (slot / 2) fun _ => false then none
+      else ((model.links.get slot).foldl (follow model) queue).push (next + 1) fuel
+    else some queue.windows
+
+variable {model} {queue : Queue} {s : Schedule shop} {side : Side}
+
+theorem raiseWay_contains (inside : queue.windows.Contains s) {mode : Mode} {time : Int}
+    (le : ∀ i < shop.size, s.way i = mode.number → time ≤ s.time i side) :
+    (queue.raiseWay side mode time).windows.Contains s := by
+  have raised : Table.Contains (queue.windows.set (side.slot mode.number) time) s :=
+    ⟨inside.feasible, fun i hi other => by
+      have old := inside.bounds i hi other
+      have := le i hi
+      simp only [Table.bound, Schedule.mode_number] at old ⊢
+      rcases queue.windows.get_set (side.slot mode.number) (other.slot (s.way i)) time with
+        same | ⟨slot, new⟩
+      · omega
+      · rw [new]
+        cases side <;> cases other <;> simp only [Side.slot] at slot <;> omega⟩
+  simp only [raiseWay]
+  split
+  · split <;> exact raised
+  · exact inside
+
+theorem raise_contains (inside : queue.windows.Contains s) {i : Nat} {p : Mode → Bool}
+    {time : Mode → Int} (le : i < shop.size → p (s.mode i) → time (s.mode i) ≤ s.time i side) :
+    (queue.raise model side i p time).windows.Contains s := by
+  refine List.foldlRecOn (motive := fun queue : Queue => queue.windows.Contains s) _ _ inside ?_
+  intro queue inside mode mem
+  simp only [Memo.get_eq, Shop.modesOf, List.mem_filter, List.mem_map, decide_eq_true_eq] at mem
+  obtain ⟨⟨o, _, rfl⟩, rfl⟩ := mem
+  split
+  next admitted =>
+    refine raiseWay_contains inside fun j hj (same : s.way j = o) => ?_
+    subst same
+    have own : (shop.mode (s.way j)).operation = j := inside.feasible.mode_operation hj
+    rw [own] at le
+    exact le hj admitted
+  next => exact inside
+
+theorem follow_contains (inside : queue.windows.Contains s) {link : Link} (mem : link ∈ shop.links) :
+    (queue.follow model link).windows.Contains s := by
+  have ⟨source, lag⟩ := inside.feasible.link mem
+  have := inside.bounds _ source link.side
+  refine raise_contains inside fun _ _ => ?_
+  have := inside.lowest source model (queue.windows.bound · link.side)
+  have := inside.lowest source model fun mode => queue.windows.bound mode link.side + mode.duration
+  cases h : link.isMaximal <;>
+    simp only [h, Schedule.mode_duration, if_true, Bool.false_eq_true, if_false] at * <;> omega
+
+theorem push_contains (inside : queue.windows.Contains s) {next fuel : Nat} :
+    ∃ windows ∈ queue.push model next fuel, windows.Contains s := by
+  induction fuel generalizing queue next with
+  | zero => exact ⟨_, rfl, inside⟩
+  | succ fuel step =>
+    simp only [push]
+    split
+    · split
+      next empty =>
+        simp only [Bool.and_eq_true, decide_eq_true_eq] at empty
+        cases inside.always empty.1 empty.2
+      next =>
+        refine step (List.foldlRecOn (motive := fun queue : Queue => queue.windows.Contains s)
+          _ _ inside fun _ inside link mem => follow_contains inside ?_)
+        exact (List.mem_filter.1 (Memo.get_eq model.links _ ▸ mem)).1
+    · exact ⟨_, rfl, inside⟩
+
+end Queue
+
+/-- What the dates, the horizon and the last end say about a side of a way. -/
+def Model.dated (horizon : Int) (mode : Mode) : Side → Int
+  | .head =>
+    let operation := shop.operation mode.operation
+    max operation.release (operation.fixedStart.getD 0)
+  | .tail =>
+    let operation := shop.operation mode.operation
+    let last := model.lastEnd.val
+    let deadline := operation.deadline.elim last (↑·)
+    let fixed := operation.fixedStart.elim last (· + mode.duration)
+    let due := (shop.grace mode.operation).elim last (horizon + ·)
+    0 - min (min last deadline) (min fixed due)
+
+def Model.root (horizon : Int) : Option Windows :=
+  let windows := Table.ofFn (2 * shop.ways.size) fun slot =>
+    model.dated horizon (shop.mode (slot / 2)) (if slot % 2 = 0 then .head else .tail)
+  let all := Array.range shop.size
+  Queue.push model ⟨windows, all.map (Side.head.slot ·) ++ all.reverse.map (Side.tail.slot ·)⟩
+
+theorem Model.dated_le {s : Schedule shop} {horizon : Int} (fits : s.Fits horizon) {i : Nat}
+    (hi : i < shop.size) (side : Side) : model.dated horizon (s.mode i) side ≤ s.time i side := by
+  have release := fits.feasible.release i hi
+  have deadline := fits.feasible.deadline i hi
+  have fixed := fits.feasible.fixedStart i hi
+  have due := (Shop.valueAtMost_iff.1 fits.within).1 i hi
+  have last := fits.ends i hi
+  have : s.finish i = s.start i + s.duration i := rfl
+  cases side <;> simp only [dated, fits.feasible.mode_operation hi, model.lastEnd.property,
+    Schedule.time, Schedule.mode_duration]
+  · cases h : (shop.operation i).fixedStart <;> simp [h] at fixed ⊢ <;> omega
+  · cases a : (shop.operation i).fixedStart <;> cases b : (shop.operation i).deadline <;>
+      cases c : shop.grace i <;> simp [a, b, c] at fixed deadline due ⊢ <;> omega
+
+theorem Model.root_contains {s : Schedule shop} {horizon : Int} (fits : s.Fits horizon) :
+    ∃ windows ∈ model.root horizon, windows.Contains s := by
+  refine Queue.push_contains ⟨fits.feasible, fun i hi side => ?_⟩
+  have := (fits.feasible.ownWay i hi).1
+  refine Int.le_trans (Int.le_of_eq ?_) (model.dated_le fits hi side)
+  simp only [Table.bound, Schedule.mode_number]
+  rw [Table.get_ofFn _ (by cases side <;> simp only [Side.slot] <;> omega)]
+  have half : side.slot (s.way i) / 2 = s.way i := by
+    cases side <;> simp only [Side.slot] <;> omega
+  have odd : (if side.slot (s.way i) % 2 = 0 then Side.head else .tail) = side := by
+    cases side
+    · exact if_pos (by simp only [Side.slot]; omega)
+    · exact if_neg (by simp only [Side.slot]; omega)
+  rw [half, odd, Schedule.mode]
