@@ -17,8 +17,10 @@ def readProof (shop : Shop) (stream : IO.FS.Stream) : ExceptT String IO Verdict 
 
 def Verdict.text (shop : Shop) : Verdict → String
   | infeasible => "no schedule meets the deadlines"
-  | bound lower reached => s!"no schedule {shop.objective.words.2} {lower}" ++ reached.elim "" fun v =>
-    ", and here is " ++ if v = lower then "one" else s!"a schedule of {shop.objective.words.1} {v}"
+  | bound lower reached =>
+    let (name, below) := shop.objective.words
+    s!"no schedule {below} {lower}" ++ reached.elim "" fun value =>
+      ", and here is " ++ if value = lower then "one" else s!"a schedule of {name} {value}"
 
 /-- The exit status is 0 if the proof holds, 1 if it does not, and 2 if a file cannot be read. -/
 def main (arguments : List String) : IO UInt32 := do
@@ -27,7 +29,8 @@ def main (arguments : List String) : IO UInt32 := do
     let lines := (← IO.FS.lines name).toList
     let shop ← IO.ofExcept do
       if place ≠ [] then readPublished name lines (← natural (" ".intercalate place))
-      else if lines.any (·.startsWith "objective") then readFlat lines else readPublished name lines none
+      else if lines.any (·.startsWith "objective") then readFlat lines
+      else readPublished name lines none
     IO.ofExcept (refuseSlips shop)
     let stream ← if proof = "-" then IO.getStdin else .ofHandle <$> IO.FS.Handle.mk proof .read
     match ← (readProof shop stream).run with

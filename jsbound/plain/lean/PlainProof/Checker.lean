@@ -8,7 +8,7 @@ import PlainProof.Orders
 The state carries the proof of all that it claims. So no way of reading lines into it, right or
 wrong, can lead to a false verdict. Lean erases those proofs when it compiles. -/
 
-attribute [local irreducible] Queue.push  -- or Lean may try to burn its fuel
+attribute [local irreducible] Queue.push  -- or Lean may unfold it once for each unit of fuel
 
 variable {shop : Shop}
 
@@ -17,7 +17,8 @@ abbrev Case := Option Windows
 
 def Case.Contains (case : Case) (s : Schedule shop) : Prop := ∃ windows ∈ case, windows.Contains s
 
-@[inline] def Case.assume (case : Case) (model : Model shop) (clauses : List (Clause shop)) : Case :=
+@[inline] def Case.assume (case : Case) (model : Model shop)
+    (clauses : List (Clause shop)) : Case :=
   case.bind (·.assume model clauses)
 
 theorem Case.Contains.assume {case : Case} {s : Schedule shop} (inside : case.Contains s)
@@ -137,7 +138,8 @@ def Word.isLeaf : Word → Bool
         simpa [closed.down s fits] using covered s fits hold⟩
     else
       let (split, []) ← setting.numbering.condition words | malformed
-      let cases := case.assume setting.model split.yes :: case.assume setting.model split.no :: others
+      let cases :=
+        case.assume setting.model split.yes :: case.assume setting.model split.no :: others
       return ⟨lemmas, name, clauses, cases, fun s fits hold => by
         have ⟨found, mem, inside⟩ := covered s fits hold
         rcases List.mem_cons.1 mem with rfl | mem
@@ -157,7 +159,8 @@ inductive Phase (shop : Shop)
   | horizon (setting : Setting shop)
   | lemmas (setting : Setting shop) (refutation : Refutation setting)
 
-def Opening.readSchedule (opening : Opening shop) (words : List Word) : Except String (Opening shop) := do
+def Opening.readSchedule (opening : Opening shop) (words : List Word) :
+    Except String (Opening shop) := do
   let model := opening.model
   let numbering := opening.numbering.getD (.first model)
   let given ← numbersIn words
@@ -192,11 +195,13 @@ def readOpening (checker : Checker shop) (words : List Word) : Except String (Ch
   | .schedule :: rest, _, _, none => return { checker with opening := ← opening.readSchedule rest }
   | [.horizon, .number horizon], _, _, _ =>
     let numbering := opening.numbering.getD (.first model)
-    let setting := ⟨model, .of model, numbering, horizon, model.root horizon, fun _ => model.root_contains⟩
+    let setting :=
+      ⟨model, .of model, numbering, horizon, model.root horizon, fun _ => model.root_contains⟩
     return { checker with phase := .horizon setting }
   | _, _, _, _ => malformed
 
-@[inline] def readLine (checker : Checker shop) (words : List Word) : Except String (Checker shop) :=
+@[inline] def readLine (checker : Checker shop) (words : List Word) :
+    Except String (Checker shop) :=
   match words, checker with
   | [], checker | .comment :: _, checker => pure checker
   | words, ⟨opening, .lemmas setting refutation, lines, unread⟩ =>

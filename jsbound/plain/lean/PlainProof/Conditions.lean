@@ -45,7 +45,8 @@ def way (i : Fin shop.size) (o : Nat) : Split shop :=
 
 /-- `late` or `early` -/
 def wayAndStart (i : Fin shop.size) (o : Nat) (isFrom : Bool) (time : Int) : Split shop :=
-  ⟨[⟨i, .except o, false, 0⟩, ⟨i, .only o, isFrom, time⟩], [⟨i, .only o, !isFrom, time⟩], fun s => by
+  ⟨[⟨i, .except o, false, 0⟩, ⟨i, .only o, isFrom, time⟩],
+    [⟨i, .only o, !isFrom, time⟩], fun s => by
     cases isFrom <;> simp [Clause.Holds, Scope.has] <;> omega⟩
 
 end Split
@@ -65,7 +66,8 @@ variable {model} {windows : Windows} {s : Schedule shop}
 
 theorem Table.Contains.assume (inside : windows.Contains s) {clauses : List (Clause shop)}
     (hold : ∀ c ∈ clauses, c.Holds s) : ∃ new ∈ windows.assume model clauses, new.Contains s := by
-  refine Queue.push_contains (List.foldlRecOn (motive := fun queue : Queue => queue.windows.Contains s)
+  refine Queue.push_contains (List.foldlRecOn
+    (motive := fun queue : Queue => queue.windows.Contains s)
     _ _ inside fun _ inside c mem => Queue.raise_contains inside fun _ has => ?_)
   have holds := hold c mem has
   cases h : c.isFrom <;>

@@ -17,7 +17,8 @@ def Schedule.keepsTurn (r : Nat) (holders : List Nat) (j : Nat) : Bool :=
   let resource := shop.resource r
   let earlier := holders.filter (s.start · < s.start j)
   holders.countP (fun i => s.start i ≤ s.start j ∧ s.start j < s.leaves i r) ≤ resource.capacity &&
-  resource.downtime.all (fun span => span.2 ≤ span.1 ∨ s.leaves j r ≤ span.1 ∨ span.2 ≤ s.start j) &&
+  resource.downtime.all (fun span =>
+    span.2 ≤ span.1 ∨ s.leaves j r ≤ span.1 ∨ span.2 ≤ s.start j) &&
   (resource.capacity ≠ 1 || (shop.firstSetup r j ≤ s.start j || !earlier.isEmpty) &&
     earlier.all fun i =>
       s.leaves i r + shop.setup r i j ≤ s.start j || earlier.any (s.start i < s.start ·))
@@ -34,7 +35,8 @@ theorem Model.feasible_of_accepts (accepted : model.accepts s) : s.Feasible := b
   have times i hi := (accepted i hi).1
   simp only [Schedule.keepsTimes, Bool.and_eq_true, decide_eq_true_eq, List.all_eq_true,
     Option.all_eq_true, and_assoc] at times
-  have holders r : (shop.users r).filter (s.Holds · r) = (List.range shop.size).filter (s.Holds · r) := by
+  have holders r : (shop.users r).filter (s.Holds · r) =
+      (List.range shop.size).filter (s.Holds · r) := by
     simp only [Shop.users, Shop.usersWith, List.filter_filter]
     refine List.filter_congr fun i _ => ?_
     rw [Bool.and_eq_left_iff_imp, decide_eq_true_eq, List.any_eq_true]

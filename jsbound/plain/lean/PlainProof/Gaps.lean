@@ -25,7 +25,8 @@ theorem Schedule.precedes_some {i : Nat} :
 
 theorem Schedule.Feasible.direct_or_between (feasible : s.Feasible)
     (single : (shop.resource r).capacity = 1) (before : s.Precedes r i j) :
-    s.freed r i + shop.direct r i j ≤ s.start j ∨ ∃ k, s.Precedes r i k ∧ s.Precedes r (some k) j := by
+    s.freed r i + shop.direct r i j ≤ s.start j ∨
+      ∃ k, s.Precedes r i k ∧ s.Precedes r (some k) j := by
   refine Classical.or_iff_not_imp_right.2 fun next => ?_
   cases i with
   | none =>
@@ -73,8 +74,10 @@ def Setups.of (model : Model shop) (r : Nat) : Setups :=
     if isNamed then some family else none
   let labels := (users.map label).eraseDups
   let kinds := List.range' 1 labels.length
-  let kind := users.foldl (fun kind i => kind.set! i (labels.idxOf (label i) + 1)) (.replicate shop.size 0)
-  let members := (Array.range (labels.length + 1)).map fun f => users.filter (Array.getD kind · 0 = f)
+  let kind := users.foldl (fun kind i => kind.set! i (labels.idxOf (label i) + 1))
+    (.replicate shop.size 0)
+  let members := (Array.range (labels.length + 1)).map fun f =>
+    users.filter (Array.getD kind · 0 = f)
   let one f := (members.getD f []).head?
   let through := members.map fun own =>
     let modes := (own.flatMap (model.modes.get ·)).filter (·.holds.contains r)
@@ -83,12 +86,14 @@ def Setups.of (model : Model shop) (r : Nat) : Setups :=
   let pad := members.map fun own =>
     own.head?.elim 0 fun j => ((users.erase j).map (shop.setup r · j)).min?.getD 0
   let shortest := direct.closed kinds (through.getD · 0)
-  let step := (Matrix.of members.size fun f g => direct.at f g - pad.getD g 0).closed kinds fun _ => 0
+  let step :=
+    (Matrix.of members.size fun f g => direct.at f g - pad.getD g 0).closed kinds fun _ => 0
   ⟨kinds, (kind.getD · 0), (through.getD · 0), (pad.getD · 0), shortest.at, step.at⟩
 
 structure Setups.Valid (t : Setups) (model : Model shop) (r : Nat) : Prop where
   single : (shop.resource r).capacity = 1
-  each : ∀ j ∈ model.users.get r, t.kind j ∈ t.kinds ∧ t.shortest 0 (t.kind j) ≤ shop.firstSetup r j ∧
+  each : ∀ j ∈ model.users.get r, t.kind j ∈ t.kinds ∧
+    t.shortest 0 (t.kind j) ≤ shop.firstSetup r j ∧
     ∀ mode ∈ model.modes.get j, r ∈ mode.holds → t.through (t.kind j) ≤ mode.duration
   pairs : ∀ i ∈ model.users.get r, ∀ j ∈ model.users.get r, i ≠ j →
     t.shortest (t.kind i) (t.kind j) ≤ shop.setup r i j ∧
@@ -99,10 +104,12 @@ structure Setups.Valid (t : Setups) (model : Model shop) (r : Nat) : Prop where
 theorem Setups.Valid.shortest_le {t : Setups} {model : Model shop} (valid : t.Valid model r)
     (feasible : s.Feasible) (before : s.Precedes r i j) :
     s.freed r i + t.shortest (i.elim 0 t.kind) (t.kind j) ≤ s.start j := by
-  have user {k} (holds : s.Holds k r) : k ∈ model.users.get r := by simpa using feasible.mem_users holds
+  have user {k} (holds : s.Holds k r) : k ∈ model.users.get r := by
+    simpa using feasible.mem_users holds
   have later {i j} (before : s.Precedes r i j) : i.elim (-1) s.start < s.start j := by
     cases i with
-    | none => exact Int.lt_of_lt_of_le (by decide : (-1 : Int) < 0) (feasible.start_nonneg before.1.1)
+    | none =>
+      exact Int.lt_of_lt_of_le (by decide : (-1 : Int) < 0) (feasible.start_nonneg before.1.1)
     | some i => exact (before.2 i rfl).2
   obtain ⟨span, lt⟩ : ∃ span : Nat, s.start j ≤ i.elim (-1) s.start + span :=
     ⟨(s.start j - i.elim (-1) s.start).toNat, by omega⟩
@@ -123,7 +130,8 @@ theorem Setups.Valid.shortest_le {t : Setups} {model : Model shop} (valid : t.Va
       have := valid.triangle (i.elim 0 t.kind) (by
         cases i with
         | none => exact List.mem_cons_self
-        | some i => exact List.mem_cons_of_mem _ (valid.each i (user (before.2 i rfl).1)).1) _ kind _ hj.1
+        | some i =>
+          exact List.mem_cons_of_mem _ (valid.each i (user (before.2 i rfl).1)).1) _ kind _ hj.1
       have := later first
       have := (second.2 k rfl).2
       have := step first (by omega)
@@ -164,7 +172,8 @@ def pad (i : Nat) : Int := track.setups.pad (track.setups.kind i)
 def tour (members : List Nat) : Int :=
   let kinds := members.map track.setups.kind
   let distinct := kinds.eraseDups
-  let tours := track.tours.get <|> if distinct.length ≤ mostToured then Tours.of _ distinct else none
+  let tours := track.tours.get <|>
+    if distinct.length ≤ mostToured then Tours.of _ distinct else none
   tours.elim 0 (·.shortest kinds)
 
 theorem gap_le (feasible : s.Feasible) (before : s.Precedes track.r i j) :

@@ -40,7 +40,8 @@ def first : Numbering shop :=
   let isJobShop := shop.objective matches .makespan && shop.ways.size = shop.size &&
     shop.operations.zipIdx.all isPlain.uncurry && shop.resources.all fun each =>
       each.capacity = 1 && each.downtime.isEmpty && each.setups.isEmpty && each.firstSetups.isEmpty
-  if isJobShop then ⟨(Array.finRange _).filter (0 < model.shortest ·.val), .range shop.resources.size⟩
+  if isJobShop then
+    ⟨(Array.finRange _).filter (0 < model.shortest ·.val), .range shop.resources.size⟩
   else current model
 
 variable (numbering : Numbering shop)
@@ -57,15 +58,20 @@ def owner (shop : Shop) (o : Int) : Except String (Fin shop.size) := do
 
 /-- The condition that these words begin with, and the words after it. -/
 @[inline] def condition : List Word → Except String (Split shop × List Word)
-  | .from :: .number i :: .number t :: rest => return (.start (← numbering.operation i) true t, rest)
-  | .before :: .number i :: .number t :: rest => return (.start (← numbering.operation i) false t, rest)
-  | .late :: .number o :: .number t :: rest => return (.wayAndStart (← owner shop o) o.toNat true t, rest)
-  | .early :: .number o :: .number t :: rest => return (.wayAndStart (← owner shop o) o.toNat false t, rest)
+  | .from :: .number i :: .number t :: rest =>
+    return (.start (← numbering.operation i) true t, rest)
+  | .before :: .number i :: .number t :: rest =>
+    return (.start (← numbering.operation i) false t, rest)
+  | .late :: .number o :: .number t :: rest =>
+    return (.wayAndStart (← owner shop o) o.toNat true t, rest)
+  | .early :: .number o :: .number t :: rest =>
+    return (.wayAndStart (← owner shop o) o.toNat false t, rest)
   | .on :: .number o :: rest => return (.way (← owner shop o) o.toNat, rest)
   | .off :: .number o :: rest => return (.opposite (.way (← owner shop o) o.toNat), rest)
   | _ => malformed
 
-def clauses (read : List (Clause shop)) (words : List Word) : (fuel : Nat) → Except String (List (Clause shop))
+def clauses (read : List (Clause shop)) (words : List Word) :
+    (fuel : Nat) → Except String (List (Clause shop))
   | 0 => pure read
   | fuel + 1 => do
     if words.isEmpty then return read
@@ -95,7 +101,8 @@ def prices (words : List Word) : Except String Prices := do
 
 /-- An operation that has no number starts when the one before it in its job ends. -/
 def starts (ways : Array Nat) (given : List Int) : Array Int :=
-  let known := (numbering.operations.toList.zip given).foldl (init := Array.replicate shop.size none)
+  let known :=
+    (numbering.operations.toList.zip given).foldl (init := Array.replicate shop.size none)
     fun known (i, start) => known.set! i (some start)
   known.foldl (init := #[]) fun starts start =>
     let ends := (shop.operation starts.size).after.map fun i =>

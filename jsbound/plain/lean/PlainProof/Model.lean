@@ -36,7 +36,8 @@ def mode (o : Nat) : Mode :=
   let operation := shop.operation way.operation
   { number := o, operation := way.operation, duration := way.duration
     holds := if 0 < way.duration then way.machine :: operation.further else []
-    blocks := if operation.blocking ∧ way.operation + 1 < shop.size then some way.machine else none }
+    blocks :=
+      if operation.blocking ∧ way.operation + 1 < shop.size then some way.machine else none }
 
 def modesOf (i : Nat) : List Mode :=
   ((List.range shop.ways.size).map shop.mode).filter (·.operation = i)
@@ -61,7 +62,8 @@ def usersWith (modesOf : Nat → List Mode) (r : Nat) : List Nat :=
 /-- The operations that may hold `r`. -/
 def users (r : Nat) : List Nat := shop.usersWith shop.modesOf r
 
-def linksFrom (slot : Nat) : List Link := shop.links.filter fun link => link.side.slot link.source = slot
+def linksFrom (slot : Nat) : List Link :=
+  shop.links.filter fun link => link.side.slot link.source = slot
 
 def stoppages (r : Nat) : List (Nat × Nat) := (shop.resource r).downtime.mergeSort (·.1 ≤ ·.1)
 
@@ -80,7 +82,8 @@ def Model.of (shop : Shop) : Model shop :=
   let ways : Memo shop.waysOf := .groups shop.size _ _
   { modes
     links := .groups (2 * shop.size) _ _
-    users := ⟨.ofFn (n := shop.resources.size) (shop.usersWith (modes.get ·) ·), by simp [Shop.users]⟩
+    users :=
+      ⟨.ofFn (n := shop.resources.size) (shop.usersWith (modes.get ·) ·), by simp [Shop.users]⟩
     stoppages := .upTo shop.resources.size
     members := .groups shop.jobs.size _ _
     lastEnd := ⟨shop.lastEndWith (ways.get ·), by simp [Shop.lastEnd]⟩ }
@@ -134,7 +137,8 @@ theorem mem_users (holds : s.Holds i r) : i ∈ shop.users r := by
 theorem link {link : Link} (mem : link ∈ shop.links) : link.source < shop.size ∧
     s.time link.source link.side + link.lag ≤ s.time link.target link.side +
       if link.isMaximal then (s.duration link.target : Int) else -s.duration link.source := by
-  simp only [Shop.links, List.mem_flatMap, List.mem_range, List.mem_filter, decide_eq_true_eq] at mem
+  simp only [Shop.links, List.mem_flatMap, List.mem_range, List.mem_filter,
+    decide_eq_true_eq] at mem
   obtain ⟨j, hj, i, ⟨arc, hi⟩, mem⟩ := mem
   have ⟨wait, maxWait⟩ := feasible.order j hj i arc hi
   simp only [Shop.linksOf, List.mem_cons] at mem

@@ -36,7 +36,8 @@ def canPrecede (i : Option Nat) (j : Nat) : Bool :=
 def isTooTight (members : List Nat) : Bool :=
   let firsts := members.filter fun i => members.all fun j => i = j || track.canPrecede windows i j
   let lasts := members.filter fun j => members.all fun i => i = j || track.canPrecede windows i j
-  let slack := -least (fun _ => true) (fun i => -(windows.latest model i + windows.shortest model i)) lasts
+  let slack :=
+    -least (fun _ => true) (fun i => -(windows.latest model i + windows.shortest model i)) lasts
     - least (fun _ => true) (fun i => windows.earliest model i - track.pad i) firsts
     - total (fun i => windows.shortest model i + track.pad i) members
   firsts.isEmpty || lasts.isEmpty || slack < 0 || slack < track.tour members
@@ -78,7 +79,8 @@ theorem separation_le {i : Option Nat} {j : Nat} (before : s.Precedes track.r i 
       Bool.not_eq_true', Bool.eq_false_iff]
     refine ⟨k, by simpa using feasible.mem_users first.1,
       ⟨fun same => Int.lt_irrefl _ (first.2 k same).2,
-        fun same => Int.lt_irrefl (s.start j) (by simpa [same] using (second.2 k rfl).2)⟩, fun never => ?_⟩
+        fun same => Int.lt_irrefl (s.start j) (by simpa [same] using (second.2 k rfl).2)⟩,
+          fun never => ?_⟩
     have never := inside.always hk never
     have holds := (feasible.mode_holds hk).2 first.1
     have := track.gap_le feasible first
@@ -147,13 +149,16 @@ theorem not_isTooTight {members : List Nat} (any : members ≠ []) (distinct : m
   have can {i j : Nat} (h : i = j ∨ s.Precedes track.r i j) :
       (decide (i = j) || track.canPrecede windows i j) = true :=
     Bool.or_eq_true_iff.2 (h.imp decide_eq_true (canPrecede_of inside))
-  have inFirsts : first ∈ members.filter fun i => members.all fun j => i = j || track.canPrecede windows i j :=
+  have inFirsts : first ∈ members.filter fun i => members.all fun j =>
+      i = j || track.canPrecede windows i j :=
     List.mem_filter.2 ⟨perm.subset List.mem_cons_self,
       List.all_eq_true.2 fun j mem => can (isFirst j (perm.symm.subset mem))⟩
-  have inLasts : last ∈ members.filter fun j => members.all fun i => i = j || track.canPrecede windows i j :=
+  have inLasts : last ∈ members.filter fun j => members.all fun i =>
+      i = j || track.canPrecede windows i j :=
     List.mem_filter.2 ⟨perm.subset mem,
       List.all_eq_true.2 fun i mem => can (isLast i (perm.symm.subset mem))⟩
-  have := least_le (p := fun _ => true) (fun i => windows.earliest model i - track.pad i) inFirsts rfl
+  have := least_le (p := fun _ => true) (fun i => windows.earliest model i - track.pad i)
+    inFirsts rfl
   have := least_le (p := fun _ => true)
     (fun i => -(windows.latest model i + windows.shortest model i)) inLasts rfl
   have := inside.earliest (hold _ (perm.subset List.mem_cons_self)).1 model
@@ -199,7 +204,8 @@ def distance (i j : Nat) : Int :=
   let known := windows.earliest model j - windows.latest model i
   let known := raise known ((shop.operation j).after.contains i)
     (windows.shortest model i + (shop.operation i).wait)
-  let known := raise known ((shop.operation i).after.contains j && (shop.operation j).maxWait.isSome)
+  let known := raise known
+    ((shop.operation i).after.contains j && (shop.operation j).maxWait.isSome)
     (windows.lowest model j (-·.duration) - (shop.operation j).maxWait.getD 0)
   let held := ((model.modes.get j).find? windows.isLeft).elim [] (·.holds)
   (held.filterMap tracks.get).foldl (init := known) fun known track =>
@@ -244,7 +250,8 @@ theorem distance_le {i j : Nat} (hi : i < shop.size) (hj : j < shop.size) :
   · simp only [Bool.and_eq_true, decide_eq_true_eq] at must
     have := Track.precedes_of inside must.2
     have known : i - 1 < shop.size := by omega
-    have stays := inside.feasible.mode_blocks known (of_decide_eq_true (inside.always known must.1.2))
+    have stays :=
+      inside.feasible.mode_blocks known (of_decide_eq_true (inside.always known must.1.2))
     rw [Nat.sub_add_cancel must.1.1] at stays
     omega
 

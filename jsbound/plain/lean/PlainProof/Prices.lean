@@ -3,7 +3,7 @@ import PlainProof.Workload
 /-! The leaf `prices`: each job buys the time that suits it best, and together they pay too much.
 
 Prices are terms of a workload. The cheapest paths are found backwards, tick by tick, in one pass
-over all operations. So this needs no argument about breakpoints, but its time grows with the ticks. -/
+over all operations. That needs no argument about breakpoints, but takes time for each tick. -/
 
 structure Prices where
   (scale origin width spans : Nat)
@@ -85,7 +85,8 @@ def stage (last i : Nat) (next : Stage) : Stage :=
 
 def refute (horizon : Int) : Bool :=
   let last := prices.lastTick model
-  shop.objective.isSum && (List.range shop.size).all (fun i => (shop.operation i).job < shop.jobs.size) &&
+  shop.objective.isSum &&
+  (List.range shop.size).all (fun i => (shop.operation i).job < shop.jobs.size) &&
   (List.range shop.jobs.size).all (fun j =>
     total (prices.share model ·) (model.members.get j) ≤ prices.scale * (shop.job j).weight) &&
   prices.scale * horizon + total model.room prices.terms <
@@ -120,7 +121,8 @@ theorem stages_le (feasible : s.Feasible) (last count i : Nat) (all : i + count 
     (time : Int) (early : i < shop.size → time ≤ s.start i) :
     ((List.range' i count).foldr (prices.stage model last) {}).at last time ≤
       total (fun i => s.bill prices.terms i +
-        prices.share model i * shop.charge (shop.operation i).job (s.finish i)) (List.range' i count) := by
+        prices.share model i * shop.charge (shop.operation i).job (s.finish i))
+        (List.range' i count) := by
   induction count generalizing i time with
   | zero => simp [Stage.at, total]
   | succ count step =>
@@ -132,7 +134,8 @@ theorem stages_le (feasible : s.Feasible) (last count i : Nat) (all : i + count 
     simp only [List.range'_succ, List.foldr_cons, total]
     rw [Stage.at]
     refine Int.le_trans ((runningMin_le _ _).2 _ (by omega) (last - s.start i).toNat
-      (by simp only [stage]; omega)) (Int.add_le_add (Int.add_le_add ?_ ?_) (step _ (by omega) _ ?_))
+      (by simp only [stage]; omega))
+      (Int.add_le_add (Int.add_le_add ?_ ?_) (step _ (by omega) _ ?_))
     · split
       · exact s.bill_nonneg _ _
       · rw [show (last : Int) - (last - s.start i).toNat = s.start i by omega]
@@ -164,7 +167,8 @@ theorem not_refute {horizon : Int} (fits : s.Fits horizon) : ¬ prices.refute mo
       (List.range shop.size) ≤ prices.scale * horizon by omega
   calc
     _ ≤ total (fun i => total (fun j => if decide ((shop.operation i).job = j) then
-          charge j * prices.share model i else 0) (List.range shop.jobs.size)) (List.range shop.size) :=
+          charge j * prices.share model i else 0) (List.range shop.jobs.size))
+          (List.range shop.size) :=
       total_le fun i mem => by
         refine Int.le_trans ?_ (le_total (List.mem_range.2 (inJob i mem)) fun j => ?_)
         · rw [if_pos (decide_eq_true rfl), Int.mul_comm]
@@ -173,7 +177,8 @@ theorem not_refute {horizon : Int} (fits : s.Fits horizon) : ¬ prices.refute mo
         · split
           · exact Int.mul_nonneg (nonneg j) (by omega)
           · omega
-    _ ≤ total (fun j => prices.scale * ((shop.job j).weight * charge j)) (List.range shop.jobs.size) := by
+    _ ≤ total (fun j => prices.scale * ((shop.job j).weight * charge j))
+        (List.range shop.jobs.size) := by
       rw [total_swap]
       refine total_le fun j mem => ?_
       rw [← total_filter, total_mul, ← Int.mul_assoc, Int.mul_comm]

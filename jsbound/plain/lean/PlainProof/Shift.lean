@@ -4,16 +4,18 @@ import PlainProof.Sums
 /-! The last end: every schedule can be shifted to the left until it ends by then.
 
 An operation *covers* its run, its wait and the longest set-up before it. If a schedule ends after
-the last end, some tick after the last date is not covered. Cutting that tick out keeps it feasible. -/
+the last end, some tick after the last date is not covered. That tick can be cut out. -/
 
 namespace Shop
 variable (shop : Shop)
 
-def waysOf (i : Nat) : List Nat := (List.range shop.ways.size).filter (fun o => (shop.way o).operation = i)
+def waysOf (i : Nat) : List Nat :=
+  (List.range shop.ways.size).filter (fun o => (shop.way o).operation = i)
 
 /-- After it, no date and no downtime keeps an operation from starting earlier. -/
 def lastDate : Int :=
-  max (greatest (fun each => (max each.release (each.fixedStart.getD 0) : Nat)) shop.operations.toList)
+  max (greatest (fun each => (max each.release (each.fixedStart.getD 0) : Nat))
+      shop.operations.toList)
     (greatest (greatest (·.2) ·.downtime) shop.resources.toList)
 
 /-- The longest set-up before operation `j`, which has these ways. -/
@@ -59,7 +61,8 @@ theorem Feasible.mem_waysOf (feasible : s.Feasible) (hi : i < shop.size) :
 
 theorem Feasible.setup_le (feasible : s.Feasible) (holds : s.Holds j r) (i : Nat) :
     max (shop.firstSetup r j : Int) (shop.setup r i j) ≤ shop.setupBefore j (shop.waysOf j) := by
-  have named : r ∈ (shop.waysOf j).map (fun o => (shop.way o).machine) ++ (shop.operation j).further := by
+  have named :
+      r ∈ (shop.waysOf j).map (fun o => (shop.way o).machine) ++ (shop.operation j).further := by
     have := feasible.mem_waysOf holds.1
     grind [machine]
   refine Int.le_trans ?_ (le_greatest _ named)

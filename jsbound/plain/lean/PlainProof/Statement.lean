@@ -1,11 +1,9 @@
-/-! What a verdict means. `PlainProof.lean` has the theorem that each verdict holds.
+/-! What a verdict means. `Nat` is 0, 1, 2, ..., and an `Int` may be negative. `:=` defines, or
+gives a default, and `{}` has all defaults. `f x y` is f(x, y), and `→` is "implies". `a.getD i x`
+is entry i of a, from 0, or x if there is none. An `Option` may be absent, so `∀ d ∈ deadline, ...`
+says nothing without a deadline. A machine is a resource like any other. -/
 
-`Nat` is 0, 1, 2, ..., `Int` may also be negative, and `:=` gives a definition or a default. `f x y`
-is f(x, y), and `→` is "implies". An `Option` may be absent, so `∀ d ∈ deadline, ...` says nothing if
-there is no deadline. All things are numbered from 0, and a machine is a resource like any other. -/
-
-/-- One way to do an operation. -/
-structure Way where
+structure Way where  -- one of the options for an operation
   (operation machine duration : Nat := 0)
 
 structure Operation where
@@ -36,8 +34,6 @@ structure Shop where
 
 namespace Shop
 variable (shop : Shop)
-
--- `list.getD i x` is entry i of the list, or x if it has none. `{}` has all the defaults.
 abbrev size := shop.operations.size
 def job (j : Nat) := shop.jobs.getD j {}
 def operation (i : Nat) := shop.operations.getD i {}
@@ -66,7 +62,6 @@ def ValueAtMost (finish : Nat → Int) (limit : Int) : Prop :=
     let lastFinish j := ((shop.operationsOf j).map finish).foldr max 0
     ((List.range shop.jobs.size).map fun j =>
       (shop.job j).weight * shop.charge j (lastFinish j)).sum ≤ limit
-
 end Shop
 
 /-- A way and a start for each operation. Real starts would gain nothing: round them all down. As
@@ -78,19 +73,15 @@ structure Schedule (shop : Shop) where
 
 namespace Schedule
 variable {shop : Shop} (s : Schedule shop)
-
 def machine (i : Nat) := (shop.way (s.way i)).machine
 def duration (i : Nat) := (shop.way (s.way i)).duration
 def finish (i : Nat) : Int := s.start i + s.duration i
-/-- Operation `i` takes a turn on resource `r`. -/
-abbrev Holds (i r : Nat) : Prop :=
+abbrev Holds (i r : Nat) : Prop :=  -- operation `i` takes a turn on resource `r`
   i < shop.size ∧ 0 < s.duration i ∧ (r = s.machine i ∨ r ∈ (shop.operation i).further)
-/-- When that turn ends. -/
-def leaves (i r : Nat) : Int :=
+def leaves (i r : Nat) : Int :=  -- when that turn ends
   if (shop.operation i).blocking ∧ r = s.machine i then max (s.finish i) (s.start (i + 1))
   else s.finish i
-/-- How many operations occupy `r` at time `t`. -/
-def load (r : Nat) (t : Int) : Nat :=
+def load (r : Nat) (t : Int) : Nat :=  -- how many operations occupy `r` at time `t`
   (List.range shop.size).countP fun i => s.Holds i r ∧ s.start i ≤ t ∧ t < s.leaves i r
 
 structure Feasible : Prop where
@@ -109,15 +100,12 @@ structure Feasible : Prop where
   setup : ∀ r i j, (shop.resource r).capacity = 1 → s.Holds i r → s.Holds j r →
     s.start i < s.start j → (¬ ∃ k, s.Holds k r ∧ s.start i < s.start k ∧ s.start k < s.start j) →
     s.leaves i r + shop.setup r i j ≤ s.start j
-
 end Schedule
 
 def Shop.Reaches (shop : Shop) (limit : Int) : Prop :=
   ∃ s : Schedule shop, s.Feasible ∧ shop.ValueAtMost s.finish limit
 
-inductive Verdict
-  | infeasible
-  | bound (lower : Int) (reached : Option Int)
+inductive Verdict | infeasible | bound (lower : Int) (reached : Option Int)
 
 def Verdict.Holds (shop : Shop) : Verdict → Prop
   | infeasible => ∀ s : Schedule shop, ¬ s.Feasible

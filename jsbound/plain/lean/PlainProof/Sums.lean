@@ -107,7 +107,8 @@ theorem length_ticks {a : Int} {count : Nat} : (ticks a count).length = count :=
 @[inline] def overlap (x y a b : Int) : Int := max 0 (min y b - max x a)
 
 theorem total_ticks (x y a : Int) (count : Nat) :
-    total (fun t => if x ≤ t ∧ t < y then 1 else 0) (ticks a count) = overlap x y a (a + count) := by
+    total (fun t => if x ≤ t ∧ t < y then 1 else 0) (ticks a count) =
+      overlap x y a (a + count) := by
   induction count with
   | zero => simp only [ticks, total, overlap]; omega
   | succ count step => simp only [ticks, total, step, overlap]; omega

@@ -5,7 +5,8 @@ import PlainProof.Model
 variable {shop : Shop} {s : Schedule shop} {i j r : Nat}
 
 /-- On a resource of one unit, no turn begins during another. -/
-theorem Schedule.Feasible.leaves_le (feasible : s.Feasible) (single : (shop.resource r).capacity = 1)
+theorem Schedule.Feasible.leaves_le (feasible : s.Feasible)
+    (single : (shop.resource r).capacity = 1)
     (hi : s.Holds i r) (hj : s.Holds j r) (different : i ≠ j) (le : s.start i ≤ s.start j) :
     s.leaves i r ≤ s.start j := by
   refine Int.not_lt.1 fun during => ?_
@@ -90,7 +91,8 @@ theorem of_mem_train (fixed : model.isFixed i) :
     ∀ car ∈ model.train i, model.isFixed car.1 ∧ s.start car.1 = s.start i + car.2 := by
   have coupled := @of_isCoupled _ _ model feasible
   have behind : ∀ fuel k offset, s.start k = s.start i + offset →
-      ∀ car ∈ model.behind k offset fuel, model.isFixed car.1 ∧ s.start car.1 = s.start i + car.2 := by
+      ∀ car ∈ model.behind k offset fuel,
+        model.isFixed car.1 ∧ s.start car.1 = s.start i + car.2 := by
     intro fuel
     induction fuel with
     | zero => simp [behind]

@@ -52,7 +52,7 @@ def Model.value (model : Model shop) (finish : Nat → Int) : Int :=
   if shop.objective.isSum then shop.sumWith (model.members.get ·) finish
   else ((List.range shop.size).filterMap fun i => (shop.grace i).map (finish i - ·)).max?.getD 0
 
-/-- The schedules that a proof refutes. By `Feasible.shift`, there are then none within the horizon. -/
+/-- The schedules that a proof refutes. By `Feasible.shift`, the others need no more. -/
 structure Schedule.Fits (s : Schedule shop) (horizon : Int) : Prop where
   feasible : s.Feasible
   within : shop.ValueAtMost s.finish horizon

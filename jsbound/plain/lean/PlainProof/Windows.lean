@@ -35,7 +35,8 @@ def latest (i : Nat) : Int := -windows.lowest model i (-windows.latestStart ·)
 @[inline] def leaving (mode : Mode) (r : Nat) : Int :=
   let finish := windows.bound mode .head + mode.duration
   match mode.blocks with
-  | some machine => if machine = r then max finish (windows.earliest model (mode.operation + 1)) else finish
+  | some machine =>
+    if machine = r then max finish (windows.earliest model (mode.operation + 1)) else finish
   | none => finish
 
 structure Contains (s : Schedule shop) : Prop where
@@ -93,7 +94,7 @@ theorem leaving (model : Model shop) (r : Nat) :
 end Contains
 end Table
 
-/-- Windows, and the sides of operations whose change may not yet have been pushed along the links. -/
+/-- Windows, and the sides of operations whose changes are to be pushed along the links. -/
 structure Queue where
   windows : Windows
   changed : Array Nat
@@ -107,7 +108,8 @@ namespace Queue
     let slot := side.slot mode.operation
     if !windows.isLeft mode then
       ⟨windows, (changed.push (Side.head.slot mode.operation)).push (Side.tail.slot mode.operation)⟩
-    else ⟨windows, if changed.getD (changed.size - 1) (slot + 1) = slot then changed else changed.push slot⟩
+    else ⟨windows,
+      if changed.getD (changed.size - 1) (slot + 1) = slot then changed else changed.push slot⟩
   else ⟨windows, changed⟩
 
 /-- Raise a side of those ways of operation `i` that `p` admits. -/
@@ -118,12 +120,13 @@ namespace Queue
 @[inline] def follow (queue : Queue) (link : Link) : Queue :=
   let windows := queue.windows
   let time := link.lag + windows.lowest model link.source fun mode =>
-    if link.isMaximal then windows.bound mode link.side else windows.bound mode link.side + mode.duration
+    if link.isMaximal then windows.bound mode link.side
+    else windows.bound mode link.side + mode.duration
   queue.raise model link.side link.target (fun _ => true) fun mode =>
     if link.isMaximal then time - mode.duration else time
 
 /-- Push the changes from number `next` on. There is no result if an operation has no way left. -/
-def push (queue : Queue) (next : Nat := 0) : (fuel : Nat := 1 <<< 60) → Option Windows
+def push (queue : Queue) (next : Nat := 0) : (fuel : Nat := 1000000000) → Option Windows
   | 0 => some queue.windows
   | fuel + 1 =>
     if h : next < queue.changed.size then
@@ -168,7 +171,8 @@ theorem raise_contains (inside : queue.windows.Contains s) {i : Nat} {p : Mode �
     exact le hj admitted
   next => exact inside
 
-theorem follow_contains (inside : queue.windows.Contains s) {link : Link} (mem : link ∈ shop.links) :
+theorem follow_contains (inside : queue.windows.Contains s) {link : Link}
+    (mem : link ∈ shop.links) :
     (queue.follow model link).windows.Contains s := by
   have ⟨source, lag⟩ := inside.feasible.link mem
   have := inside.bounds _ source link.side

@@ -31,11 +31,11 @@ def Model.room (term : Term) : Int :=
   else 0
 
 def Table.overloaded (windows : Windows) (terms : List Term) : Bool :=
-  let users := match terms with
-    | [term] => model.users.get term.resource
-    | _ => List.range shop.size
-  total model.room terms <
-    total (windows.lowest model · fun mode => total (windows.work model mode) terms) users
+  match terms with
+  | [term] => model.room term <
+    total (windows.lowest model · (windows.work model · term)) (model.users.get term.resource)
+  | _ => total model.room terms < (List.range shop.size |> total fun i =>
+    windows.lowest model i fun mode => total (windows.work model mode) terms)
 
 variable {model} {s : Schedule shop} {windows : Windows}
 
@@ -58,7 +58,8 @@ theorem Schedule.total_stay_le {r : Nat} {a b units : Int} (hab : a ≤ b)
     total (s.stay r a b) (List.range shop.size) ≤ units * (b - a) := by
   obtain ⟨count, rfl⟩ := Int.le.dest hab
   have each : ∀ i ∈ List.range shop.size, s.stay r a (a + count) i = total (fun t =>
-      if decide (s.Holds i r ∧ s.start i ≤ t ∧ t < s.leaves i r) then 1 else 0) (ticks a count) := by
+      if decide (s.Holds i r ∧ s.start i ≤ t ∧ t < s.leaves i r) then 1 else 0)
+      (ticks a count) := by
     intro i _
     by_cases holds : s.Holds i r
     · simp only [stay, eq_true holds, if_true, true_and, decide_eq_true_eq, total_ticks]
@@ -140,9 +141,8 @@ theorem Table.Contains.not_overloaded (inside : windows.Contains s) {terms : Lis
       (total_sublist part (s.bill_nonneg terms)) (inside.feasible.total_bill_le model terms))
     have hi := List.mem_range.1 (part.subset mem)
     exact Int.le_trans (inside.lowest hi model _) (total_le fun term _ => inside.work_le hi term)
-  simp only [overloaded, decide_eq_true_eq, Int.not_lt]
-  refine any ?_
-  split
-  · rw [Memo.get_eq]
-    exact List.filter_sublist
-  · exact .refl _
+  unfold overloaded
+  split <;> simp only [decide_eq_true_eq, Int.not_lt, Memo.get_eq]
+  next term =>
+    simpa only [total, Int.add_zero] using @any (shop.users term.resource) List.filter_sublist
+  next => exact any (.refl _)
