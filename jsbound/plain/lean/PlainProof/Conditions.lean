@@ -56,7 +56,7 @@ def Queue.assume (queue : Queue) (c : Clause shop) : Queue :=
     if c.isFrom then c.time else 1 - c.time - mode.duration
 
 def Table.assume (windows : Windows) (clauses : List (Clause shop)) : Option Windows :=
-  (clauses.foldl (Queue.assume model) ⟨windows, .emptyWithCapacity 16⟩).push model
+  (clauses.foldl (Queue.assume model) ⟨windows, .emptyWithCapacity 16, false⟩).push model
 
 def Table.implies (windows : Windows) (c : Clause shop) : Bool :=
   windows.always model c.i fun mode => !c.scope.has mode.number ||

@@ -51,7 +51,8 @@ variable (numbering : Numbering shop)
 
 /-- An unknown number stands for a resource that nothing holds. -/
 @[inline] def resource (r : Int) : Nat :=
-  if r < 0 then shop.resources.size else numbering.resources.getD r.toNat shop.resources.size
+  if r < 0 then shop.resources.size + 2 * r.natAbs - 1
+  else numbering.resources.getD r.toNat (shop.resources.size + 2 * r.toNat)
 
 def owner (shop : Shop) (o : Int) : Except String (Fin shop.size) := do
   index shop.size (shop.way (← index shop.ways.size o)).operation
@@ -82,7 +83,8 @@ def terms : List Word → Except String (List Term)
   | [] => pure []
   | .number r :: .number weight :: .number a :: .number b :: rest => do
     let others ← terms rest
-    if weight ≤ 0 ∨ b < a then throw "a term is not allowed"
+    if weight ≤ 0 ∨ b < a ∨ others.any (·.resource = numbering.resource r) then
+      throw "a term is not allowed"
     return ⟨numbering.resource r, weight.toNat, a, b⟩ :: others
   | _ => malformed
 
@@ -97,7 +99,7 @@ def prices (words : List Word) : Except String Prices := do
     let r := numbering.resources[← index numbering.resources.size numbers[row * (spans + 1)]!]
     return (r, (Array.range spans).map fun k : Nat =>
       ⟨r, numbers[row * (spans + 1) + 1 + k]!, origin + k * width, origin + (k + 1) * width⟩)
-  return ⟨scale, origin, width, spans, rows⟩
+  if (rows.map (·.1)).Nodup then return ⟨scale, origin, width, spans, rows⟩ else malformed
 
 /-- An operation that has no number starts when the one before it in its job ends. -/
 def starts (ways : Array Nat) (given : List Int) : Array Int :=

@@ -6,6 +6,10 @@ Nothing here needs the pushing to reach its fixpoint, so it runs on fuel. -/
 
 abbrev Windows := Table
 
+@[inline] def Side.mirror : Side → Side
+  | head => tail
+  | tail => head
+
 variable {shop : Shop} (model : Model shop)
 
 namespace Table
@@ -98,19 +102,21 @@ end Table
 structure Queue where
   windows : Windows
   changed : Array Nat
+  hasLostWay : Bool
 
 namespace Queue
 
 @[inline] def raiseWay (queue : Queue) (side : Side) (mode : Mode) (time : Int) : Queue :=
-  let ⟨windows, changed⟩ := queue
-  if windows.bound mode side < time && windows.isLeft mode then
-    let windows := windows.set (side.slot mode.number) time
-    let slot := side.slot mode.operation
-    if !windows.isLeft mode then
-      ⟨windows, (changed.push (Side.head.slot mode.operation)).push (Side.tail.slot mode.operation)⟩
-    else ⟨windows,
-      if changed.getD (changed.size - 1) (slot + 1) = slot then changed else changed.push slot⟩
-  else ⟨windows, changed⟩
+  let old := queue.windows.bound mode side
+  if time ≤ old then queue else
+  let most := -(queue.windows.bound mode side.mirror + mode.duration)
+  if most < old then queue else
+  let ⟨windows, changed, hasLostWay⟩ := queue
+  let windows := windows.set (side.slot mode.number) time
+  let slot := side.slot mode.operation
+  if most < time then ⟨windows, (changed.push slot).push (side.mirror.slot mode.operation), true⟩
+  else if changed.getD (changed.size - 1) (slot + 1) = slot then ⟨windows, changed, hasLostWay⟩
+  else ⟨windows, changed.push slot, hasLostWay⟩
 
 /-- Raise a side of those ways of operation `i` that `p` admits. -/
 @[inline] def raise (queue : Queue) (side : Side) (i : Nat) (p : Mode → Bool) (time : Mode → Int) :=
@@ -131,7 +137,8 @@ def push (queue : Queue) (next : Nat := 0) : (fuel : Nat := 1000000000) → Opti
   | fuel + 1 =>
     if h : next < queue.changed.size then
       let slot := queue.changed[next]
-      if slot / 2 < shop.size && queue.windows.always model (slot / 2) fun _ => false then none
+      if queue.hasLostWay && slot / 2 < shop.size &&
+        queue.windows.always model (slot / 2) fun _ => false then none
       else ((model.links.get slot).foldl (follow model) queue).push (next + 1) fuel
     else some queue.windows
 
@@ -151,9 +158,8 @@ theorem raiseWay_contains (inside : queue.windows.Contains s) {mode : Mode} {tim
       · rw [new]
         cases side <;> cases other <;> simp only [Side.slot] at slot <;> omega⟩
   simp only [raiseWay]
-  split
-  · split <;> exact raised
-  · exact inside
+  repeat' split
+  all_goals assumption
 
 theorem raise_contains (inside : queue.windows.Contains s) {i : Nat} {p : Mode → Bool}
     {time : Mode → Int} (le : i < shop.size → p (s.mode i) → time (s.mode i) ≤ s.time i side) :
@@ -192,7 +198,7 @@ theorem push_contains (inside : queue.windows.Contains s) {next fuel : Nat} :
     · split
       next empty =>
         simp only [Bool.and_eq_true, decide_eq_true_eq] at empty
-        cases inside.always empty.1 empty.2
+        cases inside.always empty.1.2 empty.2
       next =>
         refine step (List.foldlRecOn (motive := fun queue : Queue => queue.windows.Contains s)
           _ _ inside fun _ inside link mem => follow_contains inside ?_)
@@ -218,7 +224,8 @@ def Model.root (horizon : Int) : Option Windows :=
   let windows := Table.ofFn (2 * shop.ways.size) fun slot =>
     model.dated horizon (shop.mode (slot / 2)) (if slot % 2 = 0 then .head else .tail)
   let all := Array.range shop.size
-  Queue.push model ⟨windows, all.map (Side.head.slot ·) ++ all.reverse.map (Side.tail.slot ·)⟩
+  Queue.push model
+    ⟨windows, all.map (Side.head.slot ·) ++ all.reverse.map (Side.tail.slot ·), true⟩
 
 theorem Model.dated_le {s : Schedule shop} {horizon : Int} (fits : s.Fits horizon) {i : Nat}
     (hi : i < shop.size) (side : Side) : model.dated horizon (s.mode i) side ≤ s.time i side := by

@@ -22,22 +22,26 @@ def Model.room (term : Term) : Int :=
 
 /-- The work that a way must do in a term, wherever in its window it starts. -/
 @[inline] def Table.work (windows : Windows) (mode : Mode) (term : Term) : Int :=
-  if mode.holds.any (· = term.resource) then
-    let late := windows.latestStart mode
-    let left := windows.leaving model mode term.resource
-    if term.b ≤ late ∨ left ≤ term.a then 0
-    else term.weight * max 0 (min (min (max mode.duration (left - late)) (term.b - term.a))
+  let late := windows.latestStart mode
+  if term.b ≤ late then 0 else
+  let left := windows.leaving model mode term.resource
+  if term.a < left && mode.holds.any (· = term.resource) then
+    term.weight * max 0 (min (min (max mode.duration (left - late)) (term.b - term.a))
       (min (left - term.a) (term.b - late)))
   else 0
 
 def Table.overloaded (windows : Windows) (terms : List Term) : Bool :=
   match terms with
-  | [term] => model.room term <
-    total (windows.lowest model · (windows.work model · term)) (model.users.get term.resource)
+  | [term] => model.room term < (model.users.get term.resource).foldl (init := 0) fun sum i =>
+    sum + windows.lowest model i (windows.work model · term)
   | _ => total model.room terms < (List.range shop.size |> total fun i =>
     windows.lowest model i fun mode => total (windows.work model mode) terms)
 
 variable {model} {s : Schedule shop} {windows : Windows}
+
+theorem foldl_eq_total (f : Nat → Int) (list : List Nat) (start : Int) :
+    list.foldl (fun sum i => sum + f i) start = start + total f list := by
+  induction list generalizing start <;> simp [total, Int.add_assoc, *]
 
 /-- How long operation `i` occupies `r` between `a` and `b`. -/
 def Schedule.stay (s : Schedule shop) (r : Nat) (a b : Int) (i : Nat) : Int :=
@@ -120,16 +124,17 @@ theorem Table.Contains.work_le (inside : windows.Contains s) {i : Nat} (hi : i <
     Int.mul_nonneg (by omega) Schedule.stay_nonneg
   simp only [work]
   split
+  · exact nonneg
+  split
   next holds =>
-    split
-    · exact nonneg
-    · refine Int.mul_le_mul_of_nonneg_left ?_ (by omega)
-      have := (inside.between hi).2
-      have := inside.leaving hi model term.resource
-      have := s.finish_le_leaves i term.resource
-      rw [Schedule.stay, if_pos ((inside.feasible.mode_holds hi).1 (by simpa using holds))]
-      simp only [overlap, Schedule.mode_duration]
-      omega
+    refine Int.mul_le_mul_of_nonneg_left ?_ (by omega)
+    have := (inside.between hi).2
+    have := inside.leaving hi model term.resource
+    have := s.finish_le_leaves i term.resource
+    have holds := (Bool.and_eq_true_iff.1 holds).2
+    rw [Schedule.stay, if_pos ((inside.feasible.mode_holds hi).1 (by simpa using holds))]
+    simp only [overlap, Schedule.mode_duration]
+    omega
   next => exact nonneg
 
 theorem Table.Contains.not_overloaded (inside : windows.Contains s) {terms : List Term} :
@@ -144,5 +149,6 @@ theorem Table.Contains.not_overloaded (inside : windows.Contains s) {terms : Lis
   unfold overloaded
   split <;> simp only [decide_eq_true_eq, Int.not_lt, Memo.get_eq]
   next term =>
-    simpa only [total, Int.add_zero] using @any (shop.users term.resource) List.filter_sublist
+    simpa only [total, Int.add_zero, foldl_eq_total, Int.zero_add] using
+      @any (shop.users term.resource) List.filter_sublist
   next => exact any (.refl _)
