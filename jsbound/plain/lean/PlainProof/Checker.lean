@@ -17,15 +17,30 @@ abbrev Case := Option Windows
 
 def Case.Contains (case : Case) (s : Schedule shop) : Prop := ∃ windows ∈ case, windows.Contains s
 
-@[inline] def Case.assume (case : Case) (model : Model shop)
-    (clauses : List (Clause shop)) : Case :=
-  case.bind (·.assume model clauses)
+/-- A case that is left to refute. Its windows are worked out only when its turn comes. -/
+structure Branch (shop : Shop) where
+  parent : Case
+  clauses : List (Clause shop)
 
-theorem Case.Contains.assume {case : Case} {s : Schedule shop} (inside : case.Contains s)
-    (model : Model shop) {clauses : List (Clause shop)} (hold : ∀ c ∈ clauses, c.Holds s) :
-    (case.assume model clauses).Contains s := by
-  obtain ⟨windows, rfl, inside⟩ := inside
-  exact inside.assume hold
+namespace Branch
+variable (branch : Branch shop) (model : Model shop)
+
+def Contains (s : Schedule shop) : Prop :=
+  branch.parent.Contains s ∧ ∀ c ∈ branch.clauses, c.Holds s
+
+@[inline] def case : Case := branch.parent.bind fun windows =>
+  (windows.assume model branch.clauses).push model
+
+@[inline] def unpushed : Case := branch.parent.map fun windows =>
+  (windows.assume model branch.clauses).windows
+
+theorem Contains.cases {branch : Branch shop} {s : Schedule shop} (inside : branch.Contains s)
+    (model : Model shop) : (branch.case model).Contains s ∧ (branch.unpushed model).Contains s := by
+  obtain ⟨parent, clauses⟩ := branch
+  obtain ⟨⟨windows, rfl, inside⟩, hold⟩ := inside
+  exact ⟨Queue.push_contains (inside.assume hold), _, rfl, inside.assume hold⟩
+
+end Branch
 
 /-- What stays the same from the line `horizon` on. -/
 structure Setting (shop : Shop) where
@@ -46,7 +61,7 @@ structure Refutation (setting : Setting shop) where
   lemmas : Std.TreeMap Int (Lemma setting)
   name : Int
   clauses : List (Clause shop)
-  cases : List Case
+  cases : List (Branch shop)
   covered : ∀ s : Schedule shop, s.Fits setting.horizon → (∀ c ∈ clauses, c.Holds s) →
     ∃ case ∈ cases, case.Contains s
 
@@ -104,20 +119,29 @@ def leaf (windows : Windows) (words : List Word) : Except String (setting.Closed
   | .empty :: _ => throw "every operation has an option left"
   | _ => malformed
 
-@[inline] def close (words : List Word) : (case : Case) →
+def close (words : List Word) : (case : Case) →
     Except String (PLift (∀ s : Schedule shop, s.Fits setting.horizon → ¬ case.Contains s))
   | none => pure ⟨by simp [Case.Contains]⟩
   | some windows => do
     let closed ← setting.leaf lemmas windows words
     return ⟨by simpa [Case.Contains] using closed.refuted⟩
 
+/-- Half of all cases end at once in an overload that needs no pushing, so try that first. -/
+@[inline] def closeBranch (words : List Word) (branch : Branch shop) :
+    Except String (PLift (∀ s : Schedule shop, s.Fits setting.horizon → ¬ branch.Contains s)) := do
+  if let .overload :: _ := words then
+    if let .ok ⟨closed⟩ := setting.close lemmas words (branch.unpushed setting.model) then
+      return ⟨fun s fits inside => closed s fits (inside.cases _).2⟩
+  let ⟨closed⟩ ← setting.close lemmas words (branch.case setting.model)
+  return ⟨fun s fits inside => closed s fits (inside.cases _).1⟩
+
 /-- Outside a tree, a line must begin a lemma. -/
 def beginLemma : List Word → Except String (Refutation setting)
   | .lemma :: .number name :: rest => do
     if lemmas.contains name then throw "an earlier lemma has this number"
     let clauses ← setting.numbering.clauses [] rest rest.length
-    return ⟨lemmas, name, clauses, [setting.root.assume setting.model clauses],
-      fun _ fits hold => ⟨_, List.mem_cons_self, (setting.rooted _ fits).assume _ hold⟩⟩
+    return ⟨lemmas, name, clauses, [⟨setting.root, clauses⟩],
+      fun _ fits hold => ⟨_, List.mem_cons_self, setting.rooted _ fits, hold⟩⟩
   | _ => malformed
 
 end Setting
@@ -131,20 +155,21 @@ def Word.isLeaf : Word → Bool
   | ⟨lemmas, name, clauses, [], covered⟩ =>
     let proved := ⟨clauses, fun s fits hold => by simpa using covered s fits hold⟩
     setting.beginLemma (lemmas.insert name proved) words
-  | ⟨lemmas, name, clauses, case :: others, covered⟩ => do
+  | ⟨lemmas, name, clauses, branch :: others, covered⟩ => do
     if words.head?.any Word.isLeaf then
-      let closed ← setting.close lemmas words case
+      let closed ← setting.closeBranch lemmas words branch
       return ⟨lemmas, name, clauses, others, fun s fits hold => by
         simpa [closed.down s fits] using covered s fits hold⟩
     else
       let (split, []) ← setting.numbering.condition words | malformed
-      let cases :=
-        case.assume setting.model split.yes :: case.assume setting.model split.no :: others
+      let case := branch.case setting.model
+      let cases := ⟨case, split.yes⟩ :: ⟨case, split.no⟩ :: others
       return ⟨lemmas, name, clauses, cases, fun s fits hold => by
         have ⟨found, mem, inside⟩ := covered s fits hold
         rcases List.mem_cons.1 mem with rfl | mem
-        · rcases split.covers s with hold | hold <;>
-            exact ⟨_, by simp [cases], inside.assume setting.model hold⟩
+        · rcases split.covers s with hold | hold
+          · exact ⟨⟨case, split.yes⟩, by simp [cases], (inside.cases _).1, hold⟩
+          · exact ⟨⟨case, split.no⟩, by simp [cases], (inside.cases _).1, hold⟩
         · exact ⟨found, by simp [cases, mem], inside⟩⟩
 
 /-- What the lines before `horizon` have said. -/

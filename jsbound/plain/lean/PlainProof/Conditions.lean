@@ -55,8 +55,9 @@ def Queue.assume (queue : Queue) (c : Clause shop) : Queue :=
   queue.raise model (if c.isFrom then .head else .tail) c.i (c.scope.has ·.number) fun mode =>
     if c.isFrom then c.time else 1 - c.time - mode.duration
 
-def Table.assume (windows : Windows) (clauses : List (Clause shop)) : Option Windows :=
-  (clauses.foldl (Queue.assume model) ⟨windows, .emptyWithCapacity 16, false⟩).push model
+/-- Nothing is pushed yet. -/
+def Table.assume (windows : Windows) (clauses : List (Clause shop)) : Queue :=
+  clauses.foldl (Queue.assume model) ⟨windows, .emptyWithCapacity 16, false⟩
 
 def Table.implies (windows : Windows) (c : Clause shop) : Bool :=
   windows.always model c.i fun mode => !c.scope.has mode.number ||
@@ -65,10 +66,9 @@ def Table.implies (windows : Windows) (c : Clause shop) : Bool :=
 variable {model} {windows : Windows} {s : Schedule shop}
 
 theorem Table.Contains.assume (inside : windows.Contains s) {clauses : List (Clause shop)}
-    (hold : ∀ c ∈ clauses, c.Holds s) : ∃ new ∈ windows.assume model clauses, new.Contains s := by
-  refine Queue.push_contains (List.foldlRecOn
-    (motive := fun queue : Queue => queue.windows.Contains s)
-    _ _ inside fun _ inside c mem => Queue.raise_contains inside fun _ has => ?_)
+    (hold : ∀ c ∈ clauses, c.Holds s) : (windows.assume model clauses).windows.Contains s := by
+  refine List.foldlRecOn (motive := fun queue : Queue => queue.windows.Contains s) _ _ inside
+    fun _ inside c mem => Queue.raise_contains inside fun _ has => ?_
   have holds := hold c mem has
   cases h : c.isFrom <;>
     simp [h, Schedule.time, Schedule.finish, Schedule.mode_duration] at holds ⊢ <;> omega
