@@ -28,6 +28,7 @@ AnyShop: TypeAlias = JobShop | Shop
 
 _ATTEMPTS, _ATTEMPTED = 60, 200_000  # for a first schedule, at most; and operations in them all
 _LONGER = 3  # from one period of the families' batches to the next
+_FITTED = 500_000  # with so many operations, one job's key is a mean duration above the last's
 
 # The lowest key goes first. "fifo" adds the time of arrival to its key.
 _KEYS: dict[str, Callable[[AnyShop, Ints, int], Ints]] = {
@@ -84,7 +85,8 @@ def first_schedule(board: Board, source: str = "dispatch") -> None:
 def first_plan(shop: Shop) -> Plan:
     """Dispatch by the middle of each window, or for a sum by the best order of the jobs.
 
-    With set-ups, also try batches of each family. If that misses a deadline, favour deadlines more.
+    With set-ups, also try batches of each family, and in a cyclic shop the job that fits best.
+    If that misses a deadline, favour deadlines more.
     """
 
     def merit(plan: Plan) -> tuple[int, int]:
@@ -99,6 +101,8 @@ def first_plan(shop: Shop) -> Plan:
         plan = serial(shop, keys, by_arrival=True)
     for period in _periods(shop, plan):
         plan = min(plan, serial(shop, keys, by_arrival=True, period=period), key=merit)
+    for other_keys in _keys_by_fit(shop, keys):
+        plan = min(plan, serial(shop, other_keys, by_fit=True), key=merit)
     for horizon in (cost_of(shop, plan), shop.highest_cost):
         if overrun_of(shop, plan) > 0:
             other = serial(shop, -tails_at(shop, horizon) - shop.duration)
@@ -117,6 +121,18 @@ def _periods(shop: Shop, plan: Plan) -> Iterator[int]:
         while period <= span:
             yield period
             period *= _LONGER
+
+
+def _keys_by_fit(shop: Shop, keys: Ints) -> Iterator[Ints]:
+    """From those by arrival. In a large shop they are spread, so that few jobs compete at once."""
+    if shop.is_cyclic:
+        spread = (
+            (shop.job * (shop.duration.sum() / _FITTED)).clip(0, shop.last_end).astype(np.int64)
+        )
+        if isinstance(shop.objective, Sum):
+            yield from (keys // 4 + spread, keys // 16 + spread)
+        else:  # a long job ends later, but is no worse a fit
+            yield from (keys - shop.duration + spread, keys + keys // 4 - shop.duration + spread)
 
 
 def tails_at(shop: Shop, horizon: int) -> Ints:

@@ -118,6 +118,15 @@ def insert_group(
             operation = groups.preceding[operation]
 
 
+def withdraw_group(
+    insertion: Insertion, tasks: Tasks, groups: Groups, leader: int, plan: Plan
+) -> None:
+    """What it has learnt about its starts stays, so its next insertion goes on from there."""
+    while leader != NONE:
+        _cancel(insertion, tasks, plan, leader)
+        leader = groups.following[leader]
+
+
 @inline
 def _is_fixed(insertion: Insertion, operation: int) -> bool:
     return insertion.fixed_start[operation] < NO_DATE

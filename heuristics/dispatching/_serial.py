@@ -23,6 +23,7 @@ from jsbound.heuristics.dispatching._insertion import (
     insert_group,
     new_insertion,
     reserve,
+    withdraw_group,
 )
 from jsbound.heuristics.dispatching._setups import Setups, setups_of
 from jsbound.runtime import inline, kernel, pop, push, switch
@@ -32,6 +33,7 @@ _PATIENCE = 6  # justifications without a gain, after which more seldom bring on
 _by_bookings: Any = partial(switch, Insertion._fields.index("timetable"))
 _reserve = _by_bookings(cut_downtime, reserve)
 _place = _by_bookings(fill_gap, insert_group)
+_withdraw = _by_bookings(lambda gaps, tasks, groups, leader, plan: None, withdraw_group)
 
 
 class _Prepared(NamedTuple):
@@ -44,22 +46,28 @@ class _Prepared(NamedTuple):
 
 
 class _Priorities(NamedTuple):
-    urgency: Ints  # minus the key
+    key: Ints
     by_arrival: bool
+    by_fit: bool
     period: int
     family: Ints  # as in `Setups`
+    urgency: Ints  # scratch: what all that comes to, negated
 
 
 _prepared: WeakKeyDictionary[Shop, _Prepared] = WeakKeyDictionary()
 
 
-def serial(shop: Shop, keys: Ints, *, by_arrival: bool = False, period: int = 0) -> Plan:
+def serial(
+    shop: Shop, keys: Ints, *, by_arrival: bool = False, by_fit: bool = False, period: int = 0
+) -> Plan:
     """The schedule for these priorities. It may be infeasible: see `overrun_of`.
 
     `by_arrival` adds to each key the time at which the operation could start on idle resources.
+    `by_fit` adds to a group's the time at which it can really end, which takes many trials.
     With a `period`, the keys are cut into ranges so long, and in each the families take turns.
     """
-    return build(shop, shop.tasks, bookings_for(shop, shop.tasks), keys, by_arrival, period)
+    bookings = bookings_for(shop, shop.tasks)
+    return build(shop, shop.tasks, bookings, keys, by_arrival, by_fit, period)
 
 
 def serial_on(shop: Shop, keys: Ints, options: Ints) -> Plan:
@@ -94,7 +102,7 @@ def justified(shop: Shop, plan: Plan) -> Plan:
         downtime=mirrored_downtime(shop),
     )
     bookings = bookings_for(shop, backward, mirrored=True)
-    priorities = _Priorities(ends, False, 0, setups.family)
+    priorities = _Priorities(-ends, False, False, 0, setups.family, ends)
     late = _build(backward, bookings, groups, np.diff(shop.successors.offsets), priorities)
     return serial(shop, -ends_of(shop, late))
 
@@ -132,10 +140,11 @@ def build(
     bookings: Gaps | Insertion,
     keys: Ints,
     by_arrival: bool = False,
+    by_fit: bool = False,
     period: int = 0,
 ) -> Plan:
     groups, awaited, head_start, setups = prepared(shop)
-    priorities = _Priorities(head_start - keys, by_arrival, period, setups.family)
+    priorities = _Priorities(keys - head_start, by_arrival, by_fit, period, setups.family, -keys)
     return _build(tasks, bookings, groups, awaited.copy(), priorities)
 
 
@@ -162,7 +171,7 @@ def _place_all(
     plan: Plan,
 ) -> None:
     _reserve(bookings, tasks, plan)
-    count, ready, (offsets, later, lag) = 0, bookings.ready, tasks.successors
+    count, turn, ready, (offsets, later, lag) = 0, 1, bookings.ready, tasks.successors
     for operation in range(heap.size):
         if not waiting[operation] and groups.leader[operation] == operation:
             _enqueue(priorities, heap, count, operation, ready[operation])
@@ -171,6 +180,19 @@ def _place_all(
         member = own = pop(heap, count, priorities.urgency)
         count -= 1
         _place(bookings, tasks, groups, own, plan)
+        if priorities.by_fit and count and groups.following[own] != NONE and waiting[own] != -turn:
+            priorities.urgency[own] = -(
+                priorities.key[own] + _end_of_group(tasks, groups, own, plan)
+            )
+            if priorities.urgency[own] < priorities.urgency[heap[0]]:
+                _withdraw(bookings, tasks, groups, own, plan)
+                push(heap, count, priorities.urgency, own)
+                count, waiting[own] = (
+                    count + 1,
+                    -turn,
+                )  # if it is on top again in this turn, it stays
+                continue
+        turn += 1
         while member != NONE:
             end = plan.starts[member] + tasks.option_duration[plan.options[member]]
             for arc in range(offsets[member], offsets[member + 1]):
@@ -186,9 +208,16 @@ def _place_all(
 
 
 @inline
+def _end_of_group(tasks: Tasks, groups: Groups, member: int, plan: Plan) -> int:
+    while groups.following[member] != NONE:
+        member = groups.following[member]
+    return plan.starts[member] + tasks.option_duration[plan.options[member]]
+
+
+@inline
 def _enqueue(priorities: _Priorities, heap: Ints, count: int, operation: int, ready: int) -> None:
-    urgency, by_arrival, period, family = priorities
-    key = by_arrival * ready - urgency[operation]
+    keys, by_arrival, _, period, family, urgency = priorities
+    key = keys[operation] + by_arrival * ready
     if period:  # squeeze the range into the family's part of it
         within, families = key % period, family[family.size - 1]
         key += family[operation] * (period // families) + within // families - within
