@@ -6,6 +6,7 @@ In a mirrored row, *to leave* and *to start* swap their roles, so the pair rule 
 import numpy as np
 
 from jsbound.checker._inline import inline, routine
+from jsbound.checker._machine import LANES
 from jsbound.checker._shop_windows import (
     HEAD,
     LENGTH,
@@ -35,6 +36,7 @@ from jsbound.checker.rules._gaps import (
     new_orders,
 )
 from jsbound.checker.rules._rule import Replayed, Rule
+from jsbound.checker.rules._trains import Trains, keep_apart
 from jsbound.core import Ints
 
 
@@ -70,7 +72,21 @@ def _on_row(table: Orders, w: ShopWindows, row: int) -> bool:
                 follows = (times[LEAVES, i] + lists[np.uint64(to + j)] > times[GIVES, j]) & (j != i)
                 bound = max(bound, times[LEAVES, j] + lists[np.uint64(back + j)] if follows else 0)
             _raise(w, users[i], row & 1, bound)
-    return places[TOURS] == NONE or families(table, w, row, users, entries)
+    table.is_due[row] = places[TOURS] != NONE
+    return True
+
+
+@inline
+def _narrow(table: Orders, w: ShopWindows) -> bool:
+    """The dearer rules wait until the others are at rest."""
+    if not keep_apart(table.trains, w):
+        return False
+    for row in range(table.is_due.size):
+        if table.is_due[row] and not w.stale.any():
+            table.is_due[row], own = 0, _line_up(table, w, row)
+            if not families(table, w, row, table.users.rows[own], table.entries[own]):
+                return False
+    return w.stale.any() or _direct_setups(table, w)
 
 
 @inline
@@ -147,6 +163,7 @@ def _watch_for_cycles(table: Orders, w: ShopWindows, operation: int) -> bool:
 
     The other rules would find that too, but maybe only a tick at a time.
     """
+    table.trains.has_moved[operation] = 1
     return not table.patience or w.effort[SETTLED] % table.patience > 0 or _has_no_cycle(table, w)
 
 
@@ -166,6 +183,7 @@ def _has_no_cycle(table: Orders, w: ShopWindows) -> bool:
                 is_raised |= _relax(starts, i, j, int(w.low[w.lengths + i]) + w.arcs[arc, 1])
                 if table.max_wait[i] != NEVER:
                     is_raised |= _relax(starts, j, i, -_longest(w, i) - table.max_wait[i])
+        is_raised |= _relax_trains(table.trains, w, starts)
         for resource in range(len(table.resources)):
             if table.resources[resource, EARLIEST] != NONE:
                 is_raised |= _relax_orders(table, w, resource)
@@ -192,6 +210,18 @@ def _relax_orders(table: Orders, w: ShopWindows, resource: int) -> bool:
 
 
 @inline
+def _relax_trains(trains: Trains, w: ShopWindows, starts: Ints) -> bool:
+    is_raised = False
+    for train, first in enumerate(trains.first):
+        for at in range(trains.start[train] * LANES, trains.start[train + 1] * LANES):
+            if trains.since[at] <= w.frame:
+                other = trains.first[trains.others[at // LANES] + at % LANES]
+                if int(w.low[2 * other]) - (w.frame - w.low[2 * first + 1]) > trains.since[at]:
+                    is_raised |= _relax(starts, first, other, trains.until[at])
+    return is_raised
+
+
+@inline
 def _relax(starts: Ints, source: int, target: int, distance: int) -> bool:
     before = starts[target]
     starts[target] = max(before, min(starts[source] + distance, FAR))
@@ -199,5 +229,5 @@ def _relax(starts: Ints, source: int, target: int, distance: int) -> bool:
 
 
 PAIRS = Rule(
-    replayed=Replayed(Orders, new_orders, _direct_setups, _on_row, _watch_for_cycles), is_rare=True
+    replayed=Replayed(Orders, new_orders, _narrow, _on_row, _watch_for_cycles), is_rare=True
 )
