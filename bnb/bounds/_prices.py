@@ -156,8 +156,8 @@ def _most_spans(shop: Shop, chains: Chains) -> int:
 def _busy_until(shop: Shop, chains: Chains) -> int:
     """A guess: the fullest resource's work, after the last chain could have ended."""
     options = np.diff(chains.option_offsets)[owners_of(chains.option_offsets)]
-    load = np.bincount(chains.use, (chains.duration / options)[owners_of(chains.use_offsets)])
-    load = load / shop.capacity[: load.size]
+    work = (chains.duration / options)[owners_of(chains.use_offsets)]
+    load = np.bincount(chains.use, work / shop.capacity[chains.use], shop.resources)
     np.add.at(load, shop.downtime_resource, np.diff(shop.downtime).ravel())
     ends = (chains.earliest + chains.lead + shop.duration)[chains.end - 1]
     return int(ends.max()) + ceil(load.max())

@@ -22,6 +22,7 @@ from jsbound.bnb.propagation import (
     load,
     new_state,
     new_watches,
+    opposite,
     propagate,
     raise_head,
     recall,
@@ -95,19 +96,30 @@ def _new_stack(layout: Layout) -> Stack:
     )
 
 
+class Start(NamedTuple):
+    """Where a dive begins."""
+
+    is_new: bool  # or else it goes on from where the last one paused
+    assumed: Ints  # decisions
+    nogoods: Ints
+    fixed: Ints = np.empty(0, np.int64)  # slots that are then held at their heads, one by one
+
+
 @kernel
 def explore(
     workspace: Workspace,
     horizon: int,
-    start: tuple[bool, Ints, Ints],
+    start: Start,
     splits: int,
     stop: Ints,
     pause: Ints,
     bounds: Ints,
 ) -> int:
     """`dive`, after `enter` if `start` says so. As one kernel, they compile the rules only once."""
-    is_new, assumed, nogoods = start
-    if is_new and not enter(workspace, horizon, assumed, nogoods, stop):
+    is_new, assumed, nogoods, fixed = start
+    if is_new and not (
+        enter(workspace, horizon, assumed, nogoods, stop) and _fix(workspace, horizon, fixed, stop)
+    ):
         workspace.stack.nodes[0], workspace.stack.cursor[SIZE] = CLOSED, 1
         return REFUTED
     return dive(workspace, horizon, splits, stop, pause, bounds)
@@ -134,6 +146,19 @@ def enter(workspace: Workspace, horizon: int, assumed: Ints, nogoods: Ints, stop
     ):
         return False
     focus(layout, state, choices, scan, frame)
+    return True
+
+
+@inline
+def _fix(workspace: Workspace, horizon: int, slots: Ints, stop: Ints) -> bool:
+    layout, state, frame = workspace.layout, workspace.state, frame_of(workspace.layout, horizon)
+    for slot in slots:
+        mirror, head = opposite(layout, frame, slot, state.cells[slot] + 1)
+        if not (
+            raise_head(layout, state, frame, mirror, head)
+            and propagate(layout, state, workspace.watches, frame, stop)
+        ):
+            return False
     return True
 
 

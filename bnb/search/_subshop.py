@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsbound.bnb.propagation import MIRROR, frame_of, opposite, propagate, raise_head, violation
+from jsbound.bnb.propagation import MIRROR
 from jsbound.bnb.search._dive import (
     CODE,
     FOUND,
@@ -18,14 +18,13 @@ from jsbound.bnb.search._dive import (
     REFUTED,
     SPLITS,
     TIME,
-    Workspace,
+    Start,
     enter,
     explore,
     new_workspace,
 )
 from jsbound.bnb.search._space import Space
 from jsbound.core import NO_DATE, NONE, Ints, JobShop, Shop
-from jsbound.runtime import kernel, peek, signed
 
 NO_DECISIONS = np.empty((0, 2), np.int64)
 _FIRST_RESTART, _RESTART_GROWTH = 150, 1.3  # these searches are short, so they restart soon
@@ -69,12 +68,9 @@ class ShortSearches:
         self, horizon: int, splits: int, pins: Pins | None = None, guide: Ints | None = None
     ) -> Answer:
         """Look for a schedule in a single tree, which begins near the values `guide`."""
-        workspace, stop = self._workspace, self._stop
-        workspace.choices.guide[:] = NONE if guide is None else guide
-        start = True, pins.decisions() if pins else NO_DECISIONS, NO_DECISIONS
-        splits = min(splits, MAX_SPLITS)
-        status = explore(workspace, horizon, start, splits, stop, self._no_pause, self._no_bounds)
-        self.splits += int(workspace.stack.cursor[SPLITS])
+        self._workspace.choices.guide[:] = NONE if guide is None else guide
+        start = Start(True, pins.decisions() if pins else NO_DECISIONS, NO_DECISIONS)
+        status = self._explore(horizon, start, min(splits, MAX_SPLITS))
         return Answer(self._values() if status == FOUND else None, status == REFUTED)
 
     def fit_with_restarts(
@@ -99,33 +95,20 @@ class ShortSearches:
             pins.highest[operations] = NO_DATE
         else:
             pins.lowest[operations] = 0
-        fits = _shift(self._workspace, horizon, pins.decisions(), operations, late, self._stop)
-        return self._values() if fits else values
+        layout = self._workspace.layout
+        slots = layout.slot_of[operations]
+        slots = layout.slots[slots, MIRROR].astype(np.int64) if late else slots
+        status = self._explore(horizon, Start(True, pins.decisions(), NO_DECISIONS, slots), 1)
+        return self._values() if status == FOUND else values
+
+    def _explore(self, horizon: int, start: Start, splits: int) -> int:
+        flags = self._stop, self._no_pause, self._no_bounds
+        status = explore(self._workspace, horizon, start, splits, *flags)
+        self.splits += int(self._workspace.stack.cursor[SPLITS])
+        return status
 
     def _values(self) -> Ints:
         return self._workspace.state.cells[self._workspace.layout.slot_of].astype(np.int64)
-
-
-@kernel
-def _shift(
-    workspace: Workspace, horizon: int, decisions: Ints, operations: Ints, late: bool, stop: Ints
-) -> bool:
-    """Fix each operation at that end of its window. Say whether the heads are then a schedule."""
-    layout, state = workspace.layout, workspace.state
-    frame = frame_of(layout, horizon)
-    if not enter(workspace, horizon, decisions, decisions[:0], stop):
-        return False
-    for operation in operations:
-        slot = layout.slot_of[operation]
-        if late:
-            slot = signed(layout.slots[slot, MIRROR])
-        slot, head = opposite(layout, frame, slot, state.cells[slot] + 1)
-        if not (
-            raise_head(layout, state, frame, slot, head)
-            and propagate(layout, state, workspace.watches, frame, stop)
-        ):
-            return False
-    return not peek(stop, 0) and violation(layout, state, frame)[0] == NONE
 
 
 def tighten(shop: JobShop, horizon: int, pins: Pins | None = None) -> tuple[Ints, Ints] | None:

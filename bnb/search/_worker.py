@@ -13,6 +13,7 @@ from jsbound.bnb.search._dive import (
     SAVED,
     SIZE,
     SPLITS,
+    Start,
     explore,
     new_workspace,
 )
@@ -42,7 +43,7 @@ class Worker:
         if is_new and len(self._workspace.watches.following) <= 2 * len(nogoods):
             watches = new_watches(self._workspace.layout, 4 * len(nogoods))
             self._workspace = self._workspace._replace(watches=watches)
-        start, splits = (is_new, self.subtree.decisions, nogoods), min(splits, self._slice)
+        start, splits = Start(is_new, self.subtree.decisions, nogoods), min(splits, self._slice)
         status = explore(self._workspace, horizon, start, splits, stop, pause, self._board.bounds)
         if stack.cursor[SIZE]:
             self.subtree.nodes.append(stack.nodes[: stack.cursor[SIZE]].tobytes())

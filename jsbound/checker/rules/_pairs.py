@@ -86,7 +86,7 @@ def _narrow(table: Orders, w: ShopWindows) -> bool:
             table.is_due[row], own = 0, _line_up(table, w, row)
             if not families(table, w, row, table.users.rows[own], table.entries[own]):
                 return False
-    return w.stale.any() or _direct_setups(table, w)
+    return bool(w.stale.any()) or _direct_setups(table, w)
 
 
 @inline

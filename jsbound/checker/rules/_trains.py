@@ -43,8 +43,8 @@ def new_trains(shop: Tables, users: list[list[int]]) -> Trains:
                 rows[-1][3] = max(rows[-1][3], until)
             else:
                 rows.append([first, other, since, until])
-    first = sorted({row[0] for row in rows})
-    number = {operation: train for train, operation in enumerate(first)}
+    firsts = sorted({row[0] for row in rows})
+    number = {operation: train for train, operation in enumerate(firsts)}
     layers: dict[tuple[int, int, int], Ints] = {}
     for (one, other), own in groupby(rows, lambda row: row[:2]):
         block, lane = divmod(number[other], LANES)
@@ -54,10 +54,10 @@ def new_trains(shop: Tables, users: list[list[int]]) -> Trains:
     keys = np.array(sorted(layers), np.int64).reshape(-1, 3)
     times = np.array([layers[key] for key in sorted(layers)], np.int64).reshape(-1, 2, LANES)
     return Trains(
-        np.array(first, np.int64),
-        keys[:, 0].searchsorted(np.arange(len(first) + 1)),
+        np.array(firsts, np.int64),
+        keys[:, 0].searchsorted(np.arange(len(firsts) + 1)),
         *(each.flatten() for each in (keys[:, 1], times[:, 0], times[:, 1])),
-        *(np.zeros(size, np.int64) for size in (shop.size, *[len(first) + LANES] * 3)),
+        *(np.zeros(size, np.int64) for size in (shop.size, *[len(firsts) + LANES] * 3)),
     )
 
 
