@@ -19,6 +19,7 @@ import numpy as np
 from jsbound.core import InputError, Instance, Ints, ReadWarning
 from jsbound.formats._describe import without_unused
 from jsbound.formats.layouts import routing_of
+from jsbound.formats.objects import instance_of_object, library_class
 from jsbound.formats.source import Options, Several, Source, quoted, source_at
 from jsbound.formats.syntax import content_of, load_bytes, unpack, within_limits
 from jsbound.formats.tables import instance_of
@@ -39,13 +40,15 @@ def read(
 ) -> Instance:
     """Read an instance from a path, `FILE:NAME`, `FILE:NUMBER` or `-`, or from memory.
 
-    Lists, dicts, arrays and pandas or polars frames mean what they would in a file. The format,
-    the encoding and the decimal mark (`.` or `,`) are told from the content unless they are given.
+    Lists, dicts, arrays and pandas or polars frames mean what they would in a file. A `Model` or
+    `ProblemData` of PyJobShop, or a `JobShopInstance` of job-shop-lib, keeps its meaning and the
+    order of its jobs and tasks, or is refused. The format, the encoding and the decimal mark
+    (`.` or `,`) are told from the content unless they are given.
     `columns` maps a role to the title that has it, as in `{"duration": "Effort"}`. A column that
     jsbound does not model, such as quantities, is refused unless it is in `ignore_columns`.
     Calendar dates need the `start` of the plan and the `unit` of the durations. `objective` is
-    `makespan` or `lateness`. `Instance.reading` says how the file was read, and a `ReadWarning`
-    names any column, key or sheet that was left out.
+    `makespan`, `lateness`, `completion`, `tardiness` or `late-jobs`. `Instance.reading` says how
+    the file was read, and a `ReadWarning` names any column, key or sheet that was left out.
     """
     options = Options(format, encoding, decimal, ignore_columns, columns, start, unit, objective)
     instance = parse(*_loaded(file, options))
@@ -82,6 +85,8 @@ def parse(source: Source, data: Any, path: str | None = None) -> Instance:
     """From the bytes of a file that is not an archive, or from data in memory."""
     try:
         with within_limits(source):
+            if library_class(type(data)):
+                return instance_of_object(source, data)
             routing = routing_of(source, content_of(source, data))
             if routing.source.picks:
                 routing.source.pick("instance", [routing.name or source.stem])
@@ -95,7 +100,8 @@ def parse(source: Source, data: Any, path: str | None = None) -> Instance:
 
 
 def _loaded(file: Any, options: Options) -> tuple[Source, Any, str | None]:
-    if isinstance(file, list | tuple | Mapping) or hasattr(file, "__array__"):
+    is_data = isinstance(file, list | tuple | Mapping) or hasattr(file, "__array__")
+    if is_data or library_class(type(file)):
         label = "the data frame" if hasattr(file, "columns") else "the data"
         return Source(label, options=options), file, None
     if not isinstance(file, str | os.PathLike):
