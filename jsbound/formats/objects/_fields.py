@@ -41,8 +41,11 @@ def refuse_unknown(source: Source, place: str | None, thing: Any, known: Collect
         if name in source.options.ignore_columns:
             source.unused.append(("field", name))
         else:
-            waiver = f"ignore_columns=[{quoted(name)}] leaves it out, which may be another problem"
-            refuse(source, place, f"jsbound does not model {quoted(name)}; {waiver}")
+            refuse(source, place, f"jsbound does not model {quoted(name)}; {waiver(name)}")
+
+
+def waiver(name: str) -> str:
+    return f"ignore_columns=[{quoted(name)}] solves the shop without it"
 
 
 @cache

@@ -4,8 +4,8 @@ from collections.abc import Collection
 from typing import Any
 
 from jsbound.formats.layouts import routing_of
-from jsbound.formats.objects._fields import refuse, refuse_unknown
-from jsbound.formats.source import Source, quoted
+from jsbound.formats.objects._fields import refuse, refuse_unknown, waiver
+from jsbound.formats.source import Source, Title, phrases_in, quoted
 from jsbound.formats.syntax import content_of
 from jsbound.formats.tables import Routing
 
@@ -31,8 +31,18 @@ def read_job_shop_lib(source: Source, instance: Any) -> tuple[Routing, Collectio
         dates = matrix(field)
         if any(date != default for row in dates for date in row):
             document[f"{field}s_matrix"] = dates
-    for key in document.keys() & instance.metadata.keys():
-        refuse(source, None, f"the operations and the metadata both give {quoted(key)}; drop one")
-    document |= {"name": instance.name, "metadata": instance.metadata}
-    routing = routing_of(source, content_of(source, document))
+    for key, value in instance.metadata.items():
+        _leave_out_metadata(source, key, value)
+    routing = routing_of(source, content_of(source, document | {"name": instance.name}))
     return routing, set(routing.machine_names)
+
+
+def _leave_out_metadata(source: Source, key: str, value: Any) -> None:
+    """The library acts on none of it, but a user's own code may."""
+    names_variant, _ = phrases_in(f"{key} {value}" if isinstance(value, str) else key)
+    is_doubtful = value is not None and (Title(key).hint or names_variant)
+    if is_doubtful and key not in source.options.ignore_columns:
+        cause = f"the metadata {quoted(key)} may change the problem, though job-shop-lib ignores it"
+        refuse(source, None, f"{cause}; {waiver(key)}")
+    else:
+        source.unused.append(("key", key))

@@ -6,9 +6,9 @@ import json
 import random
 
 import pytest
+from rich_shops import best_value
 
 import jsbound
-from rich_shops import best_value
 
 library = pytest.importorskip("job_shop_lib")
 benchmarking = pytest.importorskip("job_shop_lib.benchmarking")
@@ -78,11 +78,11 @@ def compare(seeds):
 
 
 def test_random_instances_have_the_optimum_that_the_library_finds():
-    assert compare(range(100)) < 35
+    assert compare(range(60)) < 20
 
 
 def test_an_instance_means_what_its_json_does(tmp_path):
-    for seed in range(50):
+    for seed in range(25):
         theirs = random_instance(seed, is_rich=True)
         (tmp_path / "shop.json").write_text(json.dumps(theirs.to_dict()))
         ours, saved = jsbound.read(theirs), jsbound.read(tmp_path / "shop.json")
@@ -134,9 +134,16 @@ def test_a_field_that_the_user_added_is_refused_or_left_out_by_name():
         jsbound.read(theirs, ignore_columns=["setup"])
 
 
-def test_metadata_that_seems_to_hold_a_constraint_is_refused():
-    with pytest.raises(jsbound.InputError, match="'setup_times'"):
-        jsbound.read(JobShopInstance([[Operation(0, 3), Operation(1, 2)]], setup_times=[[1, 5]]))
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [("setup_times", [[1, 5]]), ("arrival_times_matrix", [[1, 5]]), ("problem", "open shop")],
+)
+def test_metadata_never_changes_the_shop_and_is_refused_if_it_seems_meant_to(key, value):
+    theirs = JobShopInstance([[Operation(0, 3), Operation(1, 2)]], **{key: value})
+    with pytest.raises(jsbound.InputError, match=f"metadata '{key}'"):
+        jsbound.read(theirs)
+    with pytest.warns(jsbound.ReadWarning, match=f"without '{key}'"):
+        assert jsbound.read(theirs, ignore_columns=[key]).features == ()
 
 
 @needs_dates

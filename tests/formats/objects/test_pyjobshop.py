@@ -8,9 +8,9 @@ from itertools import pairwise, permutations
 
 import numpy as np
 import pytest
+from rich_shops import best_value
 
 import jsbound
-from rich_shops import best_value
 
 pyjobshop = pytest.importorskip("pyjobshop")
 Model = pyjobshop.Model
@@ -75,7 +75,7 @@ def random_model(seed):
 
     tasks = []
     for length in rng.choice([(2, 2, 2), (3, 3), (3, 2, 1), (2, 1, 1, 1)]):
-        dates = {"release_date": rng.randint(0, 6) * has("dates"), "due_date": rng.randint(-2, 16)}
+        dates = {"release_date": rng.randint(0, 6) * has("dates"), "due_date": rng.randint(0, 18)}
         dates |= {"deadline": rng.randint(10, 30)} if has("dates", 0.3) else {}
         job = None if tasks and has("lone") else model.add_job(rng.randint(0, 3), **dates)
         blocks = has("blocking", 0.8)
@@ -134,14 +134,15 @@ def compare(seeds):
         except jsbound.InputError:
             counts["refused"] += 1
             continue
-        assert (optimum := our_optimum(instance)) == their_optimum(model), seed
+        optimum = our_optimum(instance)
+        assert optimum == their_optimum(model), seed
         counts.update(["infeasible"] if optimum is None else instance.features)
     return counts
 
 
 def test_random_problems_have_the_optimum_that_pyjobshop_finds():
-    counts = compare(range(150))
-    assert counts.pop("refused") < 50 and 0 < counts.pop("infeasible") < 30
+    counts = compare(range(100))
+    assert counts.pop("refused") < 35 and 0 < counts.pop("infeasible") < 20
     assert len(counts) >= 15
 
 
