@@ -8,15 +8,29 @@ windows as they were before the deduction.
 from jsbound.plain._draft import Draft, put, want
 from jsbound.plain._lines import BEFORE, EARLY, FIRST_RULE, FROM, LATE, ON
 from jsbound.plain._model import Model
-from jsbound.plain._state import ABSENT, EMPTIED, MIRRORED, NO_OPTION, NOGOOD, PUSHED, Reason, State
+from jsbound.plain._state import (
+    ABSENT,
+    EMPTIED,
+    LAGGED,
+    MIRRORED,
+    NO_OPTION,
+    NOGOOD,
+    PUSHED,
+    Reason,
+    State,
+)
 from jsbound.plain.rules import (
+    Tables,
     explain_listed,
     refute_on_row,
     refute_options,
     use_nogood,
+    want_before_lag,
     want_before_push,
 )
 from jsbound.runtime import inline, routine
+
+BY_THE_CHECKER = (MIRRORED, PUSHED, LAGGED)
 
 
 @inline
@@ -27,7 +41,9 @@ def pass_on(model: Model, draft: Draft, side: int, bound: int, reason: Reason) -
         want(draft, side ^ 1, ABSENT)
     elif kind == PUSHED:
         want_before_push(model, draft, operation, side & 1, bound - lag)
-    return kind in (MIRRORED, PUSHED)
+    elif kind == LAGGED:
+        want_before_lag(model, draft, operation, side & 1, bound + lag)
+    return kind in BY_THE_CHECKER
 
 
 @inline
@@ -45,7 +61,9 @@ def put_opposite(model: Model, draft: Draft, side: int, bound: int, offset: int)
 
 
 @routine
-def refute(model: Model, state: State, draft: Draft, side: int, bound: int, reason: Reason) -> None:
+def refute(
+    tables: Tables, model: Model, state: State, draft: Draft, side: int, bound: int, reason: Reason
+) -> None:
     """Write a tree that refutes the opposite of a bound; or, if `side` is NONE, the node."""
     kind, cause, detail = reason
     if kind == NOGOOD:
@@ -53,6 +71,6 @@ def refute(model: Model, state: State, draft: Draft, side: int, bound: int, reas
     elif kind in (NO_OPTION, EMPTIED):
         refute_options(model, state, draft, kind, cause)
     elif kind >= FIRST_RULE:
-        explain_listed(model.tables, model, state, draft, (side, bound, reason))
+        explain_listed(tables, model, state, draft, (side, bound, reason))
     else:
         refute_on_row(model, state, draft, side, bound, reason)
