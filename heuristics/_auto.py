@@ -1,4 +1,4 @@
-"""The default generator of incumbents. It chooses its methods by the size of the shop."""
+"""The default generator of incumbents. It chooses its methods by the shop's size and features."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -25,15 +25,10 @@ class Parameters:
 def generate(
     board: Board, seed: int, iterations: int | None, parameters: Parameters
 ) -> Iterator[None]:
-    """An iteration is one move of a tabu search, or for a feature that has none, one window.
+    """An iteration is one move of a tabu search, or in a shop that has none, one window.
 
-    For a sum it is a slice of a few milliseconds.
+    For a sum without maximal waits or blocking, it is a slice of a few milliseconds.
     """
-    if board.shop.is_cyclic or not set(board.shop.features) <= {*SHOP_FEATURES}:
-        from jsbound.heuristics import _lns
-
-        yield from _lns.generate(board, seed, iterations, _lns.Parameters(nodes=_NODES))
-        return
     if board.plan is None:
         first_schedule(board)
         yield
@@ -47,6 +42,11 @@ def generate(
 
 
 def _improve(board: Board, seed: int, iterations: int | None) -> Iterator[None]:
+    if board.shop.is_cyclic or not set(board.shop.features) <= {*SHOP_FEATURES}:
+        from jsbound.heuristics import _lns
+
+        yield from _lns.generate(board, seed, iterations, _lns.Parameters(nodes=_NODES))
+        return
     if isinstance(board.shop.objective, Sum):
         from jsbound.heuristics._turns import take_turns
 

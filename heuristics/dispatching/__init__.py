@@ -1,8 +1,11 @@
 """Schedules in O(n log n). Begin with `_dispatch.py`.
 
-`_non_delay.py` builds those of job shops, and `_serial.py` those of any shop. `_large.py`
-improves on them where a shop is too large for much else, and `_deadlines.py` looks for one that
-meets tight deadlines. `_job_orders.py` has the priorities for sums.
+- `_non_delay.py` builds those of job shops, and `_serial.py` those of any shop.
+- `_gaps.py` finds it an operation's place. With capacities, set-ups, lags, blocking or fixed
+  starts, `_insertion.py` does, for the `_groups.py` that go together, in a `_timetable.py`.
+- `_large.py` improves on them where a shop is too large for much else.
+- `_deadlines.py` and `_retries.py` look for one that meets tight deadlines and fixed starts.
+- `_job_orders.py` has the priorities for sums, and `_setups.py` the table of set-ups.
 """
 
 from jsbound.heuristics.dispatching._deadlines import meet_deadlines

@@ -28,7 +28,7 @@ AnyShop: TypeAlias = JobShop | Shop
 
 _ATTEMPTS, _ATTEMPTED = 60, 200_000  # for a first schedule, at most; and operations in them all
 _LONGER = 3  # from one period of the families' batches to the next
-_FITTED = 500_000  # with so many operations, one job's key is a mean duration above the last's
+_TRIALS = 3_000_000  # rivals times operations
 
 # The lowest key goes first. "fifo" adds the time of arrival to its key.
 _KEYS: dict[str, Callable[[AnyShop, Ints, int], Ints]] = {
@@ -101,8 +101,8 @@ def first_plan(shop: Shop) -> Plan:
         plan = serial(shop, keys, by_arrival=True)
     for period in _periods(shop, plan):
         plan = min(plan, serial(shop, keys, by_arrival=True, period=period), key=merit)
-    for other_keys in _keys_by_fit(shop, keys):
-        plan = min(plan, serial(shop, other_keys, by_fit=True), key=merit)
+    for other_keys in _keys_of_rivals(shop, keys):
+        plan = min(plan, serial(shop, other_keys, rivals=1 + _TRIALS // shop.size), key=merit)
     for horizon in (cost_of(shop, plan), shop.highest_cost):
         if overrun_of(shop, plan) > 0:
             other = serial(shop, -tails_at(shop, horizon) - shop.duration)
@@ -123,16 +123,13 @@ def _periods(shop: Shop, plan: Plan) -> Iterator[int]:
             period *= _LONGER
 
 
-def _keys_by_fit(shop: Shop, keys: Ints) -> Iterator[Ints]:
-    """From those by arrival. In a large shop they are spread, so that few jobs compete at once."""
-    if shop.is_cyclic:
-        spread = (
-            (shop.job * (shop.duration.sum() / _FITTED)).clip(0, shop.last_end).astype(np.int64)
-        )
-        if isinstance(shop.objective, Sum):
-            yield from (keys // 4 + spread, keys // 16 + spread)
-        else:  # a long job ends later, but is no worse a fit
-            yield from (keys - shop.duration + spread, keys + keys // 4 - shop.duration + spread)
+def _keys_of_rivals(shop: Shop, keys: Ints) -> tuple[Ints, ...]:
+    """From those by arrival. How well a job fits matters more than how urgent it is."""
+    if not shop.is_cyclic:
+        return ()
+    if isinstance(shop.objective, Sum):
+        return keys // 4, keys // 16
+    return keys - shop.duration, keys + keys // 4 - shop.duration  # a long job ends later anyway
 
 
 def tails_at(shop: Shop, horizon: int) -> Ints:

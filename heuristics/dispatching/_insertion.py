@@ -28,7 +28,10 @@ from jsbound.heuristics.dispatching._timetable import (
 )
 from jsbound.runtime import Random, below, inline, new_random, routine
 
-_THOROUGH = 64  # failed tries, after each so many of which a search takes longer strides in time
+_THOROUGH = 64  # gaps that were too short, after which the search takes ever longer strides
+# If a group has slid so often, the next skip that stretch, but for so many of its lengths at the
+# end. To try all of the timetable each time would take cubic time.
+_SLIDES, _LOOK_BACK = 100, 2
 _TRIES = 256  # placements per member, and 8 per step of the timetable, before a group goes last
 _FICKLE = 8  # after one in so many failures a group draws its options, which may be the cause
 
@@ -42,6 +45,7 @@ class Insertion(NamedTuple):
     ready: Ints  # by operation: it starts no earlier, by other groups and by what its own has tried
     leaves: Ints  # when its machine's booking ends; at first, how long a fixed one may have to stay
     failed: np.ndarray  # by operation: whether it asked in vain for a predecessor to be put off
+    crowded: Ints  # by machine: from when until when a group that begins there found no room
     is_hopeless: np.ndarray  # one flag: a group has been given up, so the rest need no effort
     draws_fixed: bool  # whether those with a fixed start draw their options
     random: Random
@@ -62,6 +66,7 @@ def new_insertion(
         ready=tasks.release.copy(),
         leaves=np.zeros(shop.size, np.int64),
         failed=np.zeros(shop.size, bool),
+        crowded=np.zeros((shop.resources, 2), np.int64),
         is_hopeless=np.zeros(1, bool),
         draws_fixed=seed != 0,
         random=new_random(seed),
@@ -90,6 +95,10 @@ def insert_group(
     size, operation = 0, leader
     while operation != NONE:
         size, operation = size + 1, groups.following[operation]
+    crowded = insertion.crowded[tasks.option_machine[tasks.option_offsets[leader]]]
+    began = insertion.ready[leader]
+    if size > 1 and crowded[0] <= began < crowded[1]:
+        began, insertion.ready[leader] = crowded[0], crowded[1]
     patience = _TRIES * size + 8 * insertion.timetable.time.size
     operation, tries, slides, is_last, draws = leader, 0, 0, False, False
     while operation != NONE:
@@ -106,9 +115,8 @@ def insert_group(
             continue
         if tries > patience and not (is_last or _is_fixed(insertion, leader)):
             culprit, start, is_last = leader, all_free_from(insertion.timetable), True
-        elif culprit == leader and not is_last:
+        if culprit == leader:
             slides += 1
-            start += slides // _THOROUGH * tasks.option_duration[plan.options[leader]]
         insertion.ready[culprit] = max(insertion.ready[culprit], start)
         draws = not below(insertion.random, _FICKLE)
         while True:
@@ -116,6 +124,9 @@ def insert_group(
             if operation == culprit:
                 break
             operation = groups.preceding[operation]
+    if slides >= _SLIDES and not is_last:
+        length = end_of_group(tasks, groups, leader, plan) - plan.starts[leader]
+        crowded[0], crowded[1] = began, plan.starts[leader] - _LOOK_BACK * length
 
 
 def withdraw_group(
@@ -125,6 +136,14 @@ def withdraw_group(
     while leader != NONE:
         _cancel(insertion, tasks, plan, leader)
         leader = groups.following[leader]
+
+
+@inline
+def end_of_group(tasks: Tasks, groups: Groups, member: int, plan: Plan) -> int:
+    """That of its last member."""
+    while groups.following[member] != NONE:
+        member = groups.following[member]
+    return _end(tasks, plan, member)
 
 
 @inline
@@ -233,5 +252,7 @@ def _first_fit(table: Timetable, tasks: Tasks, operation: int, option: int, star
             continue
         start, agreed, misses = chance, 0, misses + 1
         if misses > _THOROUGH:
-            start = max(start, last_change(table, resource, start + misses // _THOROUGH * duration))
+            start = max(
+                start, last_change(table, resource, start + (misses - _THOROUGH) * duration)
+            )
     return start

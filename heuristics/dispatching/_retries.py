@@ -12,7 +12,7 @@ import numpy as np
 from jsbound.core import NO_DATE, Ints, Plan, Shop, ends_of
 from jsbound.heuristics.dispatching._groups import awaited_by
 from jsbound.heuristics.dispatching._insertion import new_insertion
-from jsbound.heuristics.dispatching._serial import build, prepared
+from jsbound.heuristics.dispatching._serial import Rule, build, prepared
 
 _PATIENCE = 30  # attempts, after which all that was learnt is dropped; it doubles each time
 _STEP = 0.5  # the most by which a failure moves a job forward, as a share of all operations
@@ -28,7 +28,7 @@ def attempts(shop: Shop, keys: Ints, seed: int) -> Iterator[tuple[Plan, bool]]:
             draws = int(random.integers(2**62)) if attempt % 2 else 0
             insertion = new_insertion(shop, shop.tasks, setups, seed=draws)
             insertion.leaves[:] = stays
-            plan = build(shop, shop.tasks, insertion, ranks)
+            plan = build(shop, shop.tasks, insertion, Rule(ranks))
             is_wrong = insertion.failed | (overruns(shop, plan) > 0)
             yield plan, not is_wrong.any()
             stuck = np.flatnonzero(insertion.failed[1:] & shop.blocks[:-1])

@@ -20,6 +20,7 @@ from jsbound.heuristics.dispatching._gaps import Gaps, cut_downtime, fill_gap, n
 from jsbound.heuristics.dispatching._groups import Groups, awaited_by, groups_of
 from jsbound.heuristics.dispatching._insertion import (
     Insertion,
+    end_of_group,
     insert_group,
     new_insertion,
     reserve,
@@ -45,29 +46,35 @@ class _Prepared(NamedTuple):
     setups: Setups
 
 
-class _Priorities(NamedTuple):
-    key: Ints
+class Rule(NamedTuple):
+    """Which operation is next: the one of lowest key."""
+
+    keys: Ints
+    by_arrival: bool = False
+    """Add to each key the time at which the operation could start on idle resources."""
+    period: int = 0
+    """Cut the keys into ranges so long, and let the families take turns in each."""
+    rivals: int = 1
+    """Try so many groups of the lowest keys, and add to each key when the group would end."""
+
+
+class _Queue(NamedTuple):
+    key: Ints  # these three are as in `Rule`
     by_arrival: bool
-    by_fit: bool
     period: int
     family: Ints  # as in `Setups`
-    urgency: Ints  # scratch: what all that comes to, negated
+    urgency: Ints  # by leader: its key and all that is added, negated
+    heap: Ints  # the leaders whose predecessors are placed
+    rivals: Ints  # a heap of those that have left the other
+    tried: Ints  # by leader: the turn of its latest trial
 
 
 _prepared: WeakKeyDictionary[Shop, _Prepared] = WeakKeyDictionary()
 
 
-def serial(
-    shop: Shop, keys: Ints, *, by_arrival: bool = False, by_fit: bool = False, period: int = 0
-) -> Plan:
-    """The schedule for these priorities. It may be infeasible: see `overrun_of`.
-
-    `by_arrival` adds to each key the time at which the operation could start on idle resources.
-    `by_fit` adds to a group's the time at which it can really end, which takes many trials.
-    With a `period`, the keys are cut into ranges so long, and in each the families take turns.
-    """
-    bookings = bookings_for(shop, shop.tasks)
-    return build(shop, shop.tasks, bookings, keys, by_arrival, by_fit, period)
+def serial(shop: Shop, keys: Ints, **rule: Any) -> Plan:
+    """The schedule by this `Rule`. It may be infeasible: see `overrun_of`."""
+    return build(shop, shop.tasks, bookings_for(shop, shop.tasks), Rule(keys, **rule))
 
 
 def serial_on(shop: Shop, keys: Ints, options: Ints) -> Plan:
@@ -77,7 +84,7 @@ def serial_on(shop: Shop, keys: Ints, options: Ints) -> Plan:
         option_machine=shop.option_machine[options],
         option_duration=shop.option_duration[options],
     )
-    return Plan(build(shop, tasks, bookings_for(shop, tasks), keys).starts, options)
+    return Plan(build(shop, tasks, bookings_for(shop, tasks), Rule(keys)).starts, options)
 
 
 def justifications(shop: Shop, plan: Plan) -> Iterator[Plan]:
@@ -102,8 +109,8 @@ def justified(shop: Shop, plan: Plan) -> Plan:
         downtime=mirrored_downtime(shop),
     )
     bookings = bookings_for(shop, backward, mirrored=True)
-    priorities = _Priorities(-ends, False, False, 0, setups.family, ends)
-    late = _build(backward, bookings, groups, np.diff(shop.successors.offsets), priorities)
+    waiting = np.diff(shop.successors.offsets)
+    late = _build(backward, bookings, groups, waiting, setups.family, Rule(-ends))
     return serial(shop, -ends_of(shop, late))
 
 
@@ -134,18 +141,10 @@ def bookings_for(shop: Shop, tasks: Tasks, *, mirrored: bool = False) -> Gaps | 
     return new_insertion(shop, tasks, prepared(shop).setups, mirrored=mirrored)
 
 
-def build(
-    shop: Shop,
-    tasks: Tasks,
-    bookings: Gaps | Insertion,
-    keys: Ints,
-    by_arrival: bool = False,
-    by_fit: bool = False,
-    period: int = 0,
-) -> Plan:
+def build(shop: Shop, tasks: Tasks, bookings: Gaps | Insertion, rule: Rule) -> Plan:
     groups, awaited, head_start, setups = prepared(shop)
-    priorities = _Priorities(keys - head_start, by_arrival, by_fit, period, setups.family, -keys)
-    return _build(tasks, bookings, groups, awaited.copy(), priorities)
+    rule = rule._replace(keys=rule.keys - head_start)
+    return _build(tasks, bookings, groups, awaited.copy(), setups.family, rule)
 
 
 def _build(
@@ -153,73 +152,75 @@ def _build(
     bookings: Gaps | Insertion,
     groups: Groups,
     waiting: Ints,
-    priorities: _Priorities,
+    family: Ints,
+    rule: Rule,
 ) -> Plan:
+    urgency, heap, tried, rivals = np.zeros((4, waiting.size), np.int64)
+    scratch = urgency, heap, rivals[: rule.rivals], tried
+    queue = _Queue(rule.keys, rule.by_arrival, rule.period, family, *scratch)
     plan = Plan(np.empty_like(waiting), np.empty_like(waiting))
-    _place_all(bookings, tasks, groups, priorities, waiting, np.empty_like(waiting), plan)
+    _place_all(bookings, tasks, groups, queue, waiting, plan)
     return plan
 
 
 @kernel
 def _place_all(
-    bookings: Any,
-    tasks: Tasks,
-    groups: Groups,
-    priorities: _Priorities,
-    waiting: Ints,
-    heap: Ints,
-    plan: Plan,
+    bookings: Any, tasks: Tasks, groups: Groups, queue: _Queue, waiting: Ints, plan: Plan
 ) -> None:
     _reserve(bookings, tasks, plan)
-    count, turn, ready, (offsets, later, lag) = 0, 1, bookings.ready, tasks.successors
-    for operation in range(heap.size):
+    count, rivals, ready, (offsets, later, lag) = 0, 0, bookings.ready, tasks.successors
+    for operation in range(waiting.size):
         if not waiting[operation] and groups.leader[operation] == operation:
-            _enqueue(priorities, heap, count, operation, ready[operation])
+            _enqueue(queue, count, operation, ready[operation])
             count += 1
-    while count:
-        member = own = pop(heap, count, priorities.urgency)
-        count -= 1
-        _place(bookings, tasks, groups, own, plan)
-        if priorities.by_fit and count and groups.following[own] != NONE and waiting[own] != -turn:
-            priorities.urgency[own] = -(
-                priorities.key[own] + _end_of_group(tasks, groups, own, plan)
-            )
-            if priorities.urgency[own] < priorities.urgency[heap[0]]:
-                _withdraw(bookings, tasks, groups, own, plan)
-                push(heap, count, priorities.urgency, own)
-                count, waiting[own] = (
-                    count + 1,
-                    -turn,
-                )  # if it is on top again in this turn, it stays
-                continue
+    turn = 0
+    while count or rivals:
+        while count and rivals < queue.rivals.size:
+            push(queue.rivals, rivals, queue.urgency, pop(queue.heap, count, queue.urgency))
+            count, rivals = count - 1, rivals + 1
         turn += 1
+        member = own = _place_best(bookings, tasks, groups, queue, rivals, turn, plan)
+        rivals -= 1
         while member != NONE:
             end = plan.starts[member] + tasks.option_duration[plan.options[member]]
             for arc in range(offsets[member], offsets[member + 1]):
-                ready[later[arc]] = max(ready[later[arc]], end + lag[arc])
                 leader = groups.leader[later[arc]]
-                if leader == own:
-                    continue
-                waiting[leader] -= 1
-                if not waiting[leader]:
-                    _enqueue(priorities, heap, count, leader, ready[leader])
-                    count += 1
+                if leader != own:
+                    ready[later[arc]] = max(ready[later[arc]], end + lag[arc])
+                    waiting[leader] -= 1
+                    if not waiting[leader]:
+                        _enqueue(queue, count, leader, ready[leader])
+                        count += 1
             member = groups.following[member]
 
 
 @inline
-def _end_of_group(tasks: Tasks, groups: Groups, member: int, plan: Plan) -> int:
-    while groups.following[member] != NONE:
-        member = groups.following[member]
-    return plan.starts[member] + tasks.option_duration[plan.options[member]]
+def _place_best(
+    bookings: Any, tasks: Tasks, groups: Groups, queue: _Queue, rivals: int, turn: int, plan: Plan
+) -> int:
+    """A group's end hardly ever falls, so only the one that rated best so far needs a new trial."""
+    while True:
+        leader = pop(queue.rivals, rivals, queue.urgency)
+        _place(bookings, tasks, groups, leader, plan)
+        if rivals == 1 or queue.tried[leader] == turn:
+            return leader
+        queue.urgency[leader] = -(queue.key[leader] + end_of_group(tasks, groups, leader, plan))
+        if queue.urgency[leader] >= queue.urgency[queue.rivals[0]]:
+            return leader
+        _withdraw(bookings, tasks, groups, leader, plan)
+        push(queue.rivals, rivals - 1, queue.urgency, leader)
+        queue.tried[leader] = turn
 
 
 @inline
-def _enqueue(priorities: _Priorities, heap: Ints, count: int, operation: int, ready: int) -> None:
-    keys, by_arrival, _, period, family, urgency = priorities
-    key = keys[operation] + by_arrival * ready
+def _enqueue(queue: _Queue, count: int, operation: int, ready: int) -> None:
+    key, period, family = (
+        queue.key[operation] + queue.by_arrival * ready,
+        queue.period,
+        queue.family,
+    )
     if period:  # squeeze the range into the family's part of it
         within, families = key % period, family[family.size - 1]
         key += family[operation] * (period // families) + within // families - within
-    urgency[operation] = -key
-    push(heap, count, urgency, operation)
+    queue.urgency[operation] = -key
+    push(queue.heap, count, queue.urgency, operation)

@@ -3,6 +3,7 @@ import random
 import numpy as np
 import pytest
 from real_shops import FEATURES, best_value, random_shop, tiny_shop, value_of
+from rich_shops import rich_shop, value_of as rich_value_of
 from truth import makespan_of, tiny_jobs
 
 from jsbound import Instance, Job, heuristic, load
@@ -74,3 +75,15 @@ def test_a_run_that_ends_within_a_sweep_leaves_its_gains_shifted_left():
     assert result.value < result.history[0].value
     plan = result.schedule._plan
     assert np.array_equal(shifted_left(shop_of(instance), *plan).starts, plan.starts)
+
+
+def test_whole_jobs_and_jolts_improve_cyclic_shops():
+    gains = 0
+    for seed in range(4):
+        shop = rich_shop(random.Random(seed), ["blocking", "max_wait"], 10, 50, 5)
+        instance = Instance.from_jobs(**shop)
+        narrow = {"width": 15, "nodes": 50}
+        result = heuristic(instance, method="lns", workers=1, iterations=60, parameters=narrow)
+        assert rich_value_of(shop, instance, result.starts, result.machines) == result.value
+        gains += result.value < result.history[0].value
+    assert gains >= 3
