@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 
 from jsbound.bnb.propagation._vector import lanes_of, unsigned
 from jsbound.core import Ints
-from jsbound.runtime import inline, signed, switch
+from jsbound.runtime import by_reference, inline, signed, switch
 
 Lanes: TypeAlias = NDArray[np.signedinteger[Any]]
 """An array of the lane type that `lane_type` chose."""
@@ -56,6 +56,7 @@ DURATIONS, TAILS, ENDS, RESTS = range(0, 4 * _LIST, _LIST)
 ITSELF, LATER = 4 * _LIST + WIDE, 5 * _LIST + WIDE
 
 
+@by_reference
 class Links(NamedTuple):
     """How the cells of a shop with features depend on each other."""
 
@@ -92,6 +93,7 @@ class Layout(NamedTuple):
     links: Links = cast(Links, None)  # a job shop has none, and `by_layout` compiles it without
 
 
+@by_reference
 class Scratch(NamedTuple):
     """What a worker needs only if there are links."""
 

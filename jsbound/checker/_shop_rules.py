@@ -6,6 +6,8 @@ To deduce less is always sound. So at most nodes the rules leave out what is dea
 and give up where windows creep. Only a closed leaf that has not failed then gets all of them.
 """
 
+from typing import Any
+
 import numpy as np
 
 from jsbound.checker._inline import inline
@@ -22,6 +24,12 @@ _PATIENCE = 100  # times that each operation may be settled, unless the replay i
 
 @inline
 def narrow_shop(w: ShopWindows) -> bool:
+    """Each call passes all of `w`, and takes that much longer to compile. So the tables go apart."""
+    return _narrow(ShopWindows(*w[:-1], ()), w.further)
+
+
+@inline
+def _narrow(w: ShopWindows, further: tuple[Any, ...]) -> bool:
     """The rules of linear cost come first, for large shops.
 
     The further rules often fail soonest, but with a choice of machines they are dear, and wait.
@@ -29,17 +37,17 @@ def narrow_shop(w: ShopWindows) -> bool:
     first, has_choices = True, w.option_start[-1] > w.order.size
     w.effort[SETTLED] = 0
     while w.effort[IS_THOROUGH] or w.effort[SETTLED] < _PATIENCE * w.order.size:
-        if not _settle_all(w):
+        if not _settle_all(w, further):
             return False
         changed = False
         for row in range(0 if first else w.row_start.size - 1):
             if w.stale[row]:
                 w.stale[row], changed = 0, True
                 is_spared = w.spared[row] and not w.effort[IS_THOROUGH]
-                if not (is_spared or (_row_rules(w.further, (w, row)) and resource(w, row))):
+                if not (is_spared or (_row_rules(further, (w, row)) and resource(w, row))):
                     return False
         if not (changed and has_choices):
-            if not _further_rules(w.further, (w,)):
+            if not _further_rules(further, (w,)):
                 return False
             if not w.stale.any():
                 return True
@@ -60,7 +68,7 @@ def set_thorough(w: ShopWindows, is_thorough: bool) -> bool:
 
 
 @inline
-def _settle_all(w: ShopWindows) -> bool:
+def _settle_all(w: ShopWindows, further: tuple[Any, ...]) -> bool:
     """Sweep along the arcs and against them in turn, until a sweep finds nothing to do."""
     stale, last = w.stale[w.row_start.size - 1 :], w.order.size - 1
     forwards = changed = True
@@ -75,7 +83,7 @@ def _settle_all(w: ShopWindows) -> bool:
                 push(w, int(operation))
                 stale[operation], changed = 0, True
                 w.effort[SETTLED] += 1
-                if not _operation_rules(w.further, (w, int(operation))):
+                if not _operation_rules(further, (w, int(operation))):
                     return False
         forwards = not forwards
     return True

@@ -53,13 +53,13 @@ class ShopWindows(NamedTuple):
     row_start: Ints
     members: Indices  # each row's slots, in any order
     downtime: int  # the slot of the first span
-    further: tuple[Any, ...]  # the table of each further rule that the shop has
     spared: NDArray[np.bool_]  # by row: only a thorough replay looks at it
     effort: Ints  # IS_THOROUGH, and the operations SETTLED since the last decision
     # Scratch:
     lineup: Lineup
     visited: Indices  # the slots in `lineup`
     heads: Times  # by slot
+    further: tuple[Any, ...]  # the table of each further rule that the shop has
 
 
 @inline

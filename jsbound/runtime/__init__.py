@@ -19,4 +19,4 @@ from jsbound.runtime._locks import locked, reserved
 from jsbound.runtime._peek import peek
 from jsbound.runtime._random import Random, below, new_random, uniform
 from jsbound.runtime._stop import Stop
-from jsbound.runtime._variants import signed, switch
+from jsbound.runtime._variants import by_reference, signed, switch

@@ -8,6 +8,7 @@ import numpy as np
 from jsbound.runtime._jit import announce
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Class = TypeVar("Class", bound=type)
 
 signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 """Widens a narrow or unsigned integer, or a literal: numba compiles a callee anew for each."""
@@ -27,3 +28,9 @@ def switch(field: int, off: Function, on: Function) -> Function:
 
     announce(either, choose, inline=True)
     return cast(Function, either)
+
+
+def by_reference(named_tuple: Class) -> Class:
+    """Compiled code gets this named tuple, and each inside it, as one word (`jit/_references.py`)."""
+    type.__setattr__(named_tuple, "_by_reference", True)
+    return named_tuple

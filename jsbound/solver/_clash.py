@@ -37,7 +37,7 @@ def clashing_limits(board: Board) -> tuple[str, ...]:
     instance = board.instance
     given = [
         _Limit(index, limits, at, time)
-        for index, feature in reversed(list(enumerate(instance._stated)))
+        for index, feature in enumerate(instance._stated)
         for limits in feature.upper_limits
         for at, time in enumerate(getattr(feature, limits.field).tolist())
         if time < NO_DATE

@@ -22,6 +22,7 @@ from numba.core.registry import cpu_target
 from numba.core.typing import templates
 
 from jsbound.runtime.jit._machine_code import MachineCode
+from jsbound.runtime.jit._references import Reference
 from jsbound.runtime.jit._signature import Array, Group, Type
 
 
@@ -144,12 +145,15 @@ def _emit(module: llvm.ModuleRef, entry: str) -> MachineCode:
     return MachineCode(machine.emit_object(module), entry, tuple(imports))
 
 
-def _numba_type(kind: Type) -> Any:
+def _numba_type(kind: Type, by_reference: bool = False) -> Any:
     if isinstance(kind, Array):
         item = numba.from_dtype(kind.dtype)
         return types.Array(item, kind.ndim, kind.layout, readonly=kind.readonly)
     if isinstance(kind, Group):
-        return types.BaseTuple.from_types(list(map(_numba_type, kind.members)), kind.kind)
+        by_reference |= hasattr(kind.kind, "_by_reference")
+        members = [_numba_type(member, by_reference) for member in kind.members]
+        whole = types.BaseTuple.from_types(members, kind.kind)
+        return Reference(whole) if by_reference and kind.kind is not tuple else whole
     return types.none if kind is type(None) else numba.typeof(kind(0))
 
 

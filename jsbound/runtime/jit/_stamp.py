@@ -24,7 +24,8 @@ Outline: TypeAlias = tuple[str | FunctionType, ...]
 
 # These are known by name, since the cache is keyed on their versions.
 _LIBRARIES = {*sys.stdlib_module_names, "llvmlite", "numba", "numpy"}
-_COMPILER = hashlib.sha256(files(__package__).joinpath("_compiler.py").read_bytes()).hexdigest()
+_SOURCES = (files(__package__).joinpath(name) for name in ("_compiler.py", "_references.py"))
+_COMPILER = hashlib.sha256(b"".join(source.read_bytes() for source in _SOURCES)).hexdigest()
 _CODE_FIELDS = attrgetter(
     *("co_code", "co_exceptiontable", "co_flags"),
     *("co_argcount", "co_posonlyargcount", "co_kwonlyargcount"),
