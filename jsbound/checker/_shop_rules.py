@@ -24,7 +24,7 @@ _PATIENCE = 100  # times that each operation may be settled, unless the replay i
 
 @inline
 def narrow_shop(w: ShopWindows) -> bool:
-    """Each call passes all of `w`, and takes that much longer to compile. So the tables go apart."""
+    """Each call passes all of `w`, and takes that much longer to compile. So the tables leave."""
     return _narrow(ShopWindows(*w[:-1], ()), w.further)
 
 

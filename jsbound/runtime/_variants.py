@@ -31,6 +31,6 @@ def switch(field: int, off: Function, on: Function) -> Function:
 
 
 def by_reference(named_tuple: Class) -> Class:
-    """Compiled code gets this named tuple, and each inside it, as one word (`jit/_references.py`)."""
+    """Compiled code gets this named tuple, and each inside it, as one word."""
     type.__setattr__(named_tuple, "_by_reference", True)
     return named_tuple

@@ -13,8 +13,9 @@ from rich_shops import FEATURES, best_value, rich_shop, tiny_rich_shop, value_of
 
 import jsbound
 from jsbound import InputError, Instance, Job, Operation
-from jsbound.bnb.search import tuning
-from jsbound.checker import _replay, any_problem_of
+from jsbound.bnb.propagation._state import SETTLED
+from jsbound.bnb.search import ShortSearches, Space, tuning
+from jsbound.checker import _replay, _shop_windows, any_problem_of
 from jsbound.checker._shop_windows import decide
 from jsbound.checker._trees import Tree, _replay as replay_tree
 from jsbound.core import pooled, shop_of
@@ -203,12 +204,18 @@ def test_machines_that_differ_in_any_way_are_no_pool(odd, more):
     assert not pooled(shop_of(Instance.from_jobs([either, [odd]], **more)))
 
 
-def test_windows_that_would_creep_for_hours_fail_at_once(tmp_path):
-    """Each lap round the cycle gains one tick, of the 10^12 before the deadline."""
+def test_windows_that_would_creep_round_a_cycle_fail_within_a_few_laps():
+    """Each lap gains one tick, of the 9,000 that the windows have."""
     steps = [Operation("A", 1, max_wait=1), ("B", 2), Operation("C", 1, after=[(0, 0)])]
-    instance = Instance.from_jobs([steps, [Operation("D", 1, release=10**12)]])
-    result = jsbound.solve(instance, proof=tmp_path / "proof", incumbents=[], workers=1)
-    assert result.infeasible and jsbound.check(instance, tmp_path / "proof").infeasible
+    instance = Instance.from_jobs([steps, [Operation("D", 1, release=9000)]])
+    searches = ShortSearches(shop_of(instance), Space(9005, 9005, 0), np.zeros(1, np.int64))
+    assert searches.fit(9005, 1).refuted
+    assert 0 < searches._workspace.state.agenda[SETTLED] < 200
+    windows, none = any_problem_of(instance).windows(9005, []), np.zeros((0, 2), np.int64)
+    saved, path = np.zeros((2, windows.low.size), windows.low.dtype), np.zeros((0, 3), np.int64)
+    leaf = np.frombuffer(b"\0", np.uint8)
+    assert _replay.replay(windows, leaf, none, np.zeros(0, np.uint32), saved, path)
+    assert 0 < windows.effort[_shop_windows.SETTLED] < 200
 
 
 def test_the_lags_starts_and_deadlines_that_clash_are_named():
@@ -246,4 +253,4 @@ def test_a_method_for_the_job_shop_refuses_them_by_name(run, method):
 
 def test_the_stored_certificate_with_every_table_verifies():
     verdict = jsbound.check(jsbound.read(STORED / "rich-shop.json"), STORED / "rich-shop-v3.proof")
-    assert verdict.optimal and verdict.value == VALUE
+    assert verdict.optimal and verdict.value == 295
