@@ -97,7 +97,7 @@ def insert_group(
         size, operation = size + 1, groups.following[operation]
     crowded = insertion.crowded[tasks.option_machine[tasks.option_offsets[leader]]]
     began = insertion.ready[leader]
-    if size > 1 and crowded[0] <= began < crowded[1]:
+    if size > 1 and crowded[0] <= began < crowded[1] and not _is_fixed(insertion, leader):
         began, insertion.ready[leader] = crowded[0], crowded[1]
     patience = _TRIES * size + 8 * insertion.timetable.time.size
     operation, tries, slides, is_last, draws = leader, 0, 0, False, False
@@ -252,7 +252,6 @@ def _first_fit(table: Timetable, tasks: Tasks, operation: int, option: int, star
             continue
         start, agreed, misses = chance, 0, misses + 1
         if misses > _THOROUGH:
-            start = max(
-                start, last_change(table, resource, start + (misses - _THOROUGH) * duration)
-            )
+            stride = (misses - _THOROUGH) * duration
+            start = max(start, last_change(table, resource, start + stride))
     return start

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from jsbound.core import NO_DATE, Ints, Plan, Shop, ends_of
+from jsbound.core import Ints, Plan, Shop, ends_of
 from jsbound.heuristics.dispatching._groups import awaited_by
 from jsbound.heuristics.dispatching._insertion import new_insertion
 from jsbound.heuristics.dispatching._serial import Rule, build, prepared
@@ -39,11 +39,5 @@ def attempts(shop: Shop, keys: Ints, seed: int) -> Iterator[tuple[Plan, bool]]:
 
 
 def overruns(shop: Shop, plan: Plan) -> Ints:
-    """By how much each operation is too late: for its deadline, or for a fixed start."""
-    ends = ends_of(shop, plan)
-    overrun = ends - shop.deadline
-    if (is_fixed := shop.fixed_start < NO_DATE).any():
-        earlier, later, lag = shop.arcs[is_fixed[shop.arcs[:, 1]]].T
-        np.maximum.at(overrun, earlier, ends[earlier] + lag - shop.fixed_start[later])
-        overrun = np.maximum(overrun, plan.starts - shop.fixed_start)
-    return overrun
+    """By how much each operation misses its deadline or its fixed start."""
+    return np.maximum(ends_of(shop, plan) - shop.deadline, plan.starts - shop.fixed_start)

@@ -182,11 +182,13 @@ def _place_all(
         member = own = _place_best(bookings, tasks, groups, queue, rivals, turn, plan)
         rivals -= 1
         while member != NONE:
+            # Even a plan that misses a fixed start keeps the arcs, so a local search can load it.
+            plan.starts[member] = max(plan.starts[member], ready[member])
             end = plan.starts[member] + tasks.option_duration[plan.options[member]]
             for arc in range(offsets[member], offsets[member + 1]):
+                ready[later[arc]] = max(ready[later[arc]], end + lag[arc])
                 leader = groups.leader[later[arc]]
                 if leader != own:
-                    ready[later[arc]] = max(ready[later[arc]], end + lag[arc])
                     waiting[leader] -= 1
                     if not waiting[leader]:
                         _enqueue(queue, count, leader, ready[leader])

@@ -6,16 +6,17 @@ from copy import copy
 import numpy as np
 import pytest
 from real_shops import FEATURES, best_value, random_shop, tiny_shop, value_of
+from rich_shops import rich_shop
 
 from jsbound import Instance, Job, Operation, heuristic
 from jsbound.core import (
-    NO_DATE,
     Plan,
     ends_of,
     first_violation,
     shifted_left,
     shop_of,
 )
+from jsbound.core.features import Dates
 from jsbound.heuristics.dispatching import serial
 from jsbound.heuristics.tabu import _shop_moves, _shop_paths
 from jsbound.heuristics.tabu._shop_graph import new_shop_graph
@@ -33,16 +34,16 @@ def test_any_listed_move_leaves_a_schedule_and_true_longest_paths():
     kinds = set()
     for seed in range(30):
         rng = random.Random(seed)
-        features = [feature for feature in FEATURES if rng.random() < 0.7]
-        shop = shop_of(Instance.from_jobs(**random_shop(rng, features, 5, 16, 3)))
+        features = [feature for feature in FEATURES if rng.random() < 0.7] + ["setups"] * (seed % 2)
+        shop = shop_of(Instance.from_jobs(**rich_shop(rng, features, 5, 16, 3)))
         undated = copy(shop)
-        undated.deadline = np.full(shop.size, NO_DATE)
+        undated.stated = [each for each in shop.stated if not isinstance(each, Dates)]
         graph, anew = new_shop_graph(shop), new_shop_graph(shop)
         path, moves = _shop_moves.new_critical_path(graph), _shop_moves.new_moves(graph)
         excess = _shop_paths.load_plan(graph, shop, *serial(shop, shop.tail), 20)
         for _ in range(15):
-            length = _shop_moves.critical_path(graph, excess, new_random(seed), path)
-            if not (count := _shop_moves.list_moves(graph, path, length, 100, moves)):
+            length = _shop_moves.critical_path(graph, excess, draws := new_random(seed), path)
+            if not (count := _shop_moves.list_moves(graph, path, length, 100, draws, moves)):
                 break
             slot, option, place, _ = np.array(moves)[:, rng.randrange(count)]
             kinds.add((slot < 16, option in graph.options.chosen))
