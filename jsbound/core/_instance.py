@@ -17,7 +17,7 @@ from jsbound.core._job_shop import JobShop
 from jsbound.core._jobs import Job, Number, Operation
 from jsbound.core._shop import Shop
 from jsbound.core._statement import Details
-from jsbound.core._terms import Terms, refuse_features
+from jsbound.core._terms import Dating, Terms, refuse_features
 from jsbound.core._times import MAX_TOTAL_TICKS, Ints, Time, frozen, offsets_of, time_of, too_long
 from jsbound.core.features import Capacities, Downtime, DueDates, Feature, Options, Setups, Sums
 
@@ -38,6 +38,11 @@ class Reading:
     _path: str | None = field(default=None, repr=False)
     _links: tuple[tuple[range, range], ...] = field(default=(), repr=False)
     """Operations that the file puts before or after a whole job."""
+    _calendar: Dating | None = field(default=None, repr=False)
+    _remarks: tuple[tuple[str, Sequence[str]], ...] = field(default=(), repr=False, compare=False)
+    """The title of each of the user's further columns, and its cell for each operation."""
+    _unit_names: tuple[tuple[str, tuple[str, ...]], ...] = field(default=(), repr=False)
+    """Each pool whose members have names, and those."""
 
 
 @hide_private_parameters
@@ -271,7 +276,8 @@ class Instance:
     @property
     def _terms(self) -> Terms:
         names = self._operation_names, self._machine_names
-        return Terms(self._name, self._job_names, self._offsets, *names, self._ticks_per_unit)
+        times = self._ticks_per_unit, self._reading._calendar if self._reading else None
+        return Terms(self._name, self._job_names, self._offsets, *names, *times)
 
     def _by_job(self, values: list[Any]) -> list[list[Any]]:
         return [values[first:end] for first, end in pairwise(self._offsets.tolist())]

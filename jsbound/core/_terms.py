@@ -1,12 +1,22 @@
 """The user's names and unit of time, in which results and messages are given."""
 
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from jsbound.core._errors import InputError
 from jsbound.core._times import NO_DATE, Ints, Time, time_of
+
+
+class Dating(Protocol):
+    """What times mean, where the user's file was read with a start and a unit."""
+
+    @property
+    def unit(self) -> str: ...
+
+    def date_of(self, time: Time, is_end: bool = False) -> str:
+        """Empty if it has none. Where work pauses, an end lies before the pause."""
 
 
 class Terms(NamedTuple):
@@ -18,12 +28,23 @@ class Terms(NamedTuple):
     operations: Sequence[str | None]  # empty if none has a name
     machines: Sequence[str] = ()  # with the further resources
     ticks_per_unit: int = 1
+    calendar: Dating | None = None
 
     def time(self, ticks: int) -> Time:
         return time_of(ticks, self.ticks_per_unit)
 
     def date(self, ticks: int) -> Time | None:
         return None if ticks == NO_DATE else self.time(ticks)
+
+    def when(self, time: Time, is_end: bool = False) -> str:
+        """A point in time, for a message: a date if there is a calendar."""
+        return (self.calendar and self.calendar.date_of(time, is_end)) or _digits(time)
+
+    def how_long(self, time: Time) -> str:
+        """A length of time, for a message: with its unit if there is a calendar."""
+        if not self.calendar:
+            return _digits(time)
+        return f"{_digits(time)} {self.calendar.unit.removesuffix('s' if time == 1 else '')}"
 
     def position(self, operation: int) -> tuple[int, int]:
         """An operation's job, and its index there."""
@@ -55,6 +76,10 @@ def refuse_features(
         *others, last = unknown
         listed = f"{', '.join(others)} and {last}" if others else last
         raise InputError(f"{what} does not handle {listed}, which {instance} has")
+
+
+def _digits(time: Time) -> str:
+    return str(time) if isinstance(time, int) else f"{time:f}"
 
 
 def _ordinal(number: int) -> str:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from jsbound.core._plans import Plan, holdings, leaving_times
 from jsbound.core._shop import Shop
-from jsbound.core._times import Ints, time_of
+from jsbound.core._times import Ints, Time, time_of
 
 
 class Violation(NamedTuple):
@@ -68,21 +68,31 @@ class Trial:
         return f"machine {name}" if resource in self.shop.option_machine else name
 
     def time(self, time: int) -> str:
-        exact = time_of(time, self.shop.terms.ticks_per_unit * self._scale)
-        return str(exact) if isinstance(exact, int) else f"{exact:f}"
+        """When something begins."""
+        return self.shop.terms.when(self._exact(time))
+
+    def end(self, time: int) -> str:
+        return self.shop.terms.when(self._exact(time), is_end=True)
+
+    def length(self, time: int) -> str:
+        return self.shop.terms.how_long(self._exact(time))
+
+    def _exact(self, time: int) -> Time:
+        return time_of(time, self.shop.terms.ticks_per_unit * self._scale)
 
     def span(self, operation: int, resource: int) -> str:
         """For how long it holds the resource."""
         start, end = self.starts[operation], self.ends[operation]
         [until] = self.until(np.array([operation]), np.array([resource]))
-        stay = f", blocking it until {self.time(until)}" if until > end else ""
-        return f"from {self.time(start)} to {self.time(end)}{stay}"
+        stay = f", blocking it until {self.end(until)}" if until > end else ""
+        return f"from {self.time(start)} to {self.end(end)}{stay}"
 
 
 def _before_zero(trial: Trial) -> Iterator[Violation]:
     for early in trial.earliest(trial.starts < 0, trial.starts):
         start = trial.starts[early]
-        yield Violation(start, f"{trial.name(early)} starts at {trial.time(start)}, before 0")
+        text = f"{trial.name(early)} starts at {trial.time(start)}, before {trial.time(0)}"
+        yield Violation(start, text)
 
 
 def _against_arcs(trial: Trial) -> Iterator[Violation]:
@@ -93,9 +103,9 @@ def _against_arcs(trial: Trial) -> Iterator[Violation]:
         other = f"it must follow {trial.name(one)}, which"
         if one + 1 == two and trial.shop.job[one] == trial.shop.job[two]:
             other = "the one before it"
-        wait = f" and has a wait of {trial.time(lag[arc])}" if lag[arc] else ""
+        wait = f" and has a wait of {trial.length(lag[arc])}" if lag[arc] else ""
         text = f"{trial.name(two)} starts at {trial.time(starts[arc])}, but {other} ends at "
-        yield Violation(starts[arc], text + trial.time(trial.ends[one]) + wait)
+        yield Violation(starts[arc], text + trial.end(trial.ends[one]) + wait)
 
 
 def _overlaps(trial: Trial) -> Iterator[Violation]:

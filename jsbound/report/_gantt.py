@@ -20,7 +20,14 @@ from jsbound.core import (
     turns_of,
 )
 from jsbound.core.features import Dates, DueDates
-from jsbound.formats import calendar_in, number_text
+from jsbound.formats import (
+    Calendar,
+    calendar_in,
+    further_resources,
+    natural,
+    unit_namer,
+    value_text,
+)
 from jsbound.report._critical_path import critical_path
 
 # Paul Tol's "light" scheme, made to stay distinct for colour-blind readers and to carry black
@@ -70,14 +77,29 @@ class Gantt:
         holders, machines, units, _, setups = (column[shown] for column in turns)
         lanes = np.ones(instance.num_machines, np.int64)
         np.maximum.at(lanes, machines, units + 1)
-        self._lane_offsets = offsets_of(lanes)
+        self.further, names = further_resources(instance), instance.machine_names
+        self.listed = sorted(
+            range(len(names)), key=lambda m: (m in self.further, natural(names[m]))
+        )
+        """The machines by name, and then the further resources."""
+        self._lanes, self._first_lane = lanes, np.zeros_like(lanes)
+        self._first_lane[self.listed] = offsets_of(lanes[self.listed])[:-1]
         until = leaving_times(self.shop, self._plan, self.ends, holders, machines)
-        self.bars = Bars(holders, machines, self._lane_offsets[machines] + units, setups, until)
+        bars = holders, machines, self._first_lane[machines] + units, setups, until
+        order = np.argsort(bars[2], kind="stable")
+        self.bars = Bars(*(column[order] for column in bars))
 
     @cached_property
     def lane_names(self) -> list[str]:
-        lanes = zip(self.instance.machine_names, np.diff(self._lane_offsets), strict=True)
-        return [f"{x} #{k + 1}" if count > 1 else x for x, count in lanes for k in range(count)]
+        name = unit_namer(self.instance)
+        return [
+            name(machine, unit) for machine in self.listed for unit in range(self._lanes[machine])
+        ]
+
+    @property
+    def machine_lanes(self) -> int:
+        """How many lanes come before those of the further resources."""
+        return int(self._lanes.sum() - self._lanes[list(self.further)].sum())
 
     @cached_property
     def main_bar(self) -> Ints:
@@ -129,6 +151,13 @@ class Gantt:
         return int(dates[dates <= _FARTHEST_DATE * self.makespan].max(initial=self.makespan))
 
     @cached_property
+    def calendar(self) -> Calendar | None:
+        """For the axis. A chart of more than a lifetime has numbers."""
+        calendar, last = calendar_in(self.instance), self.instance._time(self.last_time)
+        end = calendar.moment(last, True) if calendar else None
+        return calendar if calendar and end and end.year - calendar.start.year < 100 else None
+
+    @cached_property
     def downtime(self) -> Ints:
         """Rows of a machine, from and to, for the spans that begin within the chart."""
         spans = np.column_stack((self.shop.downtime_resource, self.shop.downtime))
@@ -137,8 +166,8 @@ class Gantt:
     @cached_property
     def lane_downtime(self) -> Ints:
         """The same by lane: downtime stops all of a machine's units."""
-        offsets, rows = self._lane_offsets.tolist(), self.downtime.tolist()
-        spans = [(lane, *span) for m, *span in rows for lane in range(*offsets[m : m + 2])]
+        first, rows = self._first_lane, self.downtime.tolist()
+        spans = [(first[m] + k, *span) for m, *span in rows for k in range(self._lanes[m])]
         return np.array(spans, np.int64).reshape(-1, 3)
 
 
@@ -146,7 +175,11 @@ def headline(result: Result) -> str:
     if result.infeasible:
         return "infeasible"
     bounds = [(result.objective, result.value), ("lower bound", result.lower_bound)]
-    known = [f"{name} {number_text(value)}" for name, value in bounds if value is not None]
+    known = [
+        f"{name} {value_text(result.instance, value)}"
+        for name, value in bounds
+        if value is not None
+    ]
     if result.status == "optimal":
         return f"{known[0]}, optimal"
     return ", ".join(known) or "no result"
@@ -164,7 +197,13 @@ def infeasibility(result: Result) -> str:
 def time_axis(instance: Instance) -> str | None:
     """What the times mean, if the instance was read with calendar dates."""
     calendar = calendar_in(instance)
-    return f"{calendar.unit} from {calendar.date_of(0)}" if calendar else None
+    return str(calendar) if calendar else None
+
+
+def dates_of(instance: Instance, ticks: Ints, *, is_end: bool) -> list[str]:
+    """Numbers without a calendar, and empty for NO_DATE."""
+    terms = instance._terms
+    return ["" if t == NO_DATE else terms.when(terms.time(t), is_end) for t in ticks.tolist()]
 
 
 def bound_line(result: Result) -> float | None:

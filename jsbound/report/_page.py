@@ -4,7 +4,9 @@ import base64
 import hashlib
 import json
 import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from datetime import UTC
+from functools import partial
 from html import escape
 from importlib.resources import files
 from string import Template
@@ -14,7 +16,16 @@ import numpy as np
 
 from jsbound import __version__
 from jsbound.core import BELOW, NO_DATE, Instance, Ints, Operation, Result
-from jsbound.formats import counted, number_text, without_unused
+from jsbound.formats import (
+    SECONDS,
+    calendar_in,
+    counted,
+    in_working_time,
+    number_text,
+    size_of,
+    value_text,
+    without_unused,
+)
 from jsbound.report._gantt import (
     BLOCKED_ALPHA,
     COLOURS,
@@ -22,12 +33,15 @@ from jsbound.report._gantt import (
     SETUP,
     Gantt,
     bound_line,
+    dates_of,
     headline,
     infeasibility,
     legible,
     time_axis,
 )
-from jsbound.report._tables import job_table, machine_table
+from jsbound.report._tables import job_table, machine_tables
+
+_MOST_REMARKS = 6  # of the user's own columns, in a tooltip
 
 
 def page(result: Result, arguments: Sequence[str], proof: str | None) -> str:
@@ -35,12 +49,11 @@ def page(result: Result, arguments: Sequence[str], proof: str | None) -> str:
     folder = files("jsbound.report")
     template, style, *scripts = (
         (folder / f"page.{kind}").read_text(encoding="utf-8")
-        for kind in ("html", "css", "js", "gantt.js")
+        for kind in ("html", "css", "js", "dates.js", "gantt.js")
     )
     script = "\n".join(scripts)
     instance, reading = result.instance, result.instance.reading
-    sizes = [instance.num_jobs, instance.num_machines, instance.num_operations]
-    facts = ", ".join(map(counted, sizes, ["job", "machine", "operation"]))
+    facts = size_of(instance)
     if reading:
         facts += f"; {reading.file} was read as {reading.format}"
     facts += f". {'Interrupted after' if result.interrupted else 'The run took'}"
@@ -48,16 +61,20 @@ def page(result: Result, arguments: Sequence[str], proof: str | None) -> str:
         f" and {counted(result.nodes, 'branching')}" if result.nodes else ""
     )
     notes = [*result.warnings, *(reading.notes if reading else ())]
-    without = without_unused(instance)
+    verdict = _verdict(result)
+    if in_working_time(instance):
+        verdict += " Times count working time."
+    if without := without_unused(instance):
+        verdict += f" The file was read {without}."
     gantt = Gantt(result.schedule) if result.schedule else None
     return Template(template).substitute(
         title=escape(f"{legible(instance.name)}: {headline(result)}"),
-        verdict=escape(_verdict(result) + (f" The file was read {without}." if without else "")),
+        verdict=escape(verdict),
         clashes=_items(result.clashing_deadlines),
         verify=_how_to_verify(result, arguments, proof),
         facts=escape(facts),
         notes=_items(notes),
-        tables=job_table(gantt) + machine_table(gantt) if gantt else "",
+        tables=job_table(gantt) + machine_tables(gantt) if gantt else "",
         axis=escape(time_axis(instance) or ""),
         version=__version__,
         style=style,
@@ -79,20 +96,24 @@ def _verdict(result: Result) -> str:
         return "No schedule was found." if value is None else "No lower bound was computed."
     is_makespan = result.objective == "makespan"
     text = f"No schedule {BELOW[result.objective]} "
-    text += number_text(bound)
+    text += value_text(result.instance, bound)
     if value == bound:
         text += ", and here is one" if is_makespan else ", and this one reaches it"
     elif value is not None and is_makespan:
         gap = float((value - bound) / value)
-        text += f". This one takes {number_text(value)}; the gap is {gap:.2%}"
+        text += f". This one takes {value_text(result.instance, value)}; the gap is {gap:.2%}"
     elif value is not None:
-        text += f". This one has {number_text(value)}"
+        text += f". This one has {value_text(result.instance, value)}"
     if result.rests_on:
         text += f". The bound rests on the word of {result.rests_on}"
     return f"{text}."
 
 
 def _how_to_verify(result: Result, arguments: Sequence[str], proof: str | None) -> str:
+    calendar = calendar_in(result.instance)
+    if calendar and "--start" not in arguments:
+        arguments = [*arguments, "--start", calendar.start.isoformat(), "--unit", calendar.unit]
+
     def command(verb: str, *more: str) -> str:
         return escape(shlex.join(["jsbound", verb, *arguments, *more]))
 
@@ -137,6 +158,8 @@ def _schedule_data(gantt: Gantt) -> dict[str, Any]:
     return {
         "lastTime": number_text(instance._time(gantt.last_time)),
         "laneNames": gantt.lane_names,
+        "machineLanes": gantt.machine_lanes,
+        "calendar": _calendar_data(gantt),
         "bars": {
             "job": jobs.tolist(),
             "step": (operations - shop.job_offsets[jobs] + 1).tolist(),
@@ -156,6 +179,26 @@ def _schedule_data(gantt: Gantt) -> dict[str, Any]:
         "downtime": [[int(row[0]), *times(row[1:])] for row in gantt.lane_downtime],
         "jobRows": {name: times(ticks) for name, ticks in rows._asdict().items()}
         | {"number": rows.number.tolist(), "of": gantt.jobs.number.size},
+        "jobDates": {
+            name: dates_of(instance, getattr(rows, name), is_end=name not in ("release", "start"))
+            for name in ("release", "start", "end", "due", "deadline")
+        },
+        "downDates": [
+            dates_of(instance, gantt.lane_downtime[:, at], is_end=at == 2) for at in (1, 2)
+        ],
+    }
+
+
+def _calendar_data(gantt: Gantt) -> dict[str, Any] | None:
+    """Dates are milliseconds on the shop's own clock, which the page takes for UTC."""
+    if not (calendar := gantt.calendar):
+        return None
+    stretches = list(calendar.stretches(gantt.instance._time(gantt.last_time)))
+    return {
+        "unit": calendar.unit,
+        "milliseconds": 1000 * SECONDS[calendar.unit],
+        "times": [float(time) for time, _ in stretches],
+        "dates": [1000 * at.replace(tzinfo=UTC).timestamp() for _, at in stretches],
     }
 
 
@@ -166,18 +209,20 @@ def _remarks(instance: Instance, operations: Ints) -> Iterator[tuple[int, list[s
         if instance._stated or instance._operation_names
         else []
     )
+    terms, own = instance._terms, instance.reading._remarks if instance.reading else ()
     for index in operations.tolist() if stated else ():
         job, step = stated[index]
         assert isinstance(step, Operation)
-        dates = {
-            "Release": step.release,
-            "Deadline": step.deadline,
-            "Then waits": step.wait or None,
-            "Then waits at most": step.max_wait,
-            "Fixed start": step.start,
-            "Family": job.family if step.family is None else step.family,
-        }
-        lines = [f"{what} {time}" for what, time in dates.items() if time is not None]
+        facts: list[tuple[str, Any, Callable[[Any], str]]] = [
+            ("Release", step.release, terms.when),
+            ("Deadline", step.deadline, partial(terms.when, is_end=True)),
+            ("Then waits", step.wait or None, terms.how_long),
+            ("Then waits at most", step.max_wait, terms.how_long),
+            ("Fixed start", step.start, terms.when),
+            ("Family", job.family if step.family is None else step.family, str),
+            *((title, cells[index] or None, str) for title, cells in own[:_MOST_REMARKS]),
+        ]
+        lines = [f"{what} {word(value)}" for what, value, word in facts if value is not None]
         if step.with_:
             lines.append(f"With {', '.join(map(str, step.with_))}")
         if step.options:

@@ -4,6 +4,8 @@ import io
 import math
 import warnings
 from collections.abc import Sequence
+from datetime import timedelta
+from fractions import Fraction
 from typing import Any
 
 import matplotlib.style
@@ -16,7 +18,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from jsbound.core import Ints, Result
+from jsbound.core import Ints, Result, Time
+from jsbound.formats import SECONDS, Calendar
 from jsbound.report._gantt import (
     BLOCKED_ALPHA,
     COLOURS,
@@ -37,6 +40,8 @@ _HALF_BAR, _HALF_THIN_BAR, _HALF_SETUP = 0.38, 0.22, 0.12  # rows
 _LABEL_POINTS = 8
 _MANY_BARS = 3000
 _MOST_LINES = 40
+_MOST_DATES = 8
+_STEPS = (60, 300, 900, 1800, 3600, 7200, 10_800, 21_600)  # seconds between dates, short of a day
 _STYLE = {
     "text.parse_math": False,  # a name with two dollar signs is not a formula
     "svg.fonttype": "none",
@@ -90,6 +95,11 @@ def _figure(result: Result) -> Figure:
     axes.set_xlim(
         0, ((gantt.last_time / instance._ticks_per_unit if gantt else bound) or 1) * 1.005
     )
+    if gantt and gantt.calendar:
+        axes.set_xticks(*_dates_on_axis(gantt.calendar, instance._time(gantt.last_time)))
+        panels[-1].set_xlabel(
+            "date; only the shifts are shown" if gantt.calendar.shifts else "date"
+        )
     key: list[Artist] = []
     if bound is not None:
         key.append(axes.axvline(bound, color=INK, ls="--", lw=1, label="lower bound"))
@@ -110,6 +120,24 @@ def _figure(result: Result) -> Figure:
             handles=key, loc="outside lower center", ncols=columns, frameon=False, fontsize=8
         )
     return figure
+
+
+def _dates_on_axis(calendar: Calendar, last: Time) -> tuple[list[float], list[str]]:
+    """Round dates, of which those that fall into one pause become the one at its end."""
+    first, end = calendar.start, calendar.moment(last, True) or calendar.start
+    rough = float(last) * SECONDS[calendar.unit] / _MOST_DATES
+    day = SECONDS["days"]
+    step = next((each for each in _STEPS if each >= rough), day * math.ceil(rough / day))
+    at = first.replace(hour=0, minute=0, second=0, microsecond=0)
+    times, labels = list[float](), list[str]()
+    while at <= end:
+        time = max(calendar.time_of(at), Fraction(0))
+        is_apart = not times or (time - times[-1]) * _MOST_DATES >= 0.7 * float(last)
+        if is_apart and (shown := calendar.moment(time)):
+            times.append(float(time))
+            labels.append(f"{shown:%a %H:%M}\n{shown:%Y-%m-%d}")
+        at += timedelta(seconds=step)
+    return times, labels
 
 
 def _label_rows(axes: Axes, title: str, names: Sequence[str], row_inches: float) -> None:

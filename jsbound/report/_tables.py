@@ -7,10 +7,12 @@ import numpy as np
 
 from jsbound.core import NO_DATE, Ints, time_of
 from jsbound.core.features import Sum, Sums
-from jsbound.formats import calendar_in, number_text
-from jsbound.report._gantt import Gantt, legible
+from jsbound.formats import calendar_in, in_working_time, number_text
+from jsbound.report._gantt import Gantt, dates_of, legible
 
 _MOST_ROWS = 2000  # a browser takes seconds to lay out many more
+# A narrow page leaves out minor columns, which the chart has too, and breaks dates in two.
+_ON_PHONE = {"Release": "minor", "Start": "minor", "End": "date", "Due": "date", "Deadline": "date"}
 
 
 def job_table(gantt: Gantt) -> str:
@@ -28,7 +30,9 @@ def job_table(gantt: Gantt) -> str:
     }
     columns = {"Job": [gantt.instance.job_names[job] for job in jobs.number[shown].tolist()]}
     columns |= {
-        title: _times(gantt, ticks[shown], as_dates=title != "Lateness")
+        title: _times(gantt, ticks[shown])
+        if title == "Lateness"
+        else dates_of(gantt.instance, ticks[shown], is_end=title not in ("Release", "Start"))
         for title, ticks in times.items()
     }
     if sums := gantt.instance._table(Sums):
@@ -40,12 +44,28 @@ def job_table(gantt: Gantt) -> str:
         costs[objective.job] = objective.terms(objective.job_ends(gantt.ends))
         values = map(objective.value, costs[jobs.number[shown]].tolist())
         columns["Adds to the objective"] = list(map(number_text, values))
-    marked = (lateness[shown] > 0).tolist()
     late = f"{int((lateness > 0).sum()):,} late" if (jobs.due < NO_DATE).any() else ""
-    return _table("Jobs", columns, marked, jobs.number.size, [late])
+    rows = [
+        f'data-job="{job}" tabindex="0"' + (' class="late"' if is_late else "")
+        for job, is_late in zip(
+            jobs.number[shown].tolist(), (lateness[shown] > 0).tolist(), strict=True
+        )
+    ]
+    notes = [late, _unit(gantt, "lateness") if late else ""]
+    if late and in_working_time(gantt.instance):
+        notes.append("a due date outside the shifts counts as the end of the one before")
+    return _table("Jobs", columns, rows, jobs.number.size, notes)
 
 
-def machine_table(gantt: Gantt) -> str:
+def machine_tables(gantt: Gantt) -> str:
+    count = gantt.instance.num_machines - len(gantt.further)
+    table = _load_table(gantt, "Machine", np.array(gantt.listed[:count]))
+    return table + (
+        _load_table(gantt, "Resource", np.array(gantt.listed[count:])) if gantt.further else ""
+    )
+
+
+def _load_table(gantt: Gantt, kind: str, listed: Ints) -> str:
     """The load is the share of all units' time before the makespan, less downtime, in use."""
     count, bars = gantt.instance.num_machines, gantt.bars
     busy, down, setups, blocked = np.zeros((4, count), np.int64)
@@ -58,48 +78,62 @@ def machine_table(gantt: Gantt) -> str:
     np.add.at(down, gantt.downtime[:, 0], spans[:, 1] - spans[:, 0])
     uptime = units * (gantt.makespan - down)
     load = busy / np.maximum(uptime, 1)
-    shown = np.sort(np.argsort(-load, kind="stable")[:_MOST_ROWS])
+    shown = listed[np.sort(np.argsort(-load[listed], kind="stable")[:_MOST_ROWS])]
     operations = np.bincount(bars.machine, minlength=count)
     columns = {
-        "Machine": [gantt.instance.machine_names[machine] for machine in shown.tolist()],
-        "Units": list(map(str, units[shown])) if capacity else [],
+        kind: [gantt.instance.machine_names[machine] for machine in shown.tolist()],
+        "Units": list(map(str, units[shown])) if units[shown].max() > 1 else [],
         "Operations": list(map(str, operations[shown].tolist())),
         "Busy": _times(gantt, busy[shown]),
-        "Down": _times(gantt, down[shown]) if down.any() else [],
+        "Down": _times(gantt, down[shown]) if down[shown].any() else [],
         "Idle": _times(gantt, (uptime - busy)[shown]),
         "Load": [f"{share:.0%}" for share in load[shown].tolist()],
-        "Set-ups": _times(gantt, setups[shown]) if setups.any() else [],
-        "Blocked": _times(gantt, blocked[shown]) if blocked.any() else [],
+        "Set-ups": _times(gantt, setups[shown]) if setups[shown].any() else [],
+        "Blocked": _times(gantt, blocked[shown]) if blocked[shown].any() else [],
     }
-    notes = ["set-ups and blocking do not count as busy"] if (setups + blocked).any() else []
-    return _table("Machines", columns, [False] * shown.size, count, notes)
+    notes = [_unit(gantt, "times")]
+    notes += (
+        ["set-ups and blocking do not count as busy"] if (setups + blocked)[shown].any() else []
+    )
+    return _table(f"{kind}s", columns, [""] * shown.size, listed.size, notes)
 
 
-def _times(gantt: Gantt, ticks: Ints, *, as_dates: bool = False) -> list[str]:
-    time, calendar = gantt.instance._time, calendar_in(gantt.instance)
-    text = calendar.date_of if calendar and as_dates else number_text
-    return ["" if abs(tick) == NO_DATE else text(time(tick)) for tick in ticks.tolist()]
+def _times(gantt: Gantt, ticks: Ints) -> list[str]:
+    time = gantt.instance._time
+    return ["" if abs(tick) == NO_DATE else number_text(time(tick)) for tick in ticks.tolist()]
+
+
+def _unit(gantt: Gantt, what: str) -> str:
+    calendar = calendar_in(gantt.instance)
+    return f"{what} in {'working ' if calendar.shifts else ''}{calendar.unit}" if calendar else ""
 
 
 def _table(
-    title: str, columns: Mapping[str, list[str]], late: list[bool], total: int, notes: list[str]
+    title: str,
+    columns: Mapping[str, list[str]],
+    attributes: list[str],
+    total: int,
+    notes: list[str],
 ) -> str:
-    """A column with nothing in it is left out."""
+    """A column with nothing in it is left out. Each row has its `attributes`."""
     first = next(iter(columns))
     columns = {name: cells for name, cells in columns.items() if name == first or any(cells)}
-    if total > len(late):
-        notes = [*notes, f"{len(late):,} of {total:,} are listed"]
+    if total > len(attributes):
+        notes = [*notes, f"{len(attributes):,} of {total:,} are listed"]
     rows = [
-        ('<tr class="late">' if is_late else "<tr>") + _cells("td", cells)
-        for is_late, cells in zip(late, zip(*columns.values(), strict=True), strict=True)
+        f"<tr {own}>{_cells('td', columns, cells)}"
+        for own, cells in zip(attributes, zip(*columns.values(), strict=True), strict=True)
     ]
     return (
         f'<section id="{title.lower()}-table"><h2>{title} '
         f'<span class="quiet">{"; ".join(filter(None, notes))}</span></h2>'
-        f'<div class="scroll"><table><thead><tr>{_cells("th", columns)}<tbody>{"".join(rows)}'
+        f'<div class="scroll"><table><thead><tr>{_cells("th", columns, columns)}<tbody>{"".join(rows)}'
         "</table></div></section>"
     )
 
 
-def _cells(tag: str, texts: Iterable[str]) -> str:
-    return "".join(f"<{tag}>{escape(legible(text))}</{tag}>" for text in texts)
+def _cells(tag: str, titles: Iterable[str], texts: Iterable[str]) -> str:
+    opened = (f'<{tag} class="{_ON_PHONE[x]}">' if x in _ON_PHONE else f"<{tag}>" for x in titles)
+    return "".join(
+        f"{start}{escape(legible(text))}</{tag}>" for start, text in zip(opened, texts, strict=True)
+    )

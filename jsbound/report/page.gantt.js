@@ -1,4 +1,4 @@
-// The Gantt chart. It follows page.js in one script.
+// The Gantt chart. It follows page.js and page.dates.js in one script.
 
 // The corners of a triangle, a diamond and a stroke.
 const MARKS = {
@@ -34,8 +34,12 @@ function drawSchedule() {
   const jobHeight = 20;
   const jobsTop = rows * rowHeight + 2 * axis;
   const height = jobsTop + jobRows.number.length * jobHeight;
-  const jobLabels = jobRows.number.map((job) => `job ${jobNames[job]}`);
-  const shorten = (name) => (name.length > 28 ? name.slice(0, 27) + "…" : name);
+  const jobLabels = jobRows.number.map((job) => (/^\d+$/.test(jobNames[job]) ? "job " : "") + jobNames[job]);
+  // A short bar drops what all names have before their number, as in WO-4105.
+  const lead = jobNames[0].match(/^\D*(?=\d)/)?.[0] ?? "";
+  const prefix = jobNames.every((name) => name.startsWith(lead)) ? lead : "";
+  const longest = innerWidth < 600 ? 14 : 28;
+  const shorten = (name) => (name.length > longest ? name.slice(0, longest - 1) + "…" : name);
   pen.font = font;
   const wider = (most, name) => Math.max(most, pen.measureText(shorten(name)).width);
   const widest = laneNames.concat(jobLabels).reduce(wider, 0);
@@ -83,13 +87,16 @@ function drawSchedule() {
 
   function drawAxes() {
     pen.textAlign = "center";
-    for (const time of roundNumbers(view.from, view.from + view.span, Math.ceil(width / 110))) {
-      pen.fillStyle = GRID;
+    for (const [time, label, isDay] of axisMarks(view.from, view.from + view.span, width)) {
+      pen.fillStyle = isDay ? "#bbb" : GRID;
       pen.fillRect(xOf(time), axis, 1, rows * rowHeight);
       pen.fillRect(xOf(time), jobsTop, 1, height - jobsTop);
-      pen.fillStyle = "#555";
-      for (const y of [axis / 2, jobsTop - axis / 2]) pen.fillText(time, xOf(time), y);
+      pen.fillStyle = isDay ? INK : "#555";
+      const x = Math.min(xOf(time), canvas.clientWidth - pen.measureText(label).width / 2);
+      for (const y of [axis / 2, jobsTop - axis / 2]) pen.fillText(label, x, y);
     }
+    pen.fillStyle = "#bbb";
+    if (data.machineLanes < rows) pen.fillRect(0, yOf(data.machineLanes), margin + width, 1);
     pen.textAlign = "right";
     pen.fillStyle = INK;
     for (let row = 0; row < rows; row += Math.ceil(13 / rowHeight)) {
@@ -114,7 +121,7 @@ function drawSchedule() {
   function drawJob(job, row) {
     const y = jobsTop + (row + 0.5) * jobHeight;
     const [start, end, due] = [+jobRows.start[row], +jobRows.end[row], +(jobRows.due[row] ?? Infinity)];
-    for (const [colour, from] of [[colourOf(job), start], [data.late, Math.max(due, start)]]) {
+    for (const [colour, from] of [[colourOf(job), start], [view.job < 0 || job === view.job ? data.late : "#f5d6cf", Math.max(due, start)]]) {
       const [x, w] = across(Math.min(from, end), end);
       pen.fillStyle = colour;
       pen.fillRect(x, y - 4, w, 8);
@@ -146,9 +153,11 @@ function drawSchedule() {
       pen.globalAlpha = 1;
     }
     pen.fillRect(x, y, w > 3 ? w - 1 : Math.max(w, chosen ? 2 : 0.5), h);
-    if (w > 11 && h > 9 && pen.measureText(jobNames[job]).width < w - 4) {
+    const fits = (name) => pen.measureText(name).width < w - 4;
+    const label = w > 11 && h > 9 && [jobNames[job], jobNames[job].slice(prefix.length)].find(fits);
+    if (label) {
       pen.fillStyle = dimmed ? "#767676" : chosen ? "#fff" : INK;
-      pen.fillText(jobNames[job], x + w / 2, y + h / 2 + 1);
+      pen.fillText(label, x + w / 2, y + h / 2 + 1);
     }
   }
 
@@ -190,8 +199,9 @@ function drawSchedule() {
       pen.setLineDash([8, 4]);
       pen.strokeRect(xOf(data.boundLine), axis, 0, rows * rowHeight);
     }
-    const shown = [view.from, to].map((time) => +time.toPrecision(6 + Math.log10(total / view.span)));
-    byId("window").value = `time ${shown[0]} to ${shown[1]}`;
+    const toMinute = (time) => (Math.round((time * calendar.milliseconds) / MINUTE) * MINUTE) / calendar.milliseconds;
+    const shown = [view.from, to].map(calendar ? toMinute : (time) => +time.toPrecision(6 + Math.log10(total / view.span)));
+    byId("window").value = `${calendar ? "" : "time "}${when(shown[0])} to ${when(shown[1], true)}`;
   }
 
   function show(from = view.from, span = view.span) {
@@ -205,10 +215,17 @@ function drawSchedule() {
     show(around - (around - view.from) / factor, view.span / factor);
   }
 
-  function highlight(job) {
+  const tableRows = [...document.querySelectorAll("tr[data-job]")];
+
+  function choose(job) {
     view.job = job;
-    byId("job").value = jobNames[job] ?? "";
+    for (const row of tableRows) row.classList.toggle("chosen", +row.dataset.job === job);
     show();
+  }
+
+  function highlight(job) {
+    byId("job").value = jobNames[job] ?? "";
+    choose(job);
   }
 
   function aboutOperation(pointedAt) {
@@ -218,23 +235,23 @@ function drawSchedule() {
     return [
       `Job ${jobNames[bars.job[bar]]}, operation ${name || bars.step[bar]}`,
       `Machine ${laneNames[bars.lane[bar]]}`,
-      `${bars.start[bar]} to ${bars.end[bar]}, duration ${bars.duration[bar]}`,
-      ...setups.map((each) => `Set-up of ${bars.setup[each]} on ${laneNames[bars.lane[each]]}`),
-      ...(bar in bars.until ? [`Blocks the machine until ${bars.until[bar]}`] : []),
+      `${when(bars.start[bar])} to ${when(bars.end[bar], true)}, duration ${howLong(bars.duration[bar])}`,
+      ...setups.map((each) => `Set-up of ${howLong(bars.setup[each])} on ${laneNames[bars.lane[each]]}`),
+      ...(bar in bars.until ? [`Blocks the machine until ${when(bars.until[bar], true)}`] : []),
       ...remarks,
       ...(critical.has(bar) ? ["On the critical path"] : []),
     ];
   }
 
   function aboutJob(row) {
-    const known = ["release", "start", "end", "due", "deadline"].filter((date) => jobRows[date][row] !== null);
-    return [`Job ${jobNames[jobRows.number[row]]}`, known.map((date) => `${date} ${jobRows[date][row]}`).join(", ")];
+    const known = Object.entries(data.jobDates).flatMap(([what, dates]) => (dates[row] ? [`${what} ${dates[row]}`] : []));
+    return [`Job ${jobNames[jobRows.number[row]]}`, known.join(calendar ? "\n" : ", ")];
   }
 
   function aboutDowntime(event) {
     const [here, time] = [Math.floor((event.offsetY - axis) / rowHeight), timeAt(event.offsetX)];
-    const span = data.downtime.find(([row, from, to]) => row === here && from <= time && time < to);
-    return span ? [`${laneNames[here]} is down from ${span[1]} to ${span[2]}`] : [];
+    const at = data.downtime.findIndex(([row, from, to]) => row === here && from <= time && time < to);
+    return at < 0 ? [] : [`${laneNames[here]} is down from ${data.downDates[0][at]} to ${data.downDates[1][at]}`];
   }
 
   function describe(event) {
@@ -244,7 +261,7 @@ function drawSchedule() {
     tip.hidden = !lines.length;
     tip.textContent = lines.join("\n");
     tip.style.left = "0";
-    tip.style.left = `${Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20)}px`;
+    tip.style.left = `${Math.max(Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20), 0)}px`;
     tip.style.top = `${Math.min(event.clientY + 14, innerHeight - tip.offsetHeight - 4)}px`;
   }
 
@@ -267,7 +284,9 @@ function drawSchedule() {
     drag = null;
   };
   canvas.onpointercancel = () => (drag = null);
-  canvas.onpointerleave = () => (byId("tooltip").hidden = true);
+  // A finger leaves as soon as it has tapped, so its tooltip stays until the page moves.
+  canvas.onpointerleave = (event) => (byId("tooltip").hidden ||= event.pointerType !== "touch");
+  addEventListener("scroll", () => (byId("tooltip").hidden = true));
   canvas.ondblclick = (event) => zoom(2, timeAt(event.offsetX));
   canvas.onwheel = (event) => {
     if (!event.ctrlKey && !event.metaKey) return; // the plain wheel scrolls a tall chart
@@ -287,19 +306,24 @@ function drawSchedule() {
   byId("zoom-out").onclick = keys["-"];
   byId("zoom-all").onclick = () => show(0, total);
   byId("critical").onchange = () => show();
-  byId("job").oninput = (event) => {
-    view.job = jobNames.indexOf(event.target.value);
-    show();
-  };
+  byId("job").oninput = (event) => choose(jobNames.indexOf(event.target.value));
+  for (const row of tableRows) {
+    row.onclick = () => {
+      highlight(+row.dataset.job === view.job ? -1 : +row.dataset.job);
+      if (view.job >= 0 && canvas.getBoundingClientRect().top < 0) byId("schedule").scrollIntoView();
+    };
+    row.onkeydown = (event) => event.key === "Enter" && row.click();
+  }
   for (const name of jobNames.slice(0, 2000)) byId("jobs").append(new Option("", name));
   const key = [
     [
       data.critical.length,
-      `The critical path is outlined: from ${bars.start[data.critical[0]]} on, each of its operations ` +
+      `The critical path is outlined: from ${when(bars.start[data.critical[0]] ?? 0)} on, each of its operations ` +
         `starts as soon as the one before allows, so a delay to any adds to the ${data.objective}.`,
     ],
     [data.boundLine !== null, "The dashed line is the lower bound."],
     [data.downtime.length, "Hatching is downtime."],
+    [calendar?.times.length > 1, "The axis leaves out the time outside the shifts."],
     [Object.keys(bars.setup).length, "A dark strip is a set-up."],
     [Object.keys(bars.until).length, "A pale bar is a job that blocks its machine until the next one takes it."],
     [bars.main.some((main, bar) => main !== bar), "A thin bar is a resource that an operation holds beside its machine."],

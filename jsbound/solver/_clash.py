@@ -29,7 +29,9 @@ class _Limit(NamedTuple):
     def text(self, instance: Instance) -> str:
         terms = instance._terms
         where = f"job {terms.jobs[self.at]}" if self.limits.by_job else terms.place(self.at)
-        return f"{where} {self.limits.words} {terms.time(self.time)}"
+        time, kind = terms.time(self.time), self.limits.kind
+        worded = terms.how_long(time) if kind == "length" else terms.when(time, kind == "end")
+        return f"{where} {self.limits.words} {worded}"
 
 
 def clashing_limits(board: Board) -> tuple[str, ...]:

@@ -24,9 +24,10 @@ def warning_of_long_waits(board: Board, result: Result) -> Result:
     starts = board.plan.starts if board.plan else bounds.earliest_times(shop)[0]
     late = _too_long(shop, starts)
     texts = [
-        f"{terms.place(operation)} takes {terms.time(shop.duration[operation])} "
+        f"{terms.place(operation)} takes {terms.how_long(terms.time(shop.duration[operation]))} "
         f"and fits no gap between downtimes, so it waits until the last ends at "
-        f"{terms.time(end)}. An operation is never interrupted: split it, or widen a gap"
+        f"{terms.when(terms.time(end), is_end=True)}. An operation is never interrupted: "
+        "split it, or widen a gap"
         for operation, end in late[:_NAMED]
     ]
     if len(late) > _NAMED:

@@ -137,10 +137,11 @@ def test_a_real_shop_has_its_choices_downtime_dates_and_tables(show):
     ]
     assert table(page, "machines") == [
         ["Machine", "Operations", "Busy", "Down", "Idle", "Load"],
-        ["Saw", "2", "6", "3", "1", "86%"],
         ["Drill", "1", "5", "0", "5", "50%"],
-        ["Crane", "1", "5", "0", "5", "50%"],
+        ["Saw", "2", "6", "3", "1", "86%"],
     ]
+    assert table(page, "resources")[1:] == [["Crane", "1", "5", "5", "50%"]]
+    assert "2 machines, 1 further resource" in page.inner_text("header")
     assert pixels(page, [0xCC, 0x33, 0x11]) > 500 and page.locator("b, i").count() == 0
 
     def tip(across, down):
@@ -148,7 +149,7 @@ def test_a_real_shop_has_its_choices_downtime_dates_and_tables(show):
         page.hover("#gantt", position={"x": width * across, "y": down})
         return page.text_content("#tooltip")
 
-    assert tip(0.55, 40) == "Saw is down from 5 to 8"
+    assert tip(0.55, 75) == "Saw is down from 5 to 8"
     assert tip(0.55, 110) == (
         "Job <i>Gate, operation <b>bore\nMachine Drill\n5 to 10, duration 5\nWith Crane\n"
         "Chosen from Saw (9), Drill (5)\nOn the critical path"
@@ -172,20 +173,47 @@ def test_a_shop_with_calendar_dates_has_them_in_its_table(show, tmp_path):
     assert table(page, "jobs")[1] == ["Gate", *dates, "2"]
 
 
+@pytest.mark.parametrize("width", [1280, 390])
+def test_with_shifts_the_chart_speaks_in_dates_and_a_row_highlights_its_job(show, tmp_path, width):
+    text = (
+        "Order,Machine,Hours,Due,Customer\nA,Saw,8,2031-05-09 16:00,<i>\nB,Saw,6,2031-05-12 09:00,"
+    )
+    (tmp_path / "t.csv").write_text(f"{text}\n\nDay,From,To\nMon-Fri,08:00,16:00\n")
+    with pytest.warns(jsbound.ReadWarning):
+        instance = jsbound.read(tmp_path / "t.csv", start="2031-05-09 08:00")
+    page = show(instance, [0, 8], lower_bound=5)
+    page.set_viewport_size({"width": width, "height": 900})
+    assert page.inner_text("h1") == "t: lateness 5 hours, optimal"
+    assert "Times count working time" in page.inner_text("#verdict")
+    assert "--start 2031-05-09T08:00:00 --unit hours" in page.inner_text("pre")
+    assert page.inner_text("#window") == "Fri 2031-05-09 08:00 to Mon 2031-05-12 14:00"
+    marks = {label: time for time, label, _ in page.evaluate("axisMarks(0, 14, 600)")}
+    assert (marks["Fri 9 May"], marks["Mon 12 May"], marks["14:00"]) == (0, 8, 14)
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert pixels(page, HIGHLIGHT) == 0
+
+    page.hover("#gantt", position={"x": width * 0.3, "y": 40})
+    tip = page.text_content("#tooltip")
+    assert "Fri 2031-05-09 08:00 to Fri 2031-05-09 16:00, duration 8 hours\nCustomer <i>" in tip
+    page.click("#jobs-table td:text-is('B')")
+    assert page.input_value("#job") == "B" and pixels(page, HIGHLIGHT) > 1000
+    assert page.inner_text("tr.chosen").startswith("B") and page.locator("i").count() == 0
+
+
 def test_a_shop_has_its_units_set_ups_and_blocked_machines(show):
     jobs = [Job([Operation("Oven", 2, blocking=True), ("Booth", 3)], family="<i>")] * 2
     instance = Instance.from_jobs(jobs, capacity={"Oven": 2}, first_setups={"Booth": {"<i>": 4}})
     page = show(instance, [0, 4, 0, 7], lower_bound=10)
     assert table(page, "machines") == [
         ["Machine", "Units", "Operations", "Busy", "Idle", "Load", "Set-ups", "Blocked"],
-        ["Oven", "2", "2", "4", "16", "20%", "0", "7"],
         ["Booth", "1", "2", "6", "4", "60%", "4", "0"],
+        ["Oven", "2", "2", "4", "16", "20%", "0", "7"],
     ]
-    page.hover("#gantt", position=point(page, 0.6, 1, 3))
+    page.hover("#gantt", position=point(page, 0.6, 2, 3))
     assert page.text_content("#tooltip") == (
         "Job 1, operation 1\nMachine Oven #2\n0 to 2, duration 2\nBlocks the machine until 7\n"
         "Family <i>"
     )
-    page.hover("#gantt", position=point(page, 0.2, 2, 3))
+    page.hover("#gantt", position=point(page, 0.2, 0, 3))
     assert "Set-up of 4 on Booth\nFamily <i>\nOn the critical" in page.text_content("#tooltip")
     assert pixels(page, [0x55] * 3) > 2000

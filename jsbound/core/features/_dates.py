@@ -64,9 +64,10 @@ class Dates(Feature):
             (terms.place, *self.of_operations(shop)),
         ):
             for wrong in np.flatnonzero(deadline < release)[:1].tolist():
+                first, last = terms.time(release[wrong]), terms.time(deadline[wrong])
                 raise InputError(
-                    f"{place(wrong)}: the deadline {terms.time(deadline[wrong])} is before the "
-                    f"release {terms.time(release[wrong])}"
+                    f"{place(wrong)}: the deadline {terms.when(last, is_end=True)} is before the "
+                    f"release {terms.when(first)}"
                 )
 
     def violations(self, trial: Trial) -> Iterator[Violation]:
@@ -77,5 +78,5 @@ class Dates(Feature):
             text = f"{trial.name(early)} starts at {trial.time(starts[early])}, before its release"
             yield Violation(starts[early], f"{text} at {trial.time(release[early])}")
         for late in trial.earliest((given_deadline < NO_DATE) & (ends > deadline), ends):
-            text = f"{trial.name(late)} ends at {trial.time(ends[late])}, after its deadline"
-            yield Violation(ends[late], f"{text} of {trial.time(deadline[late])}")
+            text = f"{trial.name(late)} ends at {trial.end(ends[late])}, after its deadline"
+            yield Violation(ends[late], f"{text} of {trial.end(deadline[late])}")

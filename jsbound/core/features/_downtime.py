@@ -59,7 +59,7 @@ class Downtime(Feature):
             span = np.minimum(np.searchsorted(until, starts, "right"), until.size - 1)
             hit = (starts < until[span]) & (since[span] < ends)
             for at in trial.earliest(hit, starts):
-                down = f"from {trial.time(since[span[at]])} to {trial.time(until[span[at]])}"
+                down = f"from {trial.time(since[span[at]])} to {trial.end(until[span[at]])}"
                 runs = f"{trial.name(holders[at])} runs {trial.span(holders[at], resource)}"
                 yield Violation(
                     starts[at], f"{trial.resource(resource)} is down {down}, but {runs}"

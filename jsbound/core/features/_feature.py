@@ -16,6 +16,7 @@ class UpperLimits(NamedTuple):
     field: str
     words: str  # between the job or operation and the time
     by_job: bool = False
+    kind: str = "end"  # what its times are: a `start`, an `end` or a `length`
 
 
 @dataclass(eq=False, repr=False)

@@ -16,7 +16,7 @@ from jsbound.core.features._feature import Feature, UpperLimits
 class MaxWaits(Feature):
     max_wait: Ints  # by operation, or NO_DATE
 
-    upper_limits = (UpperLimits("max_wait", "waits at most"),)
+    upper_limits = (UpperLimits("max_wait", "waits at most", kind="length"),)
 
     @classmethod
     def read(cls, statement: Statement) -> Self | None:
@@ -51,6 +51,6 @@ class MaxWaits(Feature):
             yield Violation(
                 starts[arc],
                 f"{trial.name(later[arc])} starts at {trial.time(starts[arc])}, but "
-                f"{trial.name(earlier[arc])} ends at {trial.time(ends[arc])} and has a max_wait "
-                f"of {trial.time(limit[arc])}",
+                f"{trial.name(earlier[arc])} ends at {trial.end(ends[arc])} and has a max_wait "
+                f"of {trial.length(limit[arc])}",
             )

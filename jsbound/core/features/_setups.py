@@ -141,12 +141,12 @@ class Setups(Feature):
             since = "before its first operation"
             if (previous := turns.previous[at]) != NONE:
                 before = trial.shop.terms.phrase(turns.holder[previous])
-                since = f"after {before}, which leaves it at {trial.time(free[at])}"
+                since = f"after {before}, which leaves it at {trial.end(free[at])}"
             yield Violation(
                 starts[at],
                 f"{trial.name(turns.holder[at])} starts at {trial.time(starts[at])}, but "
-                f"{trial.resource(turns.resource[at])} needs a set-up of {trial.time(setup[at])} "
-                f"{since}",
+                f"{trial.resource(turns.resource[at])} needs a set-up of "
+                f"{trial.length(setup[at])} {since}",
             )
 
 

@@ -17,7 +17,7 @@ from jsbound.core.features._feature import Feature, UpperLimits
 class FixedStarts(Feature):
     start: Ints  # by operation, or NO_DATE
 
-    upper_limits = (UpperLimits("start", "starts at"),)
+    upper_limits = (UpperLimits("start", "starts at", kind="start"),)
 
     @classmethod
     def read(cls, statement: Statement) -> Self | None:

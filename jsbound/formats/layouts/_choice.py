@@ -13,6 +13,7 @@ from jsbound.core import InputError
 from jsbound.formats.layouts._documents import read_document
 from jsbound.formats.layouts._matrices import Matrix
 from jsbound.formats.layouts._number_rows import read_number_rows
+from jsbound.formats.layouts._sheets import read_orders, side_tables
 from jsbound.formats.layouts._visits import read_route_lines
 from jsbound.formats.layouts._wide import job_header, read_wide
 from jsbound.formats.source import ROLES, TABLE_FORMATS, Ambiguous, Several, Source, Title, quoted
@@ -37,12 +38,11 @@ from jsbound.formats.syntax import (
 from jsbound.formats.tables import (
     SIMPLE_TABLE,
     Routing,
-    leave_out_sheet,
     no_column,
     read_table,
     waiver,
 )
-from jsbound.formats.values import NUMBER, is_blank, is_time, is_unknown, name_in, whole
+from jsbound.formats.values import NUMBER, is_blank, is_unknown, name_in, whole
 
 _TAILLARD = re.compile(r"\d[ \t;,|]*\n\s*Times[ \t;,|:]*\n\s*\d")
 _NOT_PLAIN_TEXT = ("json", "jsplib", "job-shop-lib", "python", "minizinc", "ampl", "numpy", "xlsx")
@@ -122,6 +122,8 @@ def _refuse_incomplete_header(source: Source, text: str) -> None:
 
 def _read_workbook(source: Source, sheets: dict[str, Sheet]) -> Routing | str:
     """The shop, or the text of a sheet that has no table."""
+    if routing := read_orders(source, sheets):
+        return routing
     header, wide = header_with(source, *ROLES), job_header(source)
     has_table = any(has_header(sheet, header) for sheet in sheets.values())
     if len(sheets) > 1 and not source.picks and not has_table:
@@ -137,7 +139,7 @@ def _read_workbook(source: Source, sheets: dict[str, Sheet]) -> Routing | str:
         return [] if side_header(cells) and len(cells) < 5 else wide(cells)
 
     name = choose_sheet(source, sheets, [header, wide_but_not_aside])
-    sides = (_side_table(source, other, sheets[other]) for other in sheets if other != name)
+    sides = (side_tables(source, other, sheets[other]) for other in sheets if other != name)
     others = list(chain(*sides))
     if routing := _of_table(source, partial(table_in, source, sheets[name])):
         routing.table.others += others
@@ -166,7 +168,7 @@ def _read_titled(source: Source, parts: _Parts) -> Routing | None:
                 raise source.error(rows[0].line, "these cells stand under no title")
             named["n"], named["m"] = counts
         elif is_side and not is_routes:
-            others += _side_table(source, title, rows)
+            others += side_tables(source, title, rows)
         else:
             named[title] = _labelled(title, rows, named[times] if is_routes else None)
     routing = read_document(source, named, prose)
@@ -255,26 +257,3 @@ def _named_by_content(source: Source, sheets: dict[str, Sheet]) -> dict[str, She
     times, routes = list(sheets)[:: 1 if two.is_tidy else -1]
     source.note(f"sheet {quoted(times)} was read as durations, and {quoted(routes)} as machines")
     return {"Times": sheets[times], "Machines": sheets[routes]}
-
-
-def _side_table(source: Source, name: str, sheet: Sheet) -> list[Table]:
-    """Any table on a further sheet. A sheet without one is left out here."""
-
-    def any_header(cells: Sequence[str]) -> list[int]:
-        filled = [at for at, cell in enumerate(cells) if cell]
-        return filled[:1] if filled[1:] and not any(is_time(cells[at]) for at in filled) else []
-
-    is_known = has_header(sheet[:-1][:10], side_header) and source.title(name).role != ""
-    with source.gathering():
-        with contextlib.suppress(*() if is_known else (InputError,)):
-            if table := table_in(source, sheet, side_header if is_known else any_header):
-                return [_on_sheet(each, name) for each in (table, *table.others)]
-        leave_out_sheet(source, source.title(name), chain(*(row.cells for row in sheet[:200])))
-    return []
-
-
-def _on_sheet(table: Table, name: str) -> Table:
-    lines, table.name, table.header_place = table.places, table.name or name, f"sheet {name}"
-    table.places = lambda row: f"sheet {name}, row {lines(row)}"
-    table.columns = [replace(each, places=table.places) for each in table.columns]
-    return table

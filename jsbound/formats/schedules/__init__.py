@@ -7,4 +7,5 @@ from jsbound.formats.schedules._read import (
     timetable_from,
 )
 from jsbound.formats.schedules._timetable import Clash
+from jsbound.formats.schedules._turns import unit_namer
 from jsbound.formats.schedules._write import schedule_format, write_schedule

@@ -10,6 +10,7 @@ from jsbound.formats.schedules._documents import from_document
 from jsbound.formats.schedules._lists import IN_MEMORY, Lists
 from jsbound.formats.schedules._records import from_table, schedule_header
 from jsbound.formats.schedules._timetable import Clash, Timetable
+from jsbound.formats.schedules._workbook import LISTS, from_workbook
 from jsbound.formats.source import Source, quoted, source_at
 from jsbound.formats.syntax import (
     Row,
@@ -62,12 +63,17 @@ def parse_schedule(instance: Instance, source: Source, data: Any) -> Timetable:
         data = unpack(source, data) if isinstance(data, bytes) else data
         content = content_of(source, data)
         if isinstance(content, dict):
-            sheet = content[choose_sheet(source, content, [header])]
-            content = table_in(source, sheet, header) or text_of(sheet)
+            names = [name for name in LISTS if name in content and not source.picks]
+            names = names or [choose_sheet(source, content, [header])]
+            content, sheet = {name: content[name] for name in names}, content[names[0]]
+            if names[0] not in LISTS:
+                content = table_in(source, sheet, header) or text_of(sheet)
         elif isinstance(content, str):
             content = delimited_table(source, content, header) or content
         if isinstance(content, str):
             timetable = _from_text(instance, source, content)
+        elif isinstance(content, dict):
+            timetable = from_workbook(instance, source, content)
         elif isinstance(content, Table):
             timetable = from_table(instance, content)
         else:

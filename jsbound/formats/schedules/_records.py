@@ -6,8 +6,9 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from fractions import Fraction
+from functools import partial
 from itertools import product, repeat
 from typing import TypeAlias
 
@@ -21,7 +22,7 @@ from jsbound.formats.schedules._timetable import (
     operations_for,
     times_in_cells,
 )
-from jsbound.formats.schedules._turns import Fact, Kind, kinds_of, require_facts
+from jsbound.formats.schedules._turns import UNIT, Fact, Kind, kinds_of, require_facts, unit_called
 from jsbound.formats.source import (
     UNIT_SECONDS,
     Source,
@@ -51,6 +52,8 @@ _Told: TypeAlias = tuple[Kind, int | None, dict[int, Exact]]
 _Dates: TypeAlias = dict[Column, list[datetime | None]]
 
 _CLOCK = re.compile(r"\d{1,2}:\d\d(:\d\d)?")
+_SHOWN = (86_400, 60, 1)
+"""The seconds that a date leaves open, by the number of its colons."""
 _BLUR = 0.001
 """Of a second, which is as fine as a spreadsheet keeps dates."""
 
@@ -68,7 +71,7 @@ def from_table(instance: Instance, table: Table) -> Timetable:
         table = replace(table, columns=[job]).rows([row for row, _ in kept])
         table.add("machine", [column.title for _, column in kept])
         table.add("start", [column.cells[row] for row, column in kept])
-    told = _turn_columns(instance, table)
+    told = _turn_columns(instance, table) + _named_units(instance, table)
     times, columns = _times_of(instance, table), _by_role(instance, table)
     if "job" not in columns or not times.keys() & {"start", "end"}:
         raise table.error("a schedule needs the columns job, and start or end")
@@ -101,6 +104,21 @@ def _turn_columns(instance: Instance, table: Table) -> list[_Told]:
             resource = indices(instance, [owner], "machine")[owner] if owner else None
             found.append((kind, resource, values))
             column.is_taken = True
+    return found
+
+
+def _named_units(instance: Instance, table: Table) -> list[_Told]:
+    """From cells such as `Setters #2; Ann`, if all that their column has are the shop's."""
+    found: list[_Told] = []
+    for column in (column for column in table.free if column.title.is_one_of("with|unit")):
+        called = partial(unit_called, instance)
+        units = {cell: list(map(called, cell.split("; "))) for cell in column.values}
+        if not any(None in each for each in units.values()):
+            column.is_taken, by_resource = True, defaultdict[int, dict[int, Exact]](dict)
+            for row, cell in enumerate(column.cells):
+                for resource, unit in filter(None, units.get(cell, ())):
+                    by_resource[resource][row] = unit + 1
+            found += [(UNIT, resource, own) for resource, own in by_resource.items()]
     return found
 
 
@@ -165,7 +183,7 @@ class _Rows:
         lengths = [self.times["duration"][row]] if "duration" in self.times else []
         for length in [span[1] - span[0], *lengths] if span[1:] else lengths:
             if length not in options.values():
-                takes = " or ".join(str(as_time(time)) for time in options.values())
+                takes = " or ".join(self.shop.terms.how_long(as_time(t)) for t in options.values())
                 cause = cause or f"takes {takes}, not {as_time(length)}"
             options = {machine: time for machine, time in options.items() if time == length}
         if cause:
@@ -248,6 +266,11 @@ def _offsets(instance: Instance, table: Table, dates: _Dates) -> _Times:
     seconds = {role: [seconds_between(origin, at) for at in each] for role, each in full.items()}
     if calendar:
         unit = calendar.unit
+        for column, own in dates.items() if calendar.shifts else ():
+            for row in (row for row, at in enumerate(own) if at and not calendar.is_working(at)):
+                where = table.source.where(table.places(row))
+                raise Clash(f"{where}: {column} is {quoted(column.cells[row])}, outside the shifts")
+        seconds = {r: [calendar.time_of(at) * units[unit] for at in own] for r, own in full.items()}
     elif "end" in seconds:  # the options bracket the total work, and units lie far apart
         busy = sum(seconds["end"]) - sum(seconds["start"])
         ratio = Fraction(busy * per_unit, max(int(instance._ticks.sum()), 1))
@@ -255,7 +278,7 @@ def _offsets(instance: Instance, table: Table, dates: _Dates) -> _Times:
     else:
         fits = [u for u in units if not any(s * per_unit % units[u] for s in set(seconds["start"]))]
         unit = max(fits or ["milliseconds"], key=units.__getitem__)
-    table.source.note(f"dates were read as {unit} from {origin}")
+    table.source.note(f"dates were read as {calendar or f'{unit} from {origin}'}")
     cells = {role: [cell_text(s / units[unit]) for s in each] for role, each in seconds.items()}
     columns = table_of(table.source, cells.items(), table.places).columns
     return {column.title: times_in_cells(instance, column) for column in columns}
@@ -266,14 +289,19 @@ def _test_dates(instance: Instance, times: _Times, dates: _Dates) -> None:
     # A spreadsheet saves what it shows, which may be only the day, the minute or the second.
     marks = {c: min(max(cell.count(":") for cell in c.cells), 2) for c in dates}
     said = [(column, row, at) for column in dates for row, at in enumerate(dates[column]) if at]
-    calendar, first_wrong = calendar_in(instance), 0
-    origin = calendar.start if calendar else said[0][2]
-    for unit in [UNIT_SECONDS[calendar.unit]] if calendar else UNIT_SECONDS.values():
-        # The span within which time 0 lies, in seconds from the origin.
-        low, high = (0.0, 0.0) if calendar else (-math.inf, math.inf)
+    if calendar := calendar_in(instance):
+        for column, row, at in said:
+            bounds = (-_BLUR, _SHOWN[marks[column]] - 2 * _BLUR)
+            first, last = (calendar.time_of(at + timedelta(seconds=each)) for each in bounds)
+            if not first <= Fraction(times[column.title.role or ""][row]) <= last:
+                raise _against(column, row)
+        return
+    origin, first_wrong = said[0][2], 0
+    for unit in UNIT_SECONDS.values():
+        low, high = -math.inf, math.inf  # between which time 0 lies, in seconds from the origin
         for index, (column, row, at) in enumerate(said):
             zero = float(seconds_between(origin, at) - times[column.title.role or ""][row] * unit)
-            latest = zero + (86_400, 60, 1)[marks[column]] - 2 * _BLUR
+            latest = zero + _SHOWN[marks[column]] - 2 * _BLUR
             if (low := max(low, zero - _BLUR)) > (high := min(high, latest)):
                 first_wrong = max(first_wrong, index)
                 break

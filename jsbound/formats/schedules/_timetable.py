@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -83,6 +84,13 @@ class Timetable:
     def machines(self) -> list[int]:
         return self.shop.option_machine[self._options].tolist()
 
+    def first_difference(self, other: "Timetable") -> int | None:
+        """An operation that has another start or machine there."""
+        own, theirs = (each._starts.astype(object) for each in (self, other))
+        is_moved = own * other._per_unit != theirs * self._per_unit
+        differ = np.flatnonzero(is_moved | (self._options != other._options))
+        return int(differ[0]) if differ.size else None
+
     def turns(self) -> dict[tuple[int, int], list[Exact]]:
         """By operation and resource that it holds: from when, until when, and its set-up."""
         holders, resources, *_, setups = turns_of(self.shop, self._in_ticks)
@@ -97,8 +105,10 @@ class Timetable:
         true = (self._ends if what == "end" else self._ends - self._starts).tolist()
         for operation, time in enumerate(stated):
             if time is not None and time * self._per_unit != true[operation]:
-                own = as_time(Fraction(true[operation], self._per_unit))
-                cause = f"has the {what} {own}, but its {what} is given as {as_time(time)}"
+                terms = self.shop.terms
+                word = partial(terms.when, is_end=True) if what == "end" else terms.how_long
+                own = word(as_time(Fraction(true[operation], self._per_unit)))
+                cause = f"has the {what} {own}, but its {what} is given as {word(as_time(time))}"
                 raise Clash(f"{self.shop.terms.phrase(operation)} {cause}")
 
 

@@ -4,7 +4,7 @@ They follow from the starts, so a file need not have them. If it does, they are 
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -39,6 +39,32 @@ class Fact(NamedTuple):
 
 def kinds_of(instance: Instance) -> list[Kind]:
     return [kind for kind in KINDS if kind.feature in instance.features]
+
+
+def unit_namer(instance: Instance) -> Callable[[int, int], str]:
+    """From a resource and a unit from 0 to a name such as `Ann`, `Setters #2` or `Crane`."""
+    people, shared = (
+        dict(instance.reading._unit_names if instance.reading else ()),
+        instance.capacity,
+    )
+
+    def unit_name(resource: int, unit: int) -> str:
+        name = instance.machine_names[resource]
+        if name in people:
+            return people[name][unit]
+        return f"{name} #{unit + 1}" if name in shared else name
+
+    return unit_name
+
+
+def unit_called(instance: Instance, text: str) -> tuple[int, int] | None:
+    """The inverse of `unit_namer`."""
+    names, pools = instance.machine_names, instance.reading._unit_names if instance.reading else ()
+    pool, _, number = text.rpartition(" #")
+    found = [(name, people.index(text)) for name, people in pools if text in people]
+    found += [(text, 0)] if text not in instance.capacity else []
+    found += [(pool, int(number) - 1)] if number.isdecimal() and len(number) < 19 else []
+    return next(((names.index(name), unit) for name, unit in found if name in names), None)
 
 
 def facts_of(instance: Instance, plan: Plan) -> Iterator[tuple[Kind, int, int, Time]]:
@@ -76,11 +102,14 @@ def require_facts(instance: Instance, timetable: Timetable, facts: Iterable[Fact
                 raise Clash(f"{who} {cause}, whose capacity is {capacity.get(name, 1)}")
             on_unit[name, value].append((start, until, who))
         elif kind is SETUP and value != setup:
-            raise Clash(f"{who} has a set-up of {as_time(setup)} on {name}, not {as_time(value)}")
+            own = shop.terms.how_long(as_time(setup))
+            raise Clash(f"{who} has a set-up of {own} on {name}, not {as_time(value)}")
         elif kind is LEAVES and value != until:
-            raise Clash(f"{who} leaves {name} at {as_time(until)}, not {as_time(value)}")
+            own, said = (shop.terms.when(as_time(time), is_end=True) for time in (until, value))
+            raise Clash(f"{who} leaves {name} at {own}, not {said}")
     for (name, unit), spans in on_unit.items():
         for (_, until, one), (start, _, two) in pairwise(sorted(spans)):
             if start < until:
-                cause = f"does two things at once, at {as_time(start)}: {one} and {two}"
+                at = shop.terms.when(as_time(start))
+                cause = f"does two things at once, at {at}: {one} and {two}"
                 raise Clash(f"unit {unit} of {name} {cause}")

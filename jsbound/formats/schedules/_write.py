@@ -1,7 +1,8 @@
-"""Write a schedule as JSON or as a table."""
+"""Write a schedule as JSON, as a table or as a workbook."""
 
 from __future__ import annotations
 
+import operator
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import chain
@@ -11,24 +12,30 @@ import numpy as np
 
 from jsbound.core import SHOP_FEATURES, InputError, Schedule, Time, owners_of
 from jsbound.formats.schedules._turns import facts_of, kinds_of
+from jsbound.formats.schedules._workbook import write_workbook
 from jsbound.formats.source import calendar_in, json_text, table_text, try_outputs, write_text
 from jsbound.runtime import PathLike, require_path
 
 
 def schedule_format(file: PathLike) -> str:
     suffix = Path(require_path(file)).suffix.lower()
-    if suffix in (".xlsx", ".xls", ".ods", ".zip", ".gz", ".html", ".png", ".svg", ".pdf"):
-        raise InputError(f"cannot write {file}: a schedule is written as .json, .csv or .tsv")
-    return suffix[1:] if suffix in (".csv", ".tsv") else "json"
+    if suffix in (".xls", ".ods", ".zip", ".gz", ".html", ".png", ".svg", ".pdf"):
+        raise InputError(
+            f"cannot write {file}: a schedule is written as .json, .csv, .tsv or .xlsx"
+        )
+    return suffix[1:] if suffix in (".csv", ".tsv", ".xlsx") else "json"
 
 
 def write_schedule(schedule: Schedule, file: PathLike) -> None:
-    """Write a row per operation if the file ends in .csv or .tsv, and JSON otherwise."""
+    """Write a row per operation if the file ends in .csv, .tsv or .xlsx, and JSON otherwise."""
     if not isinstance(schedule, Schedule):
         raise InputError(f"expected a Schedule, such as result.schedule, not {schedule!r:.60}")
     format, instance = schedule_format(file), schedule.instance
     instance._require("a file of a schedule", SHOP_FEATURES)
     try_outputs([file], [instance._path])
+    if format == "xlsx":
+        write_workbook(schedule, file)
+        return
     if format != "json":
         write_text(file, table_text(_table(schedule), "\t" if format == "tsv" else ","), table=True)
         return
@@ -66,7 +73,7 @@ def _table(schedule: Schedule) -> Iterator[Sequence[str | Time]]:
         columns["name"] = [name or "" for name in names]
     if calendar:
         columns["start date"] = list(map(calendar.date_of, starts))
-        columns["end date"] = list(map(calendar.date_of, ends))
+        columns["end date"] = list(map(calendar.date_of, ends, map(operator.lt, starts, ends)))
     columns |= _turn_columns(schedule) if kinds_of(instance) else {}
     yield list(columns)
     yield from zip(*columns.values(), strict=True)

@@ -1,7 +1,10 @@
 from ._dates import (
     Calendar as Calendar,
     DatedReading as DatedReading,
+    Hours as Hours,
+    Shifts as Shifts,
     calendar_in as calendar_in,
+    date_text as date_text,
     seconds_between as seconds_between,
 )
 from ._names import (
@@ -22,6 +25,7 @@ from ._outputs import (
 )
 from ._phrasing import (
     counted as counted,
+    natural as natural,
     quoted as quoted,
     split_picks as split_picks,
     valid_text as valid_text,
@@ -37,6 +41,7 @@ from ._source import (
     spelling as spelling,
     stem_of as stem_of,
 )
+from ._spreadsheet import Cell as Cell, write_sheets as write_sheets
 from ._titles import (
     COUNT as COUNT,
     DATES as DATES,
@@ -50,3 +55,8 @@ from ._titles import (
     plain as plain,
 )
 from ._words import phrases_in as phrases_in
+from ._workbook_titles import (
+    has_role as has_role,
+    unit_per_piece as unit_per_piece,
+    with_role as with_role,
+)

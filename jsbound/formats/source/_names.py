@@ -14,6 +14,7 @@ COLUMN_ROLES = (
     *("job", "machine", "duration", "step", "name", "release", "deadline", "due"),
     *("wait", "after", "before", "with", "order", "weight", "downtime", "route"),
     *("max_wait", "blocking", "start", "family", "capacity"),
+    *("product", "quantity", "setup", "piece", "remaining"),
 )
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 """In each unit that durations can have beside calendar dates."""

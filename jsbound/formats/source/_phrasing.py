@@ -1,6 +1,7 @@
 """Users' words in messages and in arguments. A run on the catalogue needs no more than these."""
 
 import os
+import re
 
 from jsbound.runtime import PathLike, require_path
 
@@ -12,6 +13,12 @@ def quoted(text: str) -> str:
 
 def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
+def natural(name: str) -> list[str | int]:
+    """A key to sort names by, under which Lathe 2 comes before Lathe 10."""
+    parts = re.split(r"([0-9]{1,18})", name.casefold())
+    return [int(part) if at % 2 else part for at, part in enumerate(parts)]
 
 
 def valid_text(name: str) -> str:

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 from jsbound.core import MAX_OPERATIONS, InputError
 from jsbound.core.features import OBJECTIVES
+from jsbound.formats.source._dates import Shifts
 from jsbound.formats.source._names import COLUMN_ROLES, READABLE, SECONDS
 from jsbound.formats.source._phrasing import quoted, split_picks
 from jsbound.formats.source._titles import Title, best_claims, plain
@@ -86,6 +87,9 @@ class Source:
     encoding: str = "utf-8"
     unit: str | None = None
     """Of the durations, if a title names it."""
+    has_mixed_units: bool = False
+    """The durations come from columns in different units, so no other may leave its own unsaid."""
+    shifts: Shifts | None = None
     point_is_sure: bool = True
     """`1.250` can only mean 1.25."""
     lenient: bool = False

@@ -144,7 +144,7 @@ _HINTS = {
     "before": r"succe?ssor|\bsuccs?\b|\bbefore\b|^then\b|feeds|downstream",
     "with": r"operator|worker|\btool|fixture|crane|^also\b",
 }
-NOT_MODELLED = ("costs of earliness", *list(_HINTS)[4:6], "calendars")
+NOT_MODELLED = ("costs of earliness", *list(_HINTS)[4:6])
 NEUTRAL = {"quantities": 1, "capacity": 1, "max_wait": None, "start": None, "calendars": None}
 """The value, if any, with which a hint's column changes nothing. For the others it is 0."""
 COUNT = r"count|units|copies|quantity|qty|anzahl"

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 from typing import TypeAlias
 
-from jsbound.formats.source import COUNT, FROM, Source, Title, best_claims, quoted
+from jsbound.formats.source import COUNT, FROM, Source, Title, best_claims, quoted, with_role
 from jsbound.formats.syntax._table import Table
 from jsbound.formats.syntax._text import Row, lines_of
-from jsbound.formats.values import NUMBER, is_unknown
+from jsbound.formats.values import NUMBER, is_date, is_unknown
 
 Rows: TypeAlias = Iterable[tuple[int, list[str]]]
 """Line numbers and cells."""
@@ -31,15 +31,18 @@ def header_with(source: Source, *roles: str) -> Header:
 
 
 def side_header(cells: Sequence[str]) -> list[int]:
-    """The header of a table that says more about jobs or machines, or gives set-ups."""
+    """The header of a table that says more about jobs or machines, or gives set-ups or shifts."""
     titles, filled = list(map(Title, cells[:200])), list(filter(None, cells[:200]))
     machines = best_claims(titles, "machine")
     keys = best_claims(titles, "job") or machines
     for at, title in enumerate(titles[: 2 if machines == [0] else 1]):
         if title.is_one_of(FROM) and filled[2:]:  # a matrix's families may be numbers
             return [at]
+    if (days := with_role(titles, "day")) and not keys and best_claims(titles, "start"):
+        return days[:1]
     others = [title for at, title in enumerate(titles) if at not in keys]
     says_more = any(t.hint or t.feature or t.may_be("start") for t in others)
+    says_more |= bool(with_role(titles, "remaining"))
     says_more |= keys == machines and any(title.is_one_of(COUNT) for title in others)
     return keys[:1] if says_more and not any(map(NUMBER.fullmatch, filled)) else []
 
@@ -138,7 +141,8 @@ def _is_footer(filled: list[str], after_gap: bool) -> bool:
     """A sum, or a remark set apart. Any other short row may be the stump of a cut-off file."""
     if TOTAL.fullmatch(filled[0]):
         return all(map(NUMBER.fullmatch, filled[1:]))
-    return after_gap and len(filled) == 1 and (" " in filled[0] or bool(Title(filled[0]).hint))
+    is_prose = (" " in filled[0] or Title(filled[0]).hint) and not is_date(filled[0])
+    return after_gap and len(filled) == 1 and bool(is_prose)
 
 
 def _begins(head: list[str], index: int, delimiter: str, header: Header) -> bool:

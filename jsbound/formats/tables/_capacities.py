@@ -28,12 +28,15 @@ def add_capacities(routing: Routing, resource: Column, count: Column) -> None:
             cause = f"the capacity of {name} is {quoted(cell)}, not a whole number from 1"
             idle = "; for a machine that stands idle, give downtime" if units == 0 else ""
             raise routing.source.error(place, cause + idle)
+        routing.listed.add(name)
         if known.setdefault(name, units) != units:
             raise routing.source.error(
                 place, f"{name} has two capacities, {known[name]} and {units}"
             )
     if max(known.values(), default=1) > 1 and not count.is_verbatim:
-        if min(known.values()) > len(routing.lengths) and not count.title.role:
+        jobs = routing.orders.table.columns[0].cells if routing.orders else routing.lengths
+        is_count = count.title.role or (routing.orders and count.title.is_one_of(COUNT))
+        if min(known.values()) > len(jobs) and not is_count:
             cause = f"{count} exceeds the number of jobs throughout, so it may be hours or pieces"
             count.doubt(count.values[0], cause)
         routing.source.note(f"{count} gives how many operations each resource serves at once")

@@ -3,7 +3,7 @@
 import re
 
 from jsbound.formats.source import COLUMN_ROLES, DATES, NEUTRAL, NOT_MODELLED, Title, quoted
-from jsbound.formats.syntax import Table
+from jsbound.formats.syntax import Column, Table
 from jsbound.formats.tables._routing import Routing
 from jsbound.formats.values import NUMBER, is_date, is_unknown, whole
 
@@ -35,6 +35,11 @@ def account_for_columns(table: Table, routing: Routing | None = None) -> None:
             source.unused += [(kind, title or f"column {number}")] if first else []
 
 
+def remarks_in(table: Table) -> list[Column]:
+    """The user's own columns, which a schedule can carry along."""
+    return [c for c in table.columns if c.title and not c.is_taken and any(c.cells)]
+
+
 def objection(title: Title, cells: list[str], routing: Routing | None) -> tuple[str, str] | None:
     """The first of the cells under a title that could change the problem, and why."""
     hint, name = title.hint, quoted(title)
@@ -46,7 +51,8 @@ def objection(title: Title, cells: list[str], routing: Routing | None) -> tuple[
     times = (v for v in odd if re.match(r"\W?\d", v) or is_unknown(v) or is_date(v))
     if hint == "quantities":
         cause = "gives quantities. If each duration is that of the whole lot, pass --ignore-column"
-        cause += f" {name}; if not, multiply the durations by them"
+        cause += f" {name}; if not, multiply the durations by them, or use sheets of orders and"
+        cause += " routings, as `jsbound template` writes them"
     elif hint == "set-up times":
         cause = f"gives {hint}. Add one that never varies to its duration. {SETUP_TABLE}"
         cause += f". {waiver(title)}"
@@ -54,6 +60,9 @@ def objection(title: Title, cells: list[str], routing: Routing | None) -> tuple[
         cause = "may give capacities. If it says how many operations the row's machine serves at"
         cause += f" once, pass --column capacity={name}, or give a table of Machine and Capacity"
         cause += f". {waiver(title)}"
+    elif hint == "calendars":
+        cause = "gives working times. Those of the whole shop go on a sheet Shifts, with Day, From"
+        cause += f" and To, and a row on either side of a break. {waiver(title)}"
     elif hint in NOT_MODELLED:
         cause = f"gives {hint}, which jsbound does not model. {waiver(title)}"
     elif title.is_one_of(r"(time |duration )?(unit|uom|einheit)|instance( \w+)?"):

@@ -27,7 +27,9 @@ def add_resources(routing: Routing) -> None:
             terms = routing.operation_terms[operation]
             terms["with_"] = list(dict.fromkeys([*terms.get("with_", ()), *names]))
         if cells and not column.is_verbatim:
-            routing.source.note(f"each name under {column} serves one operation at a time")
+            is_pool = any(x in routing.centres or routing.capacity.get(x, 1) > 1 for x in cells)
+            each = " per unit" if is_pool else ""
+            routing.source.note(f"each name under {column} serves one operation at a time{each}")
 
 
 def _held(column: Column) -> _Held:
@@ -70,11 +72,11 @@ def _says_nothing_new(routing: Routing, column: Column, held: _Held, others: set
     if is_said or not determines(machines, column.cells):
         return False
     own = dict(zip(machines, column.cells, strict=True))
-    is_shared = max(routing.capacity.values(), default=1) > 1
+    is_shared = max(routing.capacity.values(), default=1) > 1 or bool(routing.centres)
     if (is_shared or len(set(own.values())) < len(own)) and column.title.has("^resource"):
         cause = f"{column} may give a group of machines or a further resource. For the latter"
         raise routing.table.error(f"{cause}, pass --column with={column}. {waiver(column.title)}")
     names = [name for machine, cell in own.items() for name in {*held.get(cell, ())} - {machine}]
     stated = {*own, *routing.downtime, *(machine for machine, _, _ in routing.setups)}
     are_unshared = len(set(names) - others - stated) == len(names) and not is_shared
-    return are_unshared and len(set(own.values())) == len(own)
+    return are_unshared and len(set(own.values())) == len(own) and not routing.orders

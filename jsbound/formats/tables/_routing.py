@@ -7,13 +7,14 @@ feature is read once.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from jsbound.core import Ints, Time
+from jsbound.core import InputError, Ints, Time
 from jsbound.formats.source import Place, Source, quoted, valid_text
 from jsbound.formats.syntax import Column, Table
 from jsbound.formats.tables._whole_jobs import Arc, Link
@@ -21,6 +22,25 @@ from jsbound.formats.values import encoded, ticks_of, whole
 
 Terms: TypeAlias = defaultdict[int, dict[str, Any]]
 """By the keywords of `Job` or `Operation`."""
+
+
+class Orders(NamedTuple):
+    """They make the table's jobs products."""
+
+    table: Table
+    is_per_piece: bool
+    scale: Fraction
+    """From the unit of the products' times to that of the instance."""
+
+
+class Progress(NamedTuple):
+    order: Column
+    step: Column
+    remaining: Column
+    machine: Column | None
+
+    def error(self, row: int, cause: str) -> InputError:
+        return self.order.source.error(self.order.places(row), cause)
 
 
 @dataclass
@@ -53,6 +73,17 @@ class Routing:
     """By machine, the family before or None, and the family after."""
     setup_tables: list[Table] = field(default_factory=list)
     """They are read once the families are known."""
+    orders: Orders | None = None
+    lot_setups: dict[tuple[int, str], Time] = field(default_factory=dict)
+    """By operation and machine: the part of its time that does not grow with the quantity."""
+    further_families: set[str] = field(default_factory=set)
+    """Those that the orders name."""
+    progress: list[Progress] = field(default_factory=list)
+    centres: dict[str, list[str]] = field(default_factory=dict)
+    """The machines or people of each work centre or pool that names them."""
+    unit_names: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    listed: set[str] = field(default_factory=set)
+    """The resources that a table lists, whether or not any work needs them."""
 
     @property
     def source(self) -> Source:
@@ -67,6 +98,11 @@ class Routing:
     def job_of(self) -> list[int]:
         """Of each operation."""
         return np.repeat(np.arange(len(self.lengths)), self.lengths).tolist()
+
+    @cached_property
+    def first_rows(self) -> Ints:
+        """Of each operation, once their order is settled."""
+        return np.unique(self.operation, return_index=True)[1]
 
     def rows(self, cells: Iterable[Any]) -> Iterator[tuple[int, int, Any]]:
         """Each row's job and operation, and its cell in a column."""

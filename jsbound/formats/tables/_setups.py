@@ -60,7 +60,7 @@ def add_setups(routing: Routing) -> None:
         else:
             source.unused.append(("key" if column.is_verbatim else "column", column.title))
     terms = [*routing.job_terms.values(), *routing.operation_terms.values()]
-    families = {each["family"] for each in terms if "family" in each}
+    families = {each["family"] for each in terms if "family" in each} | routing.further_families
     for table in tables:
         _add_table(routing, table, families or set(routing.job_names))
     named = {name for entry in routing.setups for name in entry[1:] if name is not None}
@@ -93,7 +93,11 @@ def _add_families(routing: Routing, column: Column) -> None:
 def _doubt_first_rows(routing: Routing) -> None:
     """A family that only first operations have may be meant for their jobs."""
     given = {at for at, terms in routing.operation_terms.items() if "family" in terms}
-    if routing.source.is_exact or not given <= {job.start for job in routing.jobs}:
+    if (
+        routing.source.is_exact
+        or routing.orders
+        or not given <= {job.start for job in routing.jobs}
+    ):
         return
     machines = {machine for machine, _, _ in routing.setups}
     for job, operation, machine in routing.rows(routing.machines.tolist()):

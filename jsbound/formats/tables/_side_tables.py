@@ -8,11 +8,20 @@ from typing import Any
 from jsbound.formats.source import DATES, Place, Source, Title, counted, quoted
 from jsbound.formats.syntax import Column, Table, table_of, table_of_records
 from jsbound.formats.tables._capacities import add_capacities, counts_in, refuse_other_counts
+from jsbound.formats.tables._centres import take_centres
 from jsbound.formats.tables._downtime import add_downtime, downtime_records
 from jsbound.formats.tables._leftovers import account_for_columns, objection, waiver
 from jsbound.formats.tables._routing import Routing
 from jsbound.formats.tables._setups import add_setups_key, is_of_setups
-from jsbound.formats.values import cell_text, depth_of, essence, is_blank, is_time, name_in
+from jsbound.formats.values import (
+    cell_text,
+    clock_in,
+    depth_of,
+    essence,
+    is_blank,
+    is_time,
+    name_in,
+)
 
 
 def join_side_tables(routing: Routing) -> None:
@@ -24,13 +33,15 @@ def join_side_tables(routing: Routing) -> None:
     for other in (each for each in routing.table.others if each not in routing.setup_tables):
         with source.gathering():
             name = source.title(other.name or f"at {source.where(other.header_place)}")
-            if name.role == "" or not (_of_jobs(routing, other) or _of_machines(routing, other)):
+            readers = () if name.role == "" else (take_centres, _of_jobs, _of_machines)
+            if not any(read(routing, other) for read in readers):
                 leave_out_sheet(source, name, chain(*(column.values for column in other.columns)))
 
 
 def leave_out_sheet(source: Source, name: Title, cells: Iterable[str]) -> None:
     """Unless its name says that it holds a constraint."""
-    if name.hint not in (None, "with", "quantities") and any(map(is_time, cells)):
+    has_times = any(is_time(cell) or clock_in(cell) for cell in cells) if name.hint else False
+    if name.hint not in (None, "with", "quantities") and has_times:
         cause = f"{quoted(name)} seems to give {name.hint}, which jsbound cannot read there"
         raise source.error(None, f"{cause}. {waiver(name)}")
     source.unused.append(("sheet" if source.line_word == "row" else "table", name))

@@ -2,11 +2,22 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any, TypeAlias
 
 from jsbound.core import MAX_DECIMALS, Time
-from jsbound.formats.source import DATES, SECONDS, UNIT_SECONDS, plain, quoted
+from jsbound.formats.source import (
+    DATES,
+    SECONDS,
+    UNIT_SECONDS,
+    Calendar,
+    Place,
+    Source,
+    Title,
+    plain,
+    quoted,
+)
 from jsbound.formats.syntax import Column
 from jsbound.formats.tables._leftovers import waiver
 from jsbound.formats.tables._routing import Routing
@@ -47,7 +58,7 @@ def times_in(column: Column, role: str, is_end: bool = False) -> dict[str, Time]
     is_limit = role in (*DATES[1:], "max_wait")
     cells = [cell for cell in column.values if not (is_limit and cell.lower() in _NO_LIMIT)]
     places = places_of(cells, column.cells, column.places)
-    dates = [] if role in ("wait", "max_wait", "set-up") else _spelled_dates(column, cells)
+    dates = _spelled_dates(column, cells) if role in (*DATES, "start", "time") else []
     unit, own = source.unit or source.options.unit, column.title.unit
     if any(map(is_date, dates)):
         values = dict(zip(cells, _from_calendar(column, dates, what, is_end), strict=True))
@@ -55,6 +66,11 @@ def times_in(column: Column, role: str, is_end: bool = False) -> dict[str, Time]
         values = exact_times(source, cells, places, what)
         for cell in (cell for cell in cells if values[cell] < 0 and role != "due"):
             raise column.error(cell, f"the {what} {cell} is negative")
+        if any(values.values()) and source.has_mixed_units and not own:
+            cause = f"the durations come in two units, so {column} needs its own, as in (min)"
+            raise column.error(cells[0], cause)
+        if any(values.values()) and source.shifts and own in ("days", "weeks"):
+            raise column.error(cells[0], f"with shifts {own} have no one length; give hours")
         if own and unit and own != unit:
             values = {c: v * UNIT_SECONDS[own] / UNIT_SECONDS[unit] for c, v in values.items()}
             source.note(f"{column} was converted from {own} to {unit}")
@@ -121,20 +137,38 @@ def require_wait_after(routing: Routing, column: Column, role: str, given: Colle
 
 def _from_calendar(column: Column, cells: list[str], what: str, is_end: bool) -> list[Exact]:
     source, places = column.source, places_of(column.values, column.cells, column.places)
-    found, calendar = moments(source, cells, places, what), calendar_of(source)
-    if calendar is None:
-        needs = [] if source.options.start else ["--start DATE, when the plan begins"]
-        if (source.unit or source.options.unit) not in SECONDS:
-            needs.append(f"--unit, that of the durations ({', '.join(SECONDS)})")
-        cause = f"the {what} {quoted(cells[0])} is a calendar date; pass {', and '.join(needs)}"
-        raise source.error(places(0), cause)
-    source.note(f"times are {calendar.unit} from {calendar.date_of(0)}, round the clock")
+    found = moments(source, cells, places, what)
+    calendar = calendar_for(source, places(0), f"the {what} {quoted(cells[0])} is a calendar date")
     days = [is_end and moment.whole_day for moment in found.values()]
     if any(days):
         meant = "the end of that day" if all(days) else "00:00, beside others with a time of day"
         source.note(f"a {what} that is only a day means {meant}")
-    rest = UNIT_SECONDS["days"] / UNIT_SECONDS[calendar.unit] if all(days) else 0
-    return [calendar.time_of(found[cell].at) + rest for cell in cells]
+    if not all(days):
+        return [calendar.time_of(found[cell].at) for cell in cells]
+    last = datetime.max.date()  # which programs write for no date, and which has no next
+    ends = {c: at + timedelta(days=1 if at.date() < last else 0) for c, (at, _) in found.items()}
+    return [calendar.time_of(ends[cell]) for cell in cells]
+
+
+def calendar_for(source: Source, place: Place, why: str) -> Calendar:
+    if (calendar := calendar_of(source)) is None:
+        needs = [] if source.options.start else ["--start DATE, when the plan begins"]
+        if (source.unit or source.options.unit) not in SECONDS:
+            needs.append(f"--unit, that of the durations ({', '.join(SECONDS)})")
+        raise source.error(place, f"{why}; pass {', and '.join(needs)}")
+    how = "; the clock stops outside the shifts" if calendar.shifts else ", round the clock"
+    source.note(f"times are {calendar}{how}")
+    return calendar
+
+
+def days_in(column: Column, cells: list[str]) -> dict[str, int]:
+    """The ordinal of each of these cells, which are dates without a time of day."""
+    dates = _spelled_dates(replace(column, title=Title("date")), cells)
+    found = moments(column.source, dates, places_of(cells, column.cells, column.places), "day")
+    for cell, (at, _) in zip(cells, map(found.__getitem__, dates), strict=True):
+        if at.time() != datetime.min.time():
+            raise column.error(cell, f"the day {quoted(cell)} has a time; give the date alone")
+    return {cell: found[day].at.toordinal() for cell, day in zip(cells, dates, strict=True)}
 
 
 def _spelled_dates(column: Column, cells: list[str]) -> list[str]:

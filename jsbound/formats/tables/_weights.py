@@ -11,7 +11,8 @@ def add_weights(routing: Routing) -> None:
     for column in routing.table.take_feature("weight"):
         cells, title = column.values, column.title
         is_said = source.is_exact or title.role or title.has("^job ") or given in SUMS
-        if not (is_said or (is_dated and len(cells) > 1 and not given)):
+        # A product's is in kilograms.
+        if routing.orders or not (is_said or (is_dated and len(cells) > 1 and not given)):
             if column.is_verbatim and isinstance(line := column.places(0), int):  # a text's section
                 raise source.error(line, f"{column} may ask for a sum; name it with --objective")
             source.unused.append(("key" if column.is_verbatim else "column", title))

@@ -15,7 +15,7 @@ from jsbound.formats.values._cells import (
     number_cell,
     why_unknown,
 )
-from jsbound.formats.values._dates import calendar_of, is_date, is_time, moments
+from jsbound.formats.values._dates import calendar_of, clock_in, is_date, is_time, moments
 from jsbound.formats.values._numbers import (
     NUMBER,
     Exact,

@@ -19,6 +19,7 @@ _MONTH_FIRST = [*_DAYS, "%m %d %Y", "%m %d %y", "%a %m %d %Y", "%a %m %d %y"]
 _CLOCKS = ["%H:%M", "%H:%M:%S", "%H:%M:%S.%f", "%I:%M%p", "%I:%M:%S%p"]
 _CLOCKS += [f"{clock}%z" for clock in _CLOCKS]
 _PARTS = re.compile(r"(\w+[-/.]\w+[-/.]\d+|[^:]*[a-z]{3}[^:]*?)(?:[T ,]+(\d+:.*))?", re.IGNORECASE)
+_MIDNIGHT = re.compile(r"24(:00){0,2}|1 day, 0:00:00|1900-01-01")  # as sheets store 24:00
 
 
 class Moment(NamedTuple):
@@ -33,6 +34,17 @@ def is_date(cell: str) -> bool:
 
 def is_time(cell: str) -> bool:
     return bool(NUMBER.fullmatch(cell)) or is_date(cell)
+
+
+def clock_in(cell: str) -> int | None:
+    """The seconds since midnight of `06:00`, `6 AM` or `6`, up to those of `24:00`."""
+    if _MIDNIGHT.fullmatch(cell):
+        return SECONDS["days"]
+    spelled = re.sub(r"^(\d\d?)(?=[AP]M$|$)", r"\1:00", cell.upper().replace(" ", ""))
+    clock = _parsed(spelled, *_CLOCKS)
+    if clock is None or clock.tzinfo:
+        return None
+    return round((clock - clock.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds())
 
 
 def moments(source: Source, cells: Sequence[str], places: Places, what: str) -> dict[str, Moment]:
@@ -58,7 +70,7 @@ def calendar_of(source: Source) -> Calendar | None:
     found = {moment.at for first in (True, False) if (moment := _moment(start.strip(), first))}
     if len(found) != 1:
         raise InputError(f"the start is {start!r}; give a date such as 2031-05-02T08:00")
-    return Calendar(found.pop(), unit)
+    return Calendar(found.pop(), unit, source.shifts)
 
 
 def _moment(cell: str, day_first: bool) -> Moment | None:

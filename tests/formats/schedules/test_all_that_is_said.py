@@ -44,7 +44,7 @@ def check(tmp_path):
     [
         (TABLE, "2.5,2031-05-02 09:30", "2.5,2031-05-02 09:29", "line 5: 'start date' is"),
         (TABLE, "2031-05-02 11:30", "2031-05-03 11:30", "line 3: 'end date' is"),
-        (DATES, "10:30,1.0", "10:30,2.0", "takes 1, not 2"),
+        (DATES, "10:30,1.0", "10:30,2.0", "(on machine Saw) takes 1"),
     ],
     ids=["start date", "end date", "duration"],
 )

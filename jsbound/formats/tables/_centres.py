@@ -1,0 +1,97 @@
+"""Work centres and pools whose machines or people have names.
+
+A centre becomes a choice of its machines, so that each has its own downtime and changeovers. A pool
+that steps hold beside their machine becomes a capacity, and its people are the names of its units.
+"""
+
+from collections import defaultdict
+
+from jsbound.formats.source import COUNT, has_role, quoted
+from jsbound.formats.syntax import Table
+from jsbound.formats.tables._draft import Draft, Names
+from jsbound.formats.tables._leftovers import account_for_columns
+from jsbound.formats.tables._routing import Routing
+from jsbound.formats.values import is_blank, is_unknown, whole
+
+
+def take_centres(routing: Routing, table: Table) -> bool:
+    """From a row per machine, with its work centre. False if the table is something else."""
+    centres = [column for column in table.free if has_role(column.title, "centre")]
+    others = [column for column in table.free if column not in centres]
+    members = [c for c in others if c.title.may_be("machine") or c.title.feature == "with"]
+    members = members or [c for c in others if c.title.is_one_of("name|person|employee")]
+    if not (centres and members) or table.claims("job") or table.claims("start"):
+        return False
+    centre, member = centres[0], members[0]
+    held = [cell for c in routing.table.free if c.title.feature == "with" for cell in c.values]
+    known = [*routing.machine_names, *held]
+    names = Names(known)
+    if any(c.title.feature == "downtime" for c in others) or not any(
+        names.find(cell) is not None and cell != own
+        for cell, own in zip(centre.cells, member.cells, strict=True)
+    ):
+        return False
+    counts = [c for c in others if c.title.is_one_of(COUNT) or c.title.feature == "capacity"]
+    for column in (centre, member, *counts):
+        column.is_taken = True
+    found = defaultdict[str, list[str]](list)
+    for row, (cell, own) in enumerate(zip(centre.cells, member.cells, strict=True)):
+        if is_blank(own) or is_unknown(own) or is_unknown(cell):
+            raise table.error(f"{member} or {centre} has no name here", row)
+        name, at = member.name(own), names.find(cell)
+        group = name if is_blank(cell) else centre.name(cell) if at is None else known[at]
+        if name in found[group]:
+            raise table.error(f"{quoted(name)} is listed twice for {group}", row)
+        found[group].append(name)
+        for count in (column.cells[row] for column in counts):
+            if not is_blank(count) and not whole(count):
+                raise table.error(f"the count of {name} is {quoted(count)}, not from 1", row)
+            routing.capacity[name] = whole(count) or 1
+    routing.listed |= {*found, *member.values}
+    for group, own_names in found.items():
+        if own_names != [group]:
+            if group in own_names or group in routing.centres:
+                raise table.error(f"{quoted(group)} names a work centre, and something else too")
+            routing.centres[group] = own_names
+    account_for_columns(table, routing)
+    return True
+
+
+def open_centres(draft: Draft, routing: Routing) -> None:
+    """Put their machines in place of the work centres."""
+    held = {name for step in draft.steps() for name in step.terms.get("with_", ())}
+    used, centres, steps = draft.resources(), routing.centres, len([*draft.steps()])
+    for name in {machine for machine, _, _ in routing.setups} - held if routing.orders else ():
+        if (count := routing.capacity.get(name, 1)) > 1 and name not in centres:
+            # Each of its machines has its own last family, which a capacity cannot hold.
+            centres[name] = [f"{name} #{unit + 1}" for unit in range(min(count, steps))]
+            del routing.capacity[name]
+    for name in [name for name in centres if name in held]:
+        _make_pool(routing, name, used)
+    for name, machines in centres.items():
+        if routing.capacity.pop(name, len(machines)) != len(machines):
+            cause = f"the count of {name} is not that of its machines, {len(machines)}"
+            raise routing.source.error(None, cause)
+        spans = routing.downtime.pop(name, [])
+        for machine in machines if spans else ():
+            routing.downtime.setdefault(machine, []).extend(spans)
+    for entry in [entry for entry in routing.setups if entry[0] in centres]:
+        time = routing.setups.pop(entry)
+        for machine in centres[entry[0]]:  # a machine's own changeover overrules its centre's
+            routing.setups.setdefault((machine, *entry[1:]), time)
+    for step in draft.steps() if centres else ():
+        options = {m: time for centre, time in step.options for m in centres.get(centre, ())}
+        options |= {machine: time for machine, time in step.options if machine not in centres}
+        step.options = list(options.items())
+
+
+def _make_pool(routing: Routing, name: str, used: set[str]) -> None:
+    people = routing.centres.pop(name)
+    others = {person for members in routing.centres.values() for person in members}
+    others |= {person for members in routing.unit_names.values() for person in members}
+    own = {*used, *others, *routing.downtime, *(machine for machine, _, _ in routing.setups)}
+    for person in (p for p in people if p in own or routing.capacity.get(p, 1) > 1):
+        cause = f"{person} is one of the pool {name}, whose members jsbound takes to be alike, and"
+        cause += " cannot have downtime, a count, another pool or steps of their own. Take"
+        raise routing.source.error(None, f"{cause} {person} out of the pool")
+    routing.capacity[name], routing.unit_names[name] = len(people), tuple(people)
