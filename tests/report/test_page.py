@@ -80,14 +80,14 @@ def test_the_page_shows_the_verdict_the_chart_and_the_bounds(show):
     assert page.inner_text("pre") == "jsbound check INSTANCE 'my shop.proof'"
     assert "makespan 9lower bound 8" in page.text_content("#bounds")
 
-    page.hover("#gantt", position=point(page, 0.8, 1, 2))
+    page.hover("#gantt", position=point(page, 0.8, 0, 2))
     assert page.text_content("#tooltip") == (
         f"Job {MARKUP}, operation 2\nMachine <i>\n4.5 to 8.5, duration 4\nOn the critical path"
     )
     assert page.locator("img, i, u").count() == 0
 
     assert pixels(page, HIGHLIGHT) == 0
-    page.click("#gantt", position=point(page, 0.3, 1, 2))
+    page.click("#gantt", position=point(page, 0.3, 0, 2))
     assert page.input_value("#job") == "Door" and pixels(page, HIGHLIGHT) > 5000
     assert "critical" not in page.text_content("#tooltip")
 

@@ -10,6 +10,7 @@ from jsbound.formats.source import COUNT, has_role, quoted
 from jsbound.formats.syntax import Table
 from jsbound.formats.tables._draft import Draft, Names
 from jsbound.formats.tables._leftovers import account_for_columns
+from jsbound.formats.tables._resources import SEVERAL
 from jsbound.formats.tables._routing import Routing
 from jsbound.formats.values import is_blank, is_unknown, whole
 
@@ -23,13 +24,14 @@ def take_centres(routing: Routing, table: Table) -> bool:
     if not (centres and members) or table.claims("job") or table.claims("start"):
         return False
     centre, member = centres[0], members[0]
-    held = [cell for c in routing.table.free if c.title.feature == "with" for cell in c.values]
-    known = [*routing.machine_names, *held]
-    names = Names(known)
-    if any(c.title.feature == "downtime" for c in others) or not any(
-        names.find(cell) is not None and cell != own
-        for cell, own in zip(centre.cells, member.cells, strict=True)
-    ):
+    cells = (cell for c in routing.table.free if c.title.feature == "with" for cell in c.values)
+    held = {member.name(name) for cell in cells for name in SEVERAL.split(cell)}
+    names = Names(sorted({*routing.machine_names, *held}))
+    pairs = zip(centre.cells, member.cells, strict=True)
+    is_used = any(names.find(cell) is not None and cell != own for cell, own in pairs)
+    # Where the routings name the machines themselves, their centres are only a remark.
+    is_remark = not routing.orders or any(names.find(own) is not None for own in member.values)
+    if any(c.title.feature == "downtime" for c in others) or (is_remark and not is_used):
         return False
     counts = [c for c in others if c.title.is_one_of(COUNT) or c.title.feature == "capacity"]
     for column in (centre, member, *counts):
@@ -38,8 +40,8 @@ def take_centres(routing: Routing, table: Table) -> bool:
     for row, (cell, own) in enumerate(zip(centre.cells, member.cells, strict=True)):
         if is_blank(own) or is_unknown(own) or is_unknown(cell):
             raise table.error(f"{member} or {centre} has no name here", row)
-        name, at = member.name(own), names.find(cell)
-        group = name if is_blank(cell) else centre.name(cell) if at is None else known[at]
+        name = names.spelled(member.name(own))
+        group = name if is_blank(cell) else names.spelled(centre.name(cell))
         if name in found[group]:
             raise table.error(f"{quoted(name)} is listed twice for {group}", row)
         found[group].append(name)
@@ -47,7 +49,7 @@ def take_centres(routing: Routing, table: Table) -> bool:
             if not is_blank(count) and not whole(count):
                 raise table.error(f"the count of {name} is {quoted(count)}, not from 1", row)
             routing.capacity[name] = whole(count) or 1
-    routing.listed |= {*found, *member.values}
+    routing.listed |= {*found}.union(*found.values())
     for group, own_names in found.items():
         if own_names != [group]:
             if group in own_names or group in routing.centres:

@@ -4,7 +4,6 @@ The routings are read first, as a shop that makes one piece of each product. So 
 is tested against all of them, whatever is ordered this week.
 """
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -16,6 +15,7 @@ from jsbound.formats.syntax import Column, Table
 from jsbound.formats.tables._draft import Draft, Names, Order, Step, column_for
 from jsbound.formats.tables._leftovers import account_for_columns, remarks_in
 from jsbound.formats.tables._progress import progress_in
+from jsbound.formats.tables._resources import SEVERAL
 from jsbound.formats.tables._routing import Orders, Routing
 from jsbound.formats.tables._times import times_in
 from jsbound.formats.tables._titled import read_table, refuse_twins
@@ -25,6 +25,7 @@ from jsbound.formats.values import Exact, as_time, exact_times, is_blank, is_unk
 def read_routings(routings: Table, orders: Table, product: Column) -> Routing:
     """`product` is the column of the `routings` that the `orders` refer to."""
     source = routings.source
+    are_of_products = has_role(product.title, "product")
     product.state("job")
     piece, setup = column_for(routings, "piece"), column_for(routings, "setup")
     if setup:
@@ -54,7 +55,7 @@ def read_routings(routings: Table, orders: Table, product: Column) -> Routing:
     scale = UNIT_SECONDS[unit] / UNIT_SECONDS[source.unit] if unit and source.unit else Fraction(1)
     families = [column for column in orders.free if column.title.feature == "family"]
     routing.further_families = {c.name(cell) for c in families for cell in c.values}
-    routing.orders = Orders(orders, bool(piece), scale)
+    routing.orders = Orders(orders, are_of_products, bool(piece), scale)
     return routing
 
 
@@ -70,8 +71,7 @@ def place_orders(draft: Draft, routing: Routing) -> None:
     """Put the orders in place of the products."""
     assert routing.orders is not None
     table, products = routing.orders.table, draft.orders
-    product = _product_column(table, routing)
-    order = table.take("job") or product
+    order, product = _keys(table, routing)
     names = _order_names(order)
     known = Names(routing.job_names)
     quantities = _quantities(table, routing.orders.is_per_piece)
@@ -97,15 +97,19 @@ def place_orders(draft: Draft, routing: Routing) -> None:
         routing.source.note("a step takes its set-up, and the quantity times its time per piece")
 
 
-def _product_column(table: Table, routing: Routing) -> Column:
-    """Of a number and a name, the one that the routings use. They may use the order itself."""
-    known = Names(routing.job_names)
-    found = [c for c in table.free if has_role(c.title, "product")] + table.claims("job")
-    best = max(found, key=lambda c: sum(known.find(cell) is not None for cell in c.values))
-    for column in (c for c in found if has_role(c.title, "product")):
-        column.state("product")
-    best.is_taken = best.title.role == "product"
-    return best
+def _keys(table: Table, routing: Routing) -> tuple[Column, Column]:
+    """The order, and what the routings go by: a product's number, its name, or the order itself."""
+    products = [column for column in table.free if has_role(column.title, "product")]
+    order = replace(table, columns=[c for c in table.free if c not in products]).take("job")
+    assert order is not None
+    known, found = (
+        Names(routing.job_names),
+        products if routing.orders and routing.orders.are_of_products else [],
+    )
+    best = max(found or [order], key=lambda c: sum(known.find(x) is not None for x in c.values))
+    best.state("product")
+    best.is_taken = True
+    return order, best
 
 
 def _order_names(column: Column) -> list[str]:
@@ -196,7 +200,7 @@ def _add_precedences(draft: Draft, table: Table) -> None:
         for column in table.take_feature(role):
             for own, cell in zip(draft.orders, column.cells, strict=True):
                 is_one = known.find(cell) is not None
-                parts = [cell] if is_one else re.split(r"\s*[,;+&\n]\s*|\s+and\s+", cell)
+                parts = [cell] if is_one else SEVERAL.split(cell)
                 for part in (part for part in parts if not is_blank(part)):
                     if (found := known.find(part)) is None:
                         cause = f"{column} has {quoted(part)}, which is no order. If that one is"

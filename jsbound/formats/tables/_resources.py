@@ -12,6 +12,8 @@ from jsbound.formats.tables._titled import refuse_twins
 from jsbound.formats.values import Listed, determines, is_blank, is_unknown
 
 YES, NO = {"yes", "y", "x", "true", "ja", "oui"}, {"no", "n", "false", "nein", "non"}
+SEVERAL = re.compile(r"\s*[,;+&\n]\s*|\s+and\s+")
+"""Between the names in one cell."""
 _Held: TypeAlias = dict[str, list[str]]
 
 
@@ -60,7 +62,7 @@ def _names_in(column: Column, cell: str) -> list[str]:
         raise column.error(cell, f"{cause}. {waiver(title)}")
     if column.name(cell) == "0" or (len(cell) > 1 and cell.lower() in YES | NO):
         column.doubt(cell, f"{column} has {cell}, which may be a name or a mark; empty is nobody")
-    names = [column.name(part) for part in re.split(r"\s*[,;+&\n]\s*|\s+and\s+", cell) if part]
+    names = [column.name(part) for part in SEVERAL.split(cell) if part]
     # Operator 1 is not machine 1.
     return [f"{title} {n}" if n.isdecimal() and title.has("^(?!with$).") else n for n in names]
 

@@ -25,9 +25,11 @@ Terms: TypeAlias = defaultdict[int, dict[str, Any]]
 
 
 class Orders(NamedTuple):
-    """They make the table's jobs products."""
+    """A sheet of orders. Beside one, the jobs of the canonical table are their routings."""
 
     table: Table
+    are_of_products: bool
+    """Or else each order has a routing under its own name."""
     is_per_piece: bool
     scale: Fraction
     """From the unit of the products' times to that of the instance."""
