@@ -31,6 +31,7 @@ _COMMANDS = {
     "cuts": "Compare cut pools: their checked bounds, and what they do for a solver.",
     "bench": "Time the solver against CP-SAT on a set, or compare heuristics or searches.",
     "instances": "List the classic instances, or those of a set.",
+    "template": "Write a planner's workbook, filled in with an example.",
     "convert": "Write an instance in another format.",
     "export": "Write the mixed-integer program as an LP or MPS file.",
     "plain-checker": "Write the stand-alone checker of plain proofs.",

@@ -117,17 +117,19 @@ def _say_text(problem: "Instance", verdict: "Verdict") -> None:
 
 def _proved(problem: "Instance", verdict: "Verdict") -> str:
     from jsbound.core import BELOW
-    from jsbound.formats import number_text
+    from jsbound.formats import value_text
 
     if verdict.infeasible:
         return no_schedule(problem)
     claims = []
     if verdict.lower_bound is not None:
-        claims.append(f"no schedule {BELOW[verdict.objective]} {number_text(verdict.lower_bound)}")
+        bound = value_text(problem, verdict.lower_bound)
+        claims.append(f"no schedule {BELOW[verdict.objective]} {bound}")
     if claims and verdict.lower_bound == verdict.value:
         claims.append(
             "here is one" if verdict.objective == "makespan" else "here is one that reaches it"
         )
     elif verdict.value is not None:
-        claims.append(f"here is a schedule of {verdict.objective} {number_text(verdict.value)}")
+        value = value_text(problem, verdict.value)
+        claims.append(f"here is a schedule of {verdict.objective} {value}")
     return ", and ".join(claims)

@@ -74,6 +74,6 @@ def _say_json(problem: "Instance", output: str, done: "Expansion") -> None:
 
 def _say_text(problem: "Instance", output: str, done: "Expansion") -> None:
     where = "standard output" if output == "-" else output
-    claim = bounds_text(done.lower_bound, done.value, problem.objective)
+    claim = bounds_text(done.lower_bound, done.value, problem.objective, problem)
     claim = no_schedule(problem) if done.infeasible else claim
     say(f"wrote {done.lines:,} lines to {where}: {claim}", error=output == "-")

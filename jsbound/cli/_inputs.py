@@ -136,8 +136,10 @@ def input_file(argument: str | Path | None) -> str | None:
 
 
 def how_read(instance: "Instance") -> dict[str, Any]:
-    reading = instance.reading
-    return {
+    from jsbound.formats import calendar_in
+
+    reading, calendar = instance.reading, calendar_in(instance)
+    facts = {
         "file": reading.file if reading else None,
         "format": reading.format if reading else "catalogue",
         "jobs": instance.num_jobs,
@@ -146,6 +148,10 @@ def how_read(instance: "Instance") -> dict[str, Any]:
         "features": instance.features,
         "notes": reading.notes if reading else (),
     }
+    if not calendar:
+        return facts
+    start, unit = calendar.start.isoformat(), calendar.unit
+    return facts | {"start": start, "unit": unit, "working_time": bool(calendar.shifts)}
 
 
 def unused_of(instance: "Instance") -> tuple[str, ...]:
@@ -162,10 +168,11 @@ def verdict_fields(instance: "Instance", verdict: "Verdict") -> dict[str, Any]:
 
 
 def proviso(instance: "Instance") -> str:
-    """For the end of a verdict's line: what of the file the verdict does not cover."""
-    from jsbound.formats import without_unused
+    """For the end of a verdict's line: how time counts, and what of the file was left out."""
+    from jsbound.formats import in_working_time, without_unused
 
-    return f", {without_unused(instance)}" if unused_of(instance) else ""
+    clock = ", counting working time" if in_working_time(instance) else ""
+    return clock + (f", {without_unused(instance)}" if unused_of(instance) else "")
 
 
 def no_schedule(instance: "Instance") -> str:
@@ -175,10 +182,8 @@ def no_schedule(instance: "Instance") -> str:
 
 
 def summary(instance: "Instance") -> str:
-    from jsbound.formats import counted
+    from jsbound.formats import size_of
 
-    facts = how_read(instance)
-    size = ", ".join(counted(facts[f"{kind}s"], kind) for kind in ("job", "machine", "operation"))
-    origin = f"read as {facts['format']}" if instance.reading else "from the catalogue"
+    origin = f"read as {instance.reading.format}" if instance.reading else "from the catalogue"
     features = f"; it has {', '.join(instance.features)}" if instance.features else ""
-    return f"{instance.name}: {size}, {origin}{features}"
+    return f"{instance.name}: {size_of(instance)}, {origin}{features}"

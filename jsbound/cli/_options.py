@@ -46,7 +46,9 @@ Cluster = Annotated[
 ]
 ScheduleFile = Annotated[
     Path | None,
-    typer.Option("--schedule", metavar="FILE", help="Write the schedule: .json, .csv or .tsv."),
+    typer.Option(
+        "--schedule", metavar="FILE", help="Write the schedule: .json, .csv, .tsv, .xlsx."
+    ),
 ]
 ReportFile = Annotated[
     Path | None,

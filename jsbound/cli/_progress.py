@@ -12,25 +12,31 @@ from typing import TYPE_CHECKING
 from jsbound.cli._terminal import printable, say
 
 if TYPE_CHECKING:
-    from jsbound.core import Progress, Time
+    from jsbound.core import Instance, Progress, Time
 
 _PLAIN_SECONDS = 1.0
 
 
 def bounds_text(
-    lower_bound: "Time | None", value: "Time | None", objective: str = "makespan"
+    lower_bound: "Time | None",
+    value: "Time | None",
+    objective: str = "makespan",
+    instance: "Instance | None" = None,
 ) -> str:
-    """The gap is relative, but for a lateness, which may be 0 or less."""
-    from jsbound.formats import number_text
+    """The gap is relative, but for a lateness, which may be 0 or less. An `instance` gives units."""
+    from jsbound.formats import number_text, value_text
+
+    def text(time: "Time") -> str:
+        return value_text(instance, time, objective) if instance else number_text(time)
 
     parts = [
-        f"{name} {number_text(time)}"
+        f"{name} {text(time)}"
         for name, time in [(objective, value), ("lower bound", lower_bound)]
         if time is not None
     ]
     if lower_bound is not None and value is not None:
         if objective == "lateness":
-            parts.append(f"gap {number_text(value - lower_bound)}")
+            parts.append(f"gap {text(value - lower_bound)}")
         elif value:
             gap = float((value - lower_bound) / value)
             parts.append("gap under 0.01%" if 0 < gap < 0.0001 else f"gap {gap:.2%}")

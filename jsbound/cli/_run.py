@@ -95,9 +95,9 @@ def _bounds(result: "Result") -> str:
     if result.infeasible:
         return no_schedule(result.instance)
     bound = None if result.status == "optimal" else result.lower_bound
-    text = bounds_text(bound, result.value, result.objective) or "nothing yet"
+    text = bounds_text(bound, result.value, result.objective, result.instance) or "nothing yet"
     if result.objective != "makespan" and result.schedule:
-        text += f" ({bounds_text(None, result.makespan)})"
+        text += f" ({bounds_text(None, result.makespan, instance=result.instance)})"
     return text
 
 

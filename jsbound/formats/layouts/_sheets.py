@@ -21,11 +21,18 @@ from jsbound.formats.values import is_time, name_in
 
 def read_orders(source: Source, sheets: dict[str, Sheet]) -> Routing | None:
     """None unless one sheet has routings, and another has orders for them."""
-    headers = {"routings": _routings_header(source), "orders": _orders_header(source)}
-    kept = [name for name in sheets if source.title(name).role != ""]
-    found = {kind: [x for x in kept if has_header(sheets[x], headers[kind])] for kind in headers}
-    found["orders"] = [name for name in found["orders"] if name not in found["routings"]]
-    if source.picks or not all(found.values()):
+    kept = [name for name in sheets if source.title(name).role != "" and not source.picks]
+
+    def having(header: Header) -> list[str]:
+        return [name for name in kept if has_header(sheets[name], header)]
+
+    headers = {"routings": _routings_header(source), "orders": _orders_header(source, True)}
+    if not having(headers["routings"]):
+        return None
+    if not having(headers["orders"]) and having(_header_for(source, "piece")):
+        headers["orders"] = _orders_header(source, False)
+    found = {kind: having(header) for kind, header in headers.items()}
+    if not found["orders"]:
         return None
     tables = {}
     for kind, names in found.items():
@@ -46,6 +53,10 @@ def read_orders(source: Source, sheets: dict[str, Sheet]) -> Routing | None:
     return read_routings(routings, orders, product)
 
 
+def _header_for(source: Source, role: str) -> Header:
+    return lambda cells: with_role(list(map(source.title, cells[:200])), role)
+
+
 def _routings_header(source: Source) -> Header:
     def needed(cells: Sequence[str]) -> list[int]:
         titles = list(map(source.title, cells[:200]))
@@ -59,16 +70,18 @@ def _routings_header(source: Source) -> Header:
     return needed
 
 
-def _orders_header(source: Source) -> Header:
+def _orders_header(source: Source, is_numbered: bool) -> Header:
+    """Unless they are numbered, the orders go by their products' names."""
+
     def needed(cells: Sequence[str]) -> list[int]:
         titles = list(map(source.title, cells[:200]))
         orders, products = with_role(titles, "job"), with_role(titles, "product")
-        is_list = orders and (products or with_role(titles, "quantity"))
+        keys = [each[0] for each in (orders, products, with_role(titles, "quantity")) if each]
         # Progress may repeat each order's product, and the orders may have their progress.
         is_of_orders = any(t.feature or has_role(t, "quantity") for t in titles)
         is_progress = with_role(titles, "remaining") and not is_of_orders
         is_other = is_progress or source.claims(titles, "machine")
-        return orders[:1] if is_list and not is_other else []
+        return keys[:2] if keys[1:] and (orders or not is_numbered) and not is_other else []
 
     return needed
 
@@ -76,10 +89,7 @@ def _orders_header(source: Source) -> Header:
 def _only_adds_dates(routings: Table, orders: Table, rest: list[Sheet]) -> bool:
     """Whether each routing is a job as it stands, about which the orders' sheet only says more."""
     source, titles = routings.source, [c.title for c in (*routings.columns, *orders.columns)]
-
-    def progress(cells: Sequence[str]) -> list[int]:
-        return with_role(list(map(source.title, cells[:200])), "remaining")
-
+    progress = _header_for(source, "remaining")
     if any(with_role(titles, role) for role in ("piece", "setup", "quantity", "remaining")):
         return False
     if any(t.feature == "after" for t in titles) or any(has_header(x, progress) for x in rest):

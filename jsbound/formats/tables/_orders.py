@@ -79,6 +79,8 @@ def place_orders(draft: Draft, routing: Routing) -> None:
     for row, (name, cell) in enumerate(zip(names, product.cells, strict=True)):
         if (found := known.find(cell)) is None:
             cause = f"the product {quoted(cell)} has no routing"
+            if product is order and routing.orders.are_of_products:
+                cause += "; if another column gives the product, pass --column product=TITLE"
             raise product.error(cell, "the product is missing" if is_blank(cell) else cause)
         factor = Fraction(quantities[row]) * routing.orders.scale
         draft.orders.append(_order(routing, products[found], name, factor, row))
@@ -101,15 +103,16 @@ def _keys(table: Table, routing: Routing) -> tuple[Column, Column]:
     """The order, and what the routings go by: a product's number, its name, or the order itself."""
     products = [column for column in table.free if has_role(column.title, "product")]
     order = replace(table, columns=[c for c in table.free if c not in products]).take("job")
-    assert order is not None
     known, found = (
         Names(routing.job_names),
         products if routing.orders and routing.orders.are_of_products else [],
     )
-    best = max(found or [order], key=lambda c: sum(known.find(x) is not None for x in c.values))
+    if not (found := found or ([order] if order else [])):
+        raise table.error("no column gives the order; say which does, as in --column job=TITLE")
+    best = max(found, key=lambda c: sum(known.find(x) is not None for x in c.values))
     best.state("product")
     best.is_taken = True
-    return order, best
+    return order or best, best
 
 
 def _order_names(column: Column) -> list[str]:
