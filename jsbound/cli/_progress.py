@@ -23,7 +23,7 @@ def bounds_text(
     objective: str = "makespan",
     instance: "Instance | None" = None,
 ) -> str:
-    """The gap is relative, but for a lateness, which may be 0 or less. An `instance` gives units."""
+    """The gap is relative, but for a lateness, which may be 0 or less. `instance` gives units."""
     from jsbound.formats import number_text, value_text
 
     def text(time: "Time") -> str:

@@ -120,6 +120,7 @@ def _table(
     columns = {name: cells for name, cells in columns.items() if name == first or any(cells)}
     if total > len(attributes):
         notes = [*notes, f"{len(attributes):,} of {total:,} are listed"]
+    header = _cells("th", columns, columns)
     rows = [
         f"<tr {own}>{_cells('td', columns, cells)}"
         for own, cells in zip(attributes, zip(*columns.values(), strict=True), strict=True)
@@ -127,7 +128,7 @@ def _table(
     return (
         f'<section id="{title.lower()}-table"><h2>{title} '
         f'<span class="quiet">{"; ".join(filter(None, notes))}</span></h2>'
-        f'<div class="scroll"><table><thead><tr>{_cells("th", columns, columns)}<tbody>{"".join(rows)}'
+        f'<div class="scroll"><table><thead><tr>{header}<tbody>{"".join(rows)}'
         "</table></div></section>"
     )
 

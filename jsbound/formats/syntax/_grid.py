@@ -40,9 +40,10 @@ def side_header(cells: Sequence[str]) -> list[int]:
             return [at]
     if (days := with_role(titles, "day")) and not keys and best_claims(titles, "start"):
         return days[:1]
+    if keys and with_role(titles, "remaining") and not any(map(NUMBER.fullmatch, filled)):
+        return [keys[0], *best_claims(titles, "step")[-1:]]
     others = [title for at, title in enumerate(titles) if at not in keys]
     says_more = any(t.hint or t.feature or t.may_be("start") for t in others)
-    says_more |= bool(with_role(titles, "remaining"))
     says_more |= keys == machines and any(title.is_one_of(COUNT) for title in others)
     return keys[:1] if says_more and not any(map(NUMBER.fullmatch, filled)) else []
 

@@ -6,24 +6,38 @@ that steps hold beside their machine becomes a capacity, and its people are the 
 
 from collections import defaultdict
 
-from jsbound.formats.source import COUNT, has_role, quoted
+from jsbound.formats.source import COUNT, Title, has_role, quoted
 from jsbound.formats.syntax import Table
 from jsbound.formats.tables._draft import Draft, Names
-from jsbound.formats.tables._leftovers import account_for_columns
+from jsbound.formats.tables._leftovers import account_for_columns, waiver
 from jsbound.formats.tables._resources import SEVERAL
 from jsbound.formats.tables._routing import Routing
 from jsbound.formats.values import is_blank, is_unknown, whole
+
+_PERSON = "name|person|employee"
+_OF_MACHINES = r"^(resources?|machines?|work cent(er|re)s?|equipment)$"
 
 
 def take_centres(routing: Routing, table: Table) -> bool:
     """From a row per machine, with its work centre. False if the table is something else."""
     centres = [column for column in table.free if has_role(column.title, "centre")]
     others = [column for column in table.free if column not in centres]
-    members = [c for c in others if c.title.may_be("machine") or c.title.feature == "with"]
-    members = members or [c for c in others if c.title.is_one_of("name|person|employee")]
-    if not (centres and members) or table.claims("job") or table.claims("start"):
+    if not centres or table.claims("job") or table.claims("start"):
         return False
-    centre, member = centres[0], members[0]
+    centre = centres[0]
+    has_repeats = len(centre.values) < len(list(filter(None, centre.cells)))
+    members = [c for c in others if c.title.may_be("machine") and (has_repeats or routing.orders)]
+    members += [c for c in others if c.title.is_one_of("name") and has_repeats]
+    if centre.title.is_one_of("pool"):  # beside a work centre, people are not its machines
+        members += [c for c in others if c.title.feature == "with" or c.title.is_one_of(_PERSON)]
+    if not members and has_repeats and routing.orders and Title(table.name).has(_OF_MACHINES):
+        cause = (
+            f"{centre} repeats, as if each row were one of its machines. If so, title the column"
+        )
+        raise table.error(f"{cause} of their names Machine. {waiver(table.name)}")
+    if not members:
+        return False
+    member = members[0]
     cells = (cell for c in routing.table.free if c.title.feature == "with" for cell in c.values)
     held = {member.name(name) for cell in cells for name in SEVERAL.split(cell)}
     names = Names(sorted({*routing.machine_names, *held}))

@@ -68,6 +68,12 @@ def apply_progress(draft: Draft, routing: Routing) -> None:
         elif time:
             cause = f"order {order.name} is at two steps; all but its last need 0 remaining"
             raise progress.error(row, cause)
+    for order in (order for order in draft.orders if order in reached and order.steps):
+        if order.terms.pop("release", 0) or any(other.steps for other in order.after):
+            routing.source.note(
+                f"order {order.name} has begun, so it waits for no release and no other order"
+            )
+        order.after = []
     if done := [order.name for order in draft.orders if not order.steps]:
         routing.source.note(f"orders that are complete: {', '.join(done)}")
     draft.orders = [order for order in draft.orders if order.steps]
@@ -91,12 +97,9 @@ def _position(routing: Routing, progress: Progress, row: int, order: Order) -> i
 
 
 def _cut(routing: Routing, order: Order, at: int, remaining: Time) -> None:
-    """What has begun no longer waits for its release, nor for other work."""
+    """A running step no longer waits for its release, nor for other work."""
     step, note = order.steps[at], routing.source.note
     order.steps = order.steps[at if remaining else at + 1 :]
-    if order.steps and (order.terms.pop("release", 0) or any(x.steps for x in order.after)):
-        note(f"order {order.name} has begun, so it waits for no release and no other order")
-    order.after = []
     if remaining:
         step.options = [(machine, remaining) for machine, _ in step.options]
         step.after, step.terms = [], {k: v for k, v in step.terms.items() if k != "release"}

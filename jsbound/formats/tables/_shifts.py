@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from itertools import product
 from typing import TypeAlias
 
 from jsbound.formats.source import (
@@ -21,7 +22,7 @@ from jsbound.formats.syntax import Column, Table
 from jsbound.formats.tables._leftovers import account_for_columns, waiver
 from jsbound.formats.tables._routing import Routing
 from jsbound.formats.tables._times import calendar_for, days_in
-from jsbound.formats.values import clock_in, is_blank
+from jsbound.formats.values import clock_in, is_blank, name_in
 
 _DAY = SECONDS["days"]
 _NAMES = ["monday|montag", "tuesday|dienstag", "wednesday|mittwoch", "thursday|donnerstag"]
@@ -29,6 +30,7 @@ _NAMES += ["friday|freitag", "saturday|samstag", "sunday|sonntag"]
 _OF_SHIFTS = (
     r"shift|schicht|calendar|kalender|(work|open)\w* (hours|times?)|^((sheet|tabelle)\d*)?$"
 )
+_HOLIDAY = r"(holiday|feiertag)( name| date)?"
 _CLOSED = r"closed|off|holiday|frei|feiertag|geschlossen"
 _Spans: TypeAlias = list[tuple[int, int]]
 """Seconds from the midnight before they begin. One may end on the next day."""
@@ -36,13 +38,19 @@ _Spans: TypeAlias = list[tuple[int, int]]
 
 def _shifts_header(cells: Sequence[str]) -> list[int]:
     titles = list(map(Title, cells[:200]))
-    has_times = all(best_claims(titles, role) for role in ("start", "end"))
+    has_times = all(best_claims(list(map(_bare, titles)), role) for role in ("start", "end"))
     return with_role(titles, "day")[:1] if has_times else []
 
 
 def holidays_header(cells: Sequence[str]) -> list[int]:
     titles = list(map(Title, cells[:200]))
-    return (with_role(titles, "day") or best_claims(titles, "start"))[:1]
+    named = [at for at, title in enumerate(titles) if title.is_one_of(_HOLIDAY)]
+    return (with_role(titles, "day") or best_claims(titles, "start") or named)[:1]
+
+
+def _bare(title: str) -> Title:
+    """`Start` for `Shift start`."""
+    return Title(re.sub(r"^(shift|schicht) ?| of shift$", "", plain(title)))
 
 
 def is_of_holidays(name: str) -> bool:
@@ -107,6 +115,8 @@ def _refuse_own_shifts(table: Table) -> None:
 def _holidays(table: Table) -> Iterator[int]:
     first = table.columns[holidays_header([column.title for column in table.columns])[0]]
     last, first.is_taken = table.take("end") or first, True
+    for column in (column for column in table.free if column.title.is_one_of(_HOLIDAY)):
+        column.title = Title(column.title, "")  # it has their names
     firsts, lasts = days_in(first, first.cells), days_in(last, last.values)
     for row, (one, two) in enumerate(zip(first.cells, last.cells, strict=True)):
         since, until = firsts[one], lasts.get(two, firsts[one])
@@ -118,6 +128,9 @@ def _holidays(table: Table) -> Iterator[int]:
 def _read_shifts(
     table: Table, week: list[_Spans], dated: dict[int, _Spans], holidays: set[int]
 ) -> None:
+    for column, role in product(table.free, ("start", "end")):
+        if _bare(column.title).may_be(role):
+            column.state(role)
     since, until = table.take("start"), table.take("end")
     assert since and until
     columns = [column for column in table.free if has_role(column.title, "day")]
@@ -159,7 +172,7 @@ def _span(since: Column, until: Column, row: int) -> _Spans:
 def _weekdays(cell: str) -> list[int]:
     """Of `Monday`, `Mon-Fri` or `Sat, Sun`. Empty for anything else."""
     found = []
-    for part in re.split(r"[,;+&]| and ", cell.lower()):
+    for part in re.split(r"[,;+&]| and ", name_in(cell).lower()):
         ends = [_weekday(end) for end in re.split(r"[-\u2013]| to | bis ", part)]
         if len(ends) > 2 or min(ends) < 0:
             return []

@@ -30,11 +30,15 @@ def join_side_tables(routing: Routing) -> None:
         with source.gathering():
             _add_value(routing, source.title(key), value, place)
     routing.setup_tables = [each for each in routing.table.others if is_of_setups(routing, each)]
+    rest = []
     for other in (each for each in routing.table.others if each not in routing.setup_tables):
         with source.gathering():
+            if source.title(other.name).role == "" or not take_centres(routing, other):
+                rest.append(other)
+    for other in rest:
+        with source.gathering():
             name = source.title(other.name or f"at {source.where(other.header_place)}")
-            readers = () if name.role == "" else (take_centres, _of_jobs, _of_machines)
-            if not any(read(routing, other) for read in readers):
+            if name.role == "" or not (_of_jobs(routing, other) or _of_machines(routing, other)):
                 leave_out_sheet(source, name, chain(*(column.values for column in other.columns)))
 
 
@@ -98,7 +102,8 @@ def _of_jobs(routing: Routing, other: Table) -> bool:
 
 def _of_machines(routing: Routing, other: Table) -> bool:
     """Add downtime and capacities. False if the table says nothing that matters."""
-    keys = _naming(other, routing.machine_names, "machine") or other.claims("machine")
+    keys = _naming(other, [*chain(*routing.centres.values())], "machine")  # before their centres
+    keys = keys or _naming(other, routing.machine_names, "machine") or other.claims("machine")
     counts = counts_in(other)
     keys = keys or [column for column in other.free if counts and column.title.feature == "with"]
     if not keys or other.claims("job"):

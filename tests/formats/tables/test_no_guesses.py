@@ -98,7 +98,6 @@ def test_a_column_of_routes_can_have_any_title(read):
         ([["Sales no", "Item"], [71, "A"], [72, "A"], [73, "B"]], "orders for the products"),
         ([["Work centre", "How many"], ["Saw", 2], ["Mill", 1]], "identical machines"),
         ([["Name", "Count"], ["Saw", 2], ["Mill", 3]], "identical machines"),
-        ([["Work centre", "Asset"], ["Saw", "S1"], ["Saw", "S2"]], "identical machines"),
         ([["Whole", "Piece"], ["A", "B"]], "precedences of an assembly"),
     ],
 )

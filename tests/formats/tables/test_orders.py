@@ -204,3 +204,58 @@ def test_beside_two_units_a_time_needs_its_own(read):
     routings = [[*ROUTINGS[0][:3], "Set-up (h)", *ROUTINGS[0][4:]], *ROUTINGS[1:]]
     with pytest.raises(InputError, match="'Remaining' needs its own"):
         read(book(Routings=routings, Progress=[PROGRESS, ["A", 10, 1]]))
+
+
+def test_a_workbook_as_it_is_kept(read):
+    orders = [
+        ["Open orders, week 19"],
+        [],
+        ["Work order no.", "Customer", "Item", "Item name", "Qty", "Depends on", "Status"],
+        ["A", "North", "gate", "Garden gate", "2", None, "released"],
+        [],
+        ["B", "South", "Rack", "Wine rack", 10.0, "a", "planned"],
+        ["Total", None, None, None, 12],
+    ]
+    routings = [
+        ["Item", "Op no", "Description", "WC", "Setup", "Min per piece", "Operator"],
+        ["Gate", 10, "cut", "Saw", 5, 3, "Setters"],
+        [None, 20, "paint", "Booth", "-", 4],
+        ["Rack", 10, "cut", "Saw", None, "1,5"],
+        [None, 20, "paint", "Booth", 7],
+    ]
+    shifts = [["Weekday", "Shift", "Shift start", "Shift end"], ["Mon-Fri", "early", 6, 14]]
+    holidays = [["Holiday", "Date"], ["Whit Monday", datetime(2031, 6, 2)]]
+    progress = [["Order", "Item", "Op", "Time left"], ["B"], ["Total", None, None, 0]]
+    sheets = {"Plan": routings, "Week": orders, "Calendar": shifts, "Holidays": holidays}
+    shop = read(workbook(**sheets, WIP=progress), start="2031-05-05")
+    assert shop.details == read(book()).details
+    assert {"Customer", "Description"} <= set(shop.reading.unused)
+
+
+def test_orders_without_numbers_go_by_their_products(read):
+    shop = read(book(Orders=[["Product", "Quantity"], ["Rack", 10]]))
+    assert (shop.job_names, durations(shop)) == (("Rack",), [[15, 7]])
+
+
+def test_downtime_beside_a_centre_is_its_machines(read):
+    downtime = [["Work centre", "Machine", "From", "To"], ["Saw", "Saw 2", 5, 6]]
+    assert read(book(Downtime=downtime, Resources=SAWS)).downtime == {"Saw 2": [(5, 6)]}
+
+
+def test_descriptions_and_operators_are_not_a_centres_machines(read):
+    named = [["Work centre", "Name", "Count"], ["Saw", "cell", 2], ["Booth", "cell", 1]]
+    assert read(book(Resources=named)).capacity == {"Saw": 2}
+    with pytest.raises(InputError, match="'Work centre' repeats"):
+        read(book(Resources=[["Work centre", "Operator"], ["Saw", "Ann"], ["Saw", "Bob"]]))
+
+
+def test_changeovers_may_be_a_matrix_of_products(read):
+    matrix = [["Machine", "From", "Gate", "Rack", "Stool"]]
+    matrix += [["Saw", "Gate", 0, 1, 2], ["Saw", "Rack", 3, 0, 4], ["Saw", "Stool", 5, 6, 0]]
+    shop = read(book(Routings=[row[:5] for row in ROUTINGS], Changeovers=matrix))
+    assert shop.setups == {"Saw": {"Gate": {"Rack": 1}, "Rack": {"Gate": 3}}}
+
+
+def test_the_orders_may_have_their_progress(read):
+    orders = [[*ORDERS[0][:3], "Current step", "Remaining"], ["A", "Gate", 2, 20, 3], ORDERS[2][:3]]
+    assert durations(read(book(Orders=orders))) == [[3], [15, 7]]
