@@ -291,9 +291,12 @@ def _test_dates(instance: Instance, times: _Times, dates: _Dates) -> None:
     said = [(column, row, at) for column in dates for row, at in enumerate(dates[column]) if at]
     if calendar := calendar_in(instance):
         for column, row, at in said:
+            time = Fraction(times[column.title.role or ""][row])
+            if time == calendar.time_of(at):
+                continue
             bounds = (-_BLUR, _SHOWN[marks[column]] - 2 * _BLUR)
             first, last = (calendar.time_of(at + timedelta(seconds=each)) for each in bounds)
-            if not first <= Fraction(times[column.title.role or ""][row]) <= last:
+            if not first <= time <= last:
                 raise _against(column, row)
         return
     origin, first_wrong = said[0][2], 0

@@ -13,6 +13,7 @@ from typing import TypeAlias
 from jsbound.core import InputError, Instance, Reading, Time
 from jsbound.formats.source._names import SECONDS
 
+_MICRO = 10**6
 Hours: TypeAlias = tuple[tuple[int, int], ...]
 """The spans of one day in which work goes on, in seconds from midnight, rising and apart."""
 
@@ -31,17 +32,16 @@ class Shifts:
         is_special = self.special_days[at : at + 1] == (day,)
         return self.special_hours[at] if is_special else self.week[(day - 1) % 7]
 
-    def worked_by(self, at: datetime) -> Fraction:
-        """The seconds of work from day 1 on."""
-        day = at.toordinal()
-        clock = seconds_between(datetime.fromordinal(day), at.replace(tzinfo=None))
-        today = (
-            min(clock, Fraction(end)) - start for start, end in self.hours_of(day) if start < clock
-        )
-        return sum(today, Fraction(self._before(day)))
+    def worked_by(self, at: datetime) -> int:
+        """The microseconds of work from day 1 on."""
+        day, clock = at.toordinal(), 3600 * at.hour + 60 * at.minute + at.second
+        hours = self.hours_of(day)
+        seconds = self._before(day) + sum(max(min(clock, end) - start, 0) for start, end in hours)
+        is_in_shift = any(start <= clock < end for start, end in hours)
+        return seconds * _MICRO + (at.microsecond if is_in_shift else 0)
 
     def moment(self, worked: Fraction, is_end: bool) -> datetime:
-        """The inverse. A pause has two moments: work ends at the first, and starts at the last."""
+        """After these seconds of work. A pause has two: an end is the first, a start the last."""
         days = range(1, date.max.toordinal())
         if is_end:
             day = bisect_left(days, math.ceil(worked), key=self._before)
@@ -86,7 +86,8 @@ class Calendar:
     def time_of(self, at: datetime) -> Fraction:
         seconds = seconds_between(self.start, at)
         if self.shifts:
-            seconds = self.shifts.worked_by(self.start + (at - self.start)) - self._worked_before
+            local = self.start + (at - self.start)
+            seconds = Fraction(self.shifts.worked_by(local) - self._worked_before, _MICRO)
         return seconds / SECONDS[self.unit]
 
     def moment(self, time: Time | Fraction, is_end: bool = False) -> datetime | None:
@@ -95,7 +96,7 @@ class Calendar:
         try:
             if not self.shifts:
                 return self.start + timedelta(seconds=float(seconds))
-            at = self.shifts.moment(self._worked_before + seconds, is_end)
+            at = self.shifts.moment(Fraction(self._worked_before, _MICRO) + seconds, is_end)
         except OverflowError:
             return None
         return at.replace(tzinfo=self.start.tzinfo)
@@ -105,8 +106,9 @@ class Calendar:
 
     def is_working(self, at: datetime) -> bool:
         """Both ends of a shift count."""
-        instant = timedelta(microseconds=1)
-        return self.time_of(at - instant) < self.time_of(at + instant)
+        local, instant = self.start + (at - self.start), timedelta(microseconds=1)
+        shifts = self.shifts
+        return not shifts or shifts.worked_by(local - instant) < shifts.worked_by(local + instant)
 
     def stretches(self, until: Time) -> Iterator[tuple[Fraction, datetime]]:
         """The time and the date at which work begins, and resumes after each pause."""
@@ -120,8 +122,8 @@ class Calendar:
                 yield from ((self.time_of(at), at) for at in starts if first < at < last)
 
     @cached_property
-    def _worked_before(self) -> Fraction:
-        return self.shifts.worked_by(self.start) if self.shifts else Fraction(0)
+    def _worked_before(self) -> int:
+        return self.shifts.worked_by(self.start) if self.shifts else 0
 
 
 def date_text(at: datetime) -> str:
@@ -131,7 +133,7 @@ def date_text(at: datetime) -> str:
 def seconds_between(first: datetime, second: datetime) -> Fraction:
     if (first.tzinfo is None) != (second.tzinfo is None):
         raise InputError("some dates have a time zone and some have none; give it for all or none")
-    return Fraction((second - first) // timedelta(microseconds=1), 10**6)
+    return Fraction((second - first) // timedelta(microseconds=1), _MICRO)
 
 
 @dataclass(frozen=True, kw_only=True)

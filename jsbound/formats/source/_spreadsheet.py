@@ -48,7 +48,9 @@ def write_sheets(
                     cell.comment = Comment(text, "jsbound", height=120, width=320)
             sheet.append(header)
             for row in rows:
-                sheet.append([_fill(WriteOnlyCell(sheet), value) for value in row])
+                sheet.append(
+                    [None if x in (None, "") else _fill(WriteOnlyCell(sheet), x) for x in row]
+                )
         book.save(stream)
 
 
@@ -59,9 +61,8 @@ def _fill(cell: Any, value: Cell) -> Any:
     elif isinstance(value, date | time):
         cell.value, cell.number_format = value, "hh:mm" if isinstance(value, time) else "yyyy-mm-dd"
     elif isinstance(value, str):
-        if value:
-            cell.value = _ESCAPED.sub(lambda found: f"_x{ord(found[0]):04X}_", valid_text(value))
-            cell.data_type = "s"  # and not a formula, or an error such as #N/A
+        cell.value = _ESCAPED.sub(lambda found: f"_x{ord(found[0]):04X}_", valid_text(value))
+        cell.data_type = "s"  # and not a formula, or an error such as #N/A
         if FORMULA.match(value):
             cell.quotePrefix = True  # so that it stays text when it is edited
     elif value is not None:

@@ -24,6 +24,8 @@ def add_capacities(routing: Routing, resource: Column, count: Column) -> None:
         if is_blank(cell):
             continue
         name, units, place = resource.name(name), whole(cell), count.places(row)
+        if not name:
+            raise routing.source.error(place, f"{count} is {quoted(cell)}, but names no resource")
         if not units:
             cause = f"the capacity of {name} is {quoted(cell)}, not a whole number from 1"
             idle = "; for a machine that stands idle, give downtime" if units == 0 else ""
