@@ -31,10 +31,8 @@ def take_centres(routing: Routing, table: Table) -> bool:
     if centre.title.is_one_of("pool"):  # beside a work centre, people are not its machines
         members += [c for c in others if c.title.feature == "with" or c.title.is_one_of(_PERSON)]
     if not members and has_repeats and routing.orders and Title(table.name).has(_OF_MACHINES):
-        cause = (
-            f"{centre} repeats, as if each row were one of its machines. If so, title the column"
-        )
-        raise table.error(f"{cause} of their names Machine. {waiver(table.name)}")
+        cause = f"{centre} repeats, as if each row were one of its machines. If so, title the"
+        raise table.error(f"{cause} column of their names Machine. {waiver(table.name)}")
     if not members:
         return False
     member = members[0]
@@ -77,7 +75,8 @@ def open_centres(draft: Draft, routing: Routing) -> None:
     """Put their machines in place of the work centres."""
     held = {name for step in draft.steps() for name in step.terms.get("with_", ())}
     used, centres, steps = draft.resources(), routing.centres, len([*draft.steps()])
-    for name in {machine for machine, _, _ in routing.setups} - held if routing.orders else ():
+    changing = sorted({machine for machine, _, _ in routing.setups} - held)
+    for name in changing if routing.orders else ():
         if (count := routing.capacity.get(name, 1)) > 1 and name not in centres:
             # Each of its machines has its own last family, which a capacity cannot hold.
             centres[name] = [f"{name} #{unit + 1}" for unit in range(min(count, steps))]

@@ -87,9 +87,9 @@ def _reworked(routing: Routing) -> Draft:
 def _remarks(routing: Routing, draft: Draft | None) -> tuple[tuple[str, Sequence[str]], ...]:
     """Each of the user's further columns, with a cell for each operation."""
     found: list[tuple[str, Sequence[str]]] = []
-    for title in draft.orders[0].remarks if draft else ():
-        assert draft is not None
-        found.append((title, [order.remarks[title] for order in draft.orders for _ in order.steps]))
+    orders = draft.orders if draft else []
+    for title in orders[0].remarks if orders else ():
+        found.append((title, [order.remarks[title] for order in orders for _ in order.steps]))
     if columns := [*_labels(routing)[1:], *remarks_in(routing.table)]:
         rows = routing.first_rows
         rows = rows[[step.number for step in draft.steps()]] if draft else rows

@@ -84,7 +84,7 @@ def place_orders(draft: Draft, routing: Routing) -> None:
             raise product.error(cell, "the product is missing" if is_blank(cell) else cause)
         factor = Fraction(quantities[row]) * routing.orders.scale
         draft.orders.append(_order(routing, products[found], name, factor, row))
-    for column, key, values in _terms(table):
+    for column, key, values in _terms(table, routing):
         for each, cell in zip(draft.orders, column.cells, strict=True):
             if cell in values and each.terms.setdefault(key, values[cell]) != values[cell]:
                 raise column.error(cell, f"order {each.name} is given its {key} twice")
@@ -103,10 +103,8 @@ def _keys(table: Table, routing: Routing) -> tuple[Column, Column]:
     """The order, and what the routings go by: a product's number, its name, or the order itself."""
     products = [column for column in table.free if has_role(column.title, "product")]
     order = replace(table, columns=[c for c in table.free if c not in products]).take("job")
-    known, found = (
-        Names(routing.job_names),
-        products if routing.orders and routing.orders.are_of_products else [],
-    )
+    known = Names(routing.job_names)
+    found = products if routing.orders and routing.orders.are_of_products else []
     if not (found := found or ([order] if order else [])):
         raise table.error("no column gives the order; say which does, as in --column job=TITLE")
     best = max(found, key=lambda c: sum(known.find(x) is not None for x in c.values))
@@ -179,7 +177,7 @@ def _order(routing: Routing, product: Order, name: str, factor: Fraction, row: i
     return Order(name, list(copies.values()), dict(product.terms))
 
 
-def _terms(table: Table) -> Iterator[tuple[Column, str, dict[str, Any]]]:
+def _terms(table: Table, routing: Routing) -> Iterator[tuple[Column, str, dict[str, Any]]]:
     """Each column that gives a keyword of `Job`, that keyword, and the value of each cell."""
     source = table.source
     for role in DATES:
@@ -191,7 +189,7 @@ def _terms(table: Table) -> Iterator[tuple[Column, str, dict[str, Any]]]:
         source.note(f"{column} gives how much each order counts in a sum")
         values = _numbers(column, column.values, "weight")
         yield column, "weight", {cell: as_time(value) for cell, value in values.items()}
-    for column in table.take_feature("family"):
+    for column in table.take_feature("family") if routing.setups else ():
         for cell in filter(is_unknown, column.values):
             raise column.error(cell, "the family is unknown")
         yield column, "family", {cell: column.name(cell) for cell in column.values}

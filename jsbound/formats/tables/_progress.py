@@ -38,6 +38,10 @@ def progress_in(table: Table, order: Column) -> Progress | None:
     steps = steps or table.claims("step")
     if not (steps and (remaining := column_for(table, "remaining"))):
         return None
+    has_quantities = any(has_role(column.title, "quantity") for column in table.columns)
+    if has_quantities and not (remaining.title.unit or remaining.title.role):
+        cause = f"beside quantities, {remaining} may count pieces. If it is a time, give its unit"
+        raise table.error(f"{cause}, as in Remaining (min)")
     steps[0].is_taken = True
     return Progress(order, steps[0], remaining, table.take("machine"))
 
@@ -56,9 +60,8 @@ def apply_progress(draft: Draft, routing: Routing) -> None:
             if cell not in times:
                 raise progress.error(row, "the remaining time is missing; 0 means done")
             order = draft.orders[found]
-            rows.append(
-                (_position(routing, progress, row, order), times[cell], order, progress, row)
-            )
+            at = _position(routing, progress, row, order)
+            rows.append((at, times[cell], order, progress, row))
     for at, time, order, progress, row in sorted(rows, key=lambda each: each[:2], reverse=True):
         if order not in reached:
             reached.add(order)
@@ -70,9 +73,8 @@ def apply_progress(draft: Draft, routing: Routing) -> None:
             raise progress.error(row, cause)
     for order in (order for order in draft.orders if order in reached and order.steps):
         if order.terms.pop("release", 0) or any(other.steps for other in order.after):
-            routing.source.note(
-                f"order {order.name} has begun, so it waits for no release and no other order"
-            )
+            freed = "waits for no release and no other order"
+            routing.source.note(f"order {order.name} has begun, so it {freed}")
         order.after = []
     if done := [order.name for order in draft.orders if not order.steps]:
         routing.source.note(f"orders that are complete: {', '.join(done)}")
@@ -104,8 +106,8 @@ def _cut(routing: Routing, order: Order, at: int, remaining: Time) -> None:
         step.options = [(machine, remaining) for machine, _ in step.options]
         step.after, step.terms = [], {k: v for k, v in step.terms.items() if k != "release"}
         step.terms["start"] = 0
-    elif order.steps and step.terms.get("wait"):
-        note(f"the wait after the last step that order {order.name} has done counts as over")
+    elif order.steps and step.terms.keys() & {"wait", "max_wait", "blocking"}:
+        note(f"any wait or stay after the last step that order {order.name} has done is over")
 
 
 def _choose_machine(routing: Routing, step: Step, progress: Progress, row: int) -> None:

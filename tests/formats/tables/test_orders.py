@@ -258,4 +258,7 @@ def test_changeovers_may_be_a_matrix_of_products(read):
 
 def test_the_orders_may_have_their_progress(read):
     orders = [[*ORDERS[0][:3], "Current step", "Remaining"], ["A", "Gate", 2, 20, 3], ORDERS[2][:3]]
+    with pytest.raises(InputError, match="may count pieces"):
+        read(book(Orders=orders))
+    orders[0][-1] = "Remaining (min)"
     assert durations(read(book(Orders=orders))) == [[3], [15, 7]]
