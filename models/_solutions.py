@@ -1,5 +1,7 @@
 """From a solved Pyomo model back to a schedule."""
 
+from __future__ import annotations
+
 from itertools import pairwise
 from typing import Any
 

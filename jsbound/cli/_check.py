@@ -15,7 +15,6 @@ from jsbound.cli._ending import finish
 from jsbound.cli._inputs import (
     how_read,
     is_batch,
-    no_schedule,
     proviso,
     resolve_instance,
     summary,
@@ -117,7 +116,7 @@ def _say_text(problem: "Instance", verdict: "Verdict") -> None:
 
 def _proved(problem: "Instance", verdict: "Verdict") -> str:
     from jsbound.core import BELOW
-    from jsbound.formats import value_text
+    from jsbound.formats import no_schedule, value_text
 
     if verdict.infeasible:
         return no_schedule(problem)

@@ -9,7 +9,7 @@ import typer
 
 from jsbound.cli import _options as shared
 from jsbound.cli._ending import finish
-from jsbound.cli._inputs import how_read, input_file, no_schedule, resolve_instance, summary
+from jsbound.cli._inputs import how_read, input_file, resolve_instance, summary
 from jsbound.cli._progress import bounds_text, showing_progress
 from jsbound.cli._terminal import say, say_json
 from jsbound.core import InputError
@@ -73,6 +73,8 @@ def _say_json(problem: "Instance", output: str, done: "Expansion") -> None:
 
 
 def _say_text(problem: "Instance", output: str, done: "Expansion") -> None:
+    from jsbound.formats import no_schedule
+
     where = "standard output" if output == "-" else output
     claim = bounds_text(done.lower_bound, done.value, problem.objective, problem)
     claim = no_schedule(problem) if done.infeasible else claim

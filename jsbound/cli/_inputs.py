@@ -175,12 +175,6 @@ def proviso(instance: "Instance") -> str:
     return clock + (f", {without_unused(instance)}" if unused_of(instance) else "")
 
 
-def no_schedule(instance: "Instance") -> str:
-    """What it means that the shop is infeasible."""
-    limits = [x for x in ("deadlines", "fixed starts", "maximal waits") if x in instance.features]
-    return f"no schedule meets the {' and the '.join(limits)}" if limits else "there is no schedule"
-
-
 def summary(instance: "Instance") -> str:
     from jsbound.formats import size_of
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from jsbound.cli._ending import finish
-from jsbound.cli._inputs import how_read, input_file, no_schedule, proviso, summary, unused_of
+from jsbound.cli._inputs import how_read, input_file, proviso, summary, unused_of
 from jsbound.cli._progress import bounds_text, showing_progress
 from jsbound.cli._signals import signals
 from jsbound.cli._terminal import say, say_json
@@ -92,6 +92,8 @@ def _print(result: "Result", outputs: Outputs, remark: Callable[["Result"], str]
 
 
 def _bounds(result: "Result") -> str:
+    from jsbound.formats import no_schedule
+
     if result.infeasible:
         return no_schedule(result.instance)
     bound = None if result.status == "optimal" else result.lower_bound

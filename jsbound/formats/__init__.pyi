@@ -2,6 +2,7 @@ from ._describe import (
     first_job as first_job,
     further_resources as further_resources,
     in_working_time as in_working_time,
+    no_schedule as no_schedule,
     size_of as size_of,
     value_text as value_text,
     without_unused as without_unused,

@@ -72,3 +72,9 @@ def without_unused(instance: Instance) -> str:
 def _machine(instance: Instance, machine: int) -> str:
     name = instance.machine_names[machine]
     return f"M{name}" if name.isdecimal() else name
+
+
+def no_schedule(instance: Instance) -> str:
+    """What it means that the shop is infeasible."""
+    limits = [x for x in ("deadlines", "fixed starts", "maximal waits") if x in instance.features]
+    return f"no schedule meets the {' and the '.join(limits)}" if limits else "there is no schedule"

@@ -21,6 +21,7 @@ from jsbound.core import (
 )
 from jsbound.core.features import Dates, DueDates
 from jsbound.formats import (
+    no_schedule,
     Calendar,
     calendar_in,
     further_resources,
@@ -38,7 +39,6 @@ COLOURS = (
 )
 INK, LATE, SETUP = "#1A1A1A", "#CC3311", "#555555"
 BLOCKED_ALPHA = 0.35
-_LIMITS = ("deadlines", "fixed starts", "maximal waits")
 _MOST_JOB_ROWS = 40  # more would dwarf the machines, and the table has them all
 _FARTHEST_DATE = 1.5  # makespans; a later date would squeeze the schedule into a corner
 
@@ -190,8 +190,7 @@ def infeasibility(result: Result) -> str:
     count = len(result.clashing_deadlines)
     which = "these cannot all" if count > 1 else "this cannot"
     clash = f" Even without any others, {which} be met:"
-    limits = [x for x in _LIMITS if x in result.instance.features] or _LIMITS[:1]
-    return f"No schedule meets the {' and the '.join(limits)}.{clash if count else ''}"
+    return f"{no_schedule(result.instance).capitalize()}.{clash if count else ''}"
 
 
 def time_axis(instance: Instance) -> str | None:

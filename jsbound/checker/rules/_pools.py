@@ -5,6 +5,7 @@ pool a further resource, with all their units, which those operations hold.
 """
 
 import copy
+from itertools import chain
 
 import numpy as np
 
@@ -23,7 +24,8 @@ def with_pools(stated: Tables) -> Tables:
     members: dict[frozenset[int], list[int]] = {}
     for operation, durations in ways.items():
         members.setdefault(frozenset(durations), []).append(operation)
-    sets_with = np.bincount([machine for machines in members for machine in machines])
+    sets_with = np.bincount([*chain(*members)], minlength=stated.resources)
+    sets_with[[*stated.holds[:, 1], *stated.setups]] += 1  # these tell a machine from the others
     units, holds, downtime = stated.units, [stated.holds], [stated.downtime]
     for machines, operations in members.items():
         own, total = list(machines), int(units[list(machines)].sum())
@@ -34,7 +36,6 @@ def with_pools(stated: Tables) -> Tables:
         if is_even and all(np.array_equal(each, spans[0]) for each in spans):
             pool = shop.resources
             shop.pools[pool], shop.capacity[pool] = np.array(own), total
-            shop.spared |= machines
             holds.append(np.column_stack((operations, [pool] * len(operations))))
             downtime.append(np.insert(spans[0], 0, pool, axis=1))
     shop.holds, shop.downtime = distinct(*holds), np.concatenate(downtime)
