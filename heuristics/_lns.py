@@ -21,14 +21,34 @@ import numpy as np
 from jsbound.bnb.propagation import operations_of, plan_of, values_of
 from jsbound.bnb.search import Pins, ShortSearches, Space
 from jsbound.board import Board
-from jsbound.core import NO_DATE, NONE, Ints, Plan, cost_of, ends_of, shifted_left, within
-from jsbound.heuristics.dispatching import first_plan, first_schedule
+from jsbound.core import (
+    NO_DATE,
+    NONE,
+    InputError,
+    Ints,
+    Plan,
+    cost_of,
+    ends_of,
+    shifted_left,
+    shop_of,
+    within,
+)
+from jsbound.heuristics.dispatching import (
+    begun_operations,
+    completed,
+    first_plan,
+    first_schedule,
+    offer_if_in_time,
+    part_of,
+)
 
 _WIDER, _NARROWER = 1.03, 0.85  # after a window was refuted, and after its splits ran out
 _SIDEWAYS = 0.25  # the share of `nodes` for finding another schedule of the same cost
 _LEAST_WIDTH = 10  # operations; a narrower window seldom holds two on one machine
 _SHIFTED_AT_ONCE = 300  # operations; the more are loose, the further each propagation spreads
 _SHIFTED_PER_WINDOW = 500  # operations that take about as long to shift as a window to search
+_LEAST_REST = 50  # operations that no fixed start ties down, for the others to be searched alone
+_SPLITS_FOR_FIXED = 100_000
 _BY_JOBS = 0.7  # the share of a cyclic shop's sweeps that free whole jobs
 _BLUR = 5  # mean durations, by which the order of those jobs is off, so that distant ones meet
 _JOLTED_JOBS, _JOLT = 2, 8  # so many go anywhere, and all others give way by so many mean durations
@@ -56,6 +76,8 @@ def generate(
     if board.plan is None:
         first_schedule(board)
     if board.plan is None:
+        yield from _begin_with_fixed(board, seed)
+    if board.plan is None:
         yield from _find_schedule(board, seed, (turn * parameters.nodes for turn in turns))
     if board.plan is None:
         return
@@ -64,6 +86,22 @@ def generate(
         if (yield from sweeps.search_window()):
             break
     yield from sweeps.offer()
+
+
+def _begin_with_fixed(board: Board, seed: int) -> Iterator[None]:
+    """Search only what the fixed starts tie down, and insert the rest."""
+    shop, operations = board.shop, begun_operations(board.shop)
+    if not (shop.is_cyclic and 0 < operations.size <= shop.size - _LEAST_REST):
+        return
+    try:
+        part = shop_of(part_of(shop, operations))
+    except InputError:  # its dates contradict each other, which the whole search will say
+        return
+    search = ShortSearches(part, Space(part.highest_cost, part.highest_cost, seed), board.stop.flag)
+    values, _ = yield from search.fit_with_restarts(part.highest_cost, _SPLITS_FOR_FIXED)
+    if values is not None:
+        plan = shifted_left(part, *plan_of(part, values))
+        offer_if_in_time(board, completed(shop, first_plan(shop), operations, part, plan), "lns")
 
 
 def _find_schedule(board: Board, seed: int, budgets: Iterator[int]) -> Iterator[None]:

@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,7 +7,7 @@ from real_shops import FEATURES, best_value, random_shop, tiny_shop, value_of
 from rich_shops import rich_shop, value_of as rich_value_of
 from truth import makespan_of, tiny_jobs
 
-from jsbound import Instance, Job, heuristic, load
+from jsbound import Instance, Job, Operation, heuristic, load
 from jsbound.core import Plan, shifted_left, shop_of
 
 pytestmark = pytest.mark.slow
@@ -87,3 +88,17 @@ def test_whole_jobs_and_jolts_improve_cyclic_shops():
         assert rich_value_of(shop, instance, result.starts, result.machines) == result.value
         gains += result.value < result.history[0].value
     assert gains >= 3
+
+
+def test_a_blocking_shop_with_work_in_progress_on_every_machine_gets_a_schedule():
+    rng, jobs = random.Random(0), []
+    for job in range(30):
+        first = job % 10
+        route = [first, *rng.sample([m for m in range(10) if m != first], 9)]
+        steps = [Operation(str(m), rng.randint(1, 99), blocking=True) for m in route]
+        jobs.append(Job([replace(steps[0], start=0 if job < 10 else None), *steps[1:]]))
+    instance = Instance.from_jobs(jobs)
+    result = heuristic(instance, method="lns", workers=1, iterations=1, parameters={"nodes": 1})
+    assert result.history[0].source == "lns"
+    shop = {"jobs": jobs, "downtime": {}}
+    assert rich_value_of(shop, instance, result.starts, result.machines) == result.value
