@@ -29,6 +29,7 @@ from jsbound.core import (
     Plan,
     cost_of,
     ends_of,
+    first_violation,
     shifted_left,
     shop_of,
     within,
@@ -36,6 +37,7 @@ from jsbound.core import (
 from jsbound.heuristics.dispatching import (
     begun_operations,
     completed,
+    drained,
     first_plan,
     first_schedule,
     offer_if_in_time,
@@ -47,7 +49,7 @@ _SIDEWAYS = 0.25  # the share of `nodes` for finding another schedule of the sam
 _LEAST_WIDTH = 10  # operations; a narrower window seldom holds two on one machine
 _SHIFTED_AT_ONCE = 300  # operations; the more are loose, the further each propagation spreads
 _SHIFTED_PER_WINDOW = 500  # operations that take about as long to shift as a window to search
-_LEAST_REST = 50  # operations that no fixed start ties down, for the others to be searched alone
+_LEAST_REST = 50  # operations that no fixed start ties down, for the others to be scheduled alone
 _SPLITS_FOR_FIXED = 100_000
 _BY_JOBS = 0.7  # the share of a cyclic shop's sweeps that free whole jobs
 _BLUR = 5  # mean durations, by which the order of those jobs is off, so that distant ones meet
@@ -89,7 +91,7 @@ def generate(
 
 
 def _begin_with_fixed(board: Board, seed: int) -> Iterator[None]:
-    """Search only what the fixed starts tie down, and insert the rest."""
+    """Schedule what the fixed starts tie down alone, and insert the rest."""
     shop, operations = board.shop, begun_operations(board.shop)
     if not (shop.is_cyclic and 0 < operations.size <= shop.size - _LEAST_REST):
         return
@@ -97,11 +99,15 @@ def _begin_with_fixed(board: Board, seed: int) -> Iterator[None]:
         part = shop_of(part_of(shop, operations))
     except InputError:  # its dates contradict each other, which the whole search will say
         return
-    search = ShortSearches(part, Space(part.highest_cost, part.highest_cost, seed), board.stop.flag)
-    values, _ = yield from search.fit_with_restarts(part.highest_cost, _SPLITS_FOR_FIXED)
-    if values is not None:
+    plan = drained(part)
+    if first_violation(part, plan):
+        horizon = part.highest_cost
+        search = ShortSearches(part, Space(horizon, horizon, seed), board.stop.flag)
+        values, _ = yield from search.fit_with_restarts(horizon, _SPLITS_FOR_FIXED)
+        if values is None:
+            return
         plan = shifted_left(part, *plan_of(part, values))
-        offer_if_in_time(board, completed(shop, first_plan(shop), operations, part, plan), "lns")
+    offer_if_in_time(board, completed(shop, first_plan(shop), operations, part, plan), "lns")
 
 
 def _find_schedule(board: Board, seed: int, budgets: Iterator[int]) -> Iterator[None]:

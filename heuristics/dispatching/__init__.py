@@ -5,11 +5,11 @@
   starts, `_insertion.py` does, for the `_groups.py` that go together, in a `_timetable.py`.
 - `_large.py` improves on them where a shop is too large for much else.
 - `_deadlines.py` and `_retries.py` look for one that meets tight deadlines and fixed starts.
-  `_begun.py` cuts out the work in progress, for the search to schedule where they fail.
+  `_begun.py` cuts out the work in progress, to be scheduled alone where they fail.
 - `_job_orders.py` has the priorities for sums, and `_setups.py` the table of set-ups.
 """
 
-from jsbound.heuristics.dispatching._begun import begun_operations, completed, part_of
+from jsbound.heuristics.dispatching._begun import begun_operations, completed, drained, part_of
 from jsbound.heuristics.dispatching._deadlines import meet_deadlines
 from jsbound.heuristics.dispatching._dispatch import (
     first_plan,

@@ -1,15 +1,16 @@
 """The part of a shop that its fixed starts tie down, as a shop of its own.
 
 Jobs in progress that block or may not wait can depend on each other so closely that no order of
-inserting them works. But they are few. So the search schedules them alone, and all others are
-inserted around them.
+inserting them works. But they are few. So they are scheduled alone, move by move or by the search,
+and all others are inserted around them.
 """
 
+from collections import defaultdict
 from copy import copy
 
 import numpy as np
 
-from jsbound.core import NO_DATE, Instance, Ints, Job, Operation, Plan, Shop
+from jsbound.core import NO_DATE, Instance, Ints, Job, Operation, Plan, Shop, shifted_left
 from jsbound.heuristics.dispatching._serial import prepared, serial_on
 
 
@@ -71,6 +72,36 @@ def _operation(shop: Shop, operation: int, places: dict[int, tuple[int, int]]) -
         start=date(shop.fixed_start),
         family=str(shop.family[operation]),
     )
+
+
+def drained(part: Shop) -> Plan:
+    """A schedule that blocking cannot lock up, though other features may make it infeasible.
+
+    Follow who waits for whom. That ends at a job that can move on, or in a ring that swaps.
+    """
+    options, is_open = part.option_offsets[:-1], part.fixed_start == NO_DATE
+    machine, keys = part.option_machine[options], part.fixed_start.copy()
+    is_chained = np.append(False, part.job[1:] == part.job[:-1])
+    upcoming = np.flatnonzero(is_open & ~(is_chained & np.roll(is_open, 1))).tolist()
+    step = int(keys[~is_open].max(initial=0))
+    while upcoming:
+        staying = defaultdict(list)
+        for operation in upcoming:
+            if operation and part.blocks[operation - 1]:
+                staying[machine[operation - 1]].append(operation)
+        path = [min(upcoming, key=part.head.__getitem__)]
+        while len(others := staying[machine[path[-1]]]) >= part.capacity[machine[path[-1]]]:
+            if others[0] in path:
+                movers = path[path.index(others[0]) :]
+                break
+            path.append(others[0])
+        else:
+            movers = path[-1:]
+        keys[movers] = step = step + 1
+        following = (mover + 1 for mover in movers if mover + 1 < part.size)
+        upcoming = [operation for operation in upcoming if operation not in movers]
+        upcoming += [each for each in following if is_chained[each] and is_open[each]]
+    return shifted_left(part, keys, options)
 
 
 def completed(shop: Shop, guide: Plan, operations: Ints, part: Shop, plan: Plan) -> Plan:
