@@ -95,7 +95,7 @@ def test_a_blocking_shop_with_work_in_progress_on_every_machine_gets_a_schedule(
     for job in range(30):
         first = job % 10
         route = [first, *rng.sample([m for m in range(10) if m != first], 9)]
-        steps = [Operation(str(m), rng.randint(1, 99), blocking=True) for m in route]
+        steps = [Operation(options=[(str(m), rng.randint(1, 99))], blocking=True) for m in route]
         jobs.append(Job([replace(steps[0], start=0 if job < 10 else None), *steps[1:]]))
     instance = Instance.from_jobs(jobs)
     result = heuristic(instance, method="lns", workers=1, iterations=1, parameters={"nodes": 1})
