@@ -123,7 +123,8 @@ class Shop:
             self.later[i].append(j)
             self.earlier[j].append(i)
         self.order = [*graphlib.TopologicalSorter(dict(enumerate(self.earlier))).static_order()]
-        self.users: list[dict[int, int]] = [{} for _ in self.numbers]  # option: its operation
+        # For each resource that an operation names: the options that hold it, and their operations.
+        self.users: list[dict[int, int]] = [{} for _ in self.numbers]
         for o, option in enumerate(self.options):
             for r in option.holds:
                 self.users[r][o] = option.operation
@@ -433,10 +434,14 @@ class Rules:
             room += weight * (b - a - down) * (shop.units[r] if 0 <= r < len(shop.units) else 1)
 
         def need(o: int) -> int:
-            total, late, (_, p, holds, _) = 0, windows[o][1], shop.options[o]
-            for r in holds & spans.keys():
-                (weight, a, b), left = spans[r], self.leaving(windows, o, r)
-                total += weight * max(0, min(max(p, left - late), b - a, left - a, b - late))
+            total, (early, late), (_, p, holds, stays) = 0, windows[o], shop.options[o]
+            for r in holds:
+                if r in spans:
+                    (w, a, b), left = (
+                        spans[r],
+                        self.leaving(windows, o, r) if stays == r else early + p,
+                    )
+                    total += w * max(0, min(max(p, left - late), b - a, left - a, b - late))
             return total
 
         users = {i for r in spans if 0 <= r < len(shop.users) for i in shop.users[r].values()}

@@ -10,7 +10,8 @@ from jsbound import InputError, Instance, Job
 from jsbound.core import shop_of
 from jsbound.plain import verify_plain
 from jsbound.plain._lines import FIRST_RULE, PAIR, text_of
-from jsbound.plain.rules._rule import Rule, explanation_of, replay_of, tables_for
+from jsbound.plain._model import shop_setting
+from jsbound.plain.rules._rule import KINDS, Rule, explanation_of, replay_of, tables_for
 from jsbound.runtime import inline, kernel
 
 
@@ -41,9 +42,17 @@ def replay_and_explain(tables, kind):
 @pytest.mark.slow
 def test_each_rule_that_is_on_is_replayed_and_explains_its_own_reasons():
     shop = shop_of(Instance.from_jobs([Job([("Saw", 3)], release=1)]))
-    first, off, last = tables = tables_for(RULES, shop, None, 3, [])
-    assert replay_and_explain(tables, FIRST_RULE + 2)
+    first, off, last = tables = tables_for(RULES, shop_setting(shop, 4, [], False))
+    assert replay_and_explain(tables, FIRST_RULE + 2 + 5 * KINDS)
     assert (first.tolist(), off, last.tolist()) == ([FIRST_RULE, 0], None, [FIRST_RULE + 2, 7])
+
+
+def test_a_rare_rule_turns_on_all_the_others():
+    rules = [*RULES[:2], RULES[2]._replace(is_rare=True)]
+    for release, on in [(1, [True] * 3), (None, [True, False, False])]:
+        shop = shop_of(Instance.from_jobs([Job([("Saw", 3)], release=release, deadline=9)]))
+        tables = tables_for(rules, shop_setting(shop, 4, [], False))
+        assert [table is not None for table in tables] == on
 
 
 @pytest.mark.slow

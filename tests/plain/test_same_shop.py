@@ -10,27 +10,29 @@ from pathlib import Path
 import pytest
 from plain_proofs import LEAN, json_text, run_alone
 from real_shops import tiny_shop, tiny_sum_shop
+from rich_shops import tiny_rich_shop
 
 from jsbound import InputError, Instance, Job, Operation, read, write
 from jsbound.plain import plain_check, plain_check_real
 
 HERE = Path(__file__).parent
-SEEDS = range(100)
+SEEDS = range(90)
 KEYS = [
     *("name", "objective", "downtime", "jobs", "machines", "machine_names", "capacity", "setup"),
     *("release", "deadline", "due", "weight", "order", "operations", "id"),
     *("machine", "duration", "options", "with", "wait", "after", "M0", "m0"),
+    *("setups", "first_setups", "family", "max_wait", "blocking", "start", "a", "b"),
 ]
 VALUES = [
     *(None, True, 0, 1, 2, -1, 1.0, 2.5, inf, "", "0", "1", "2", "M0", "Crane", "any", "makespan"),
-    *("tardiness", "completion", "late-jobs"),
+    *("tardiness", "completion", "late-jobs", False, "a", {"a": 1}, {"M0": {"a": 1}}),
     *([], {}, ["M0", "M1"], [1, 2], [[0, 0]], [[1, 1]], [["0", "1"]], [["1", 0]], {"M1": 3}),
     *([{"name": "M0", "capacity": 2}], [{"machine": "M1", "duration": 2}], {"M0": [[0, 9]]}),
 ]
 
 
 def as_checked(file):
-    """A row per operation, the arcs, the downtime, the objective and its terms; or None."""
+    """A row per operation, the arcs, tables by resource, the objective and its terms; or None."""
     try:
         shop = plain_check_real.read_shop(file.read_bytes())
     except Exception:  # and whichever it is, the program must answer it with a refusal
@@ -43,8 +45,12 @@ def as_checked(file):
     names = list(shop.numbers)
     rows = [
         (
-            [(time(p), {names[r] for r in holds}) for _, p, holds, _ in options],
+            [
+                (time(p), {names[r] for r in holds}, stays is not None)
+                for _, p, holds, stays in options
+            ],
             *map(time, (each.release, each.deadline, each.due, each.wait)),
+            *(time(each.max_wait), time(each.last_start), each.family),
         )
         for each in shop.operations
         for options in [[shop.options[o] for o in each.options]]
@@ -54,7 +60,14 @@ def as_checked(file):
     if shop.objective in plain_check_real.SUMS:
         scale = shop.value_unit // (1 if shop.objective == "late-jobs" else shop.unit)
         terms = [(len(own), Fraction(w, scale), time(due)) for own, w, due in shop.terms]
-    return rows, set(shop.arcs), half_units(spans), shop.objective, terms
+    capacity = {names[r]: units for r, units in enumerate(shop.capacity) if units > 1}
+    setups = {
+        (names[r], None if before == plain_check_real.IDLE else before, after): time(ticks)
+        for r, table in enumerate(shop.setups)
+        for after, column in table.items()
+        for before, ticks in column.items()
+    }
+    return rows, set(shop.arcs), half_units(spans), capacity, setups, shop.objective, terms
 
 
 def as_meant(instance):
@@ -71,16 +84,23 @@ def as_meant(instance):
             options = each.options or [(each.machine, each.duration)]
             earlier = [*each.after, *([(j, k - 1)] if k and job.order == "chain" else [])]
             arcs |= {(firsts[other] + step, len(rows)) for other, step in earlier}
+            blocks = each.blocking and k + 1 < len(job.operations)
             rows.append(
                 (
-                    [(p, {machine, *held} if p else set()) for machine, p in options],
-                    max(job.release or 0, each.release or 0),
+                    [(p, {m, *held} if p else set(), blocks and p > 0) for m, p in options],
+                    max(job.release or 0, each.release or 0, each.start or 0),
                     min(date for date in (job.deadline, each.deadline, inf) if date is not None),
                     {"lateness": due, "makespan": 0}.get(instance.objective, inf),
                     each.wait,
+                    *(inf if time is None else time for time in (each.max_wait, each.start)),
+                    job.family if each.family is None else each.family,
                 )
             )
-    return rows, arcs, half_units(instance.downtime), instance.objective, terms
+    tables = [(name, None, row) for name, row in instance.first_setups.items()]
+    tables += [(name, *row) for name, table in instance.setups.items() for row in table.items()]
+    setups = {(name, a, b): time for name, a, row in tables for b, time in row.items()}
+    downtime = half_units(instance.downtime)
+    return rows, arcs, downtime, instance.capacity, setups, instance.objective, terms
 
 
 def half_units(downtime):
@@ -94,7 +114,7 @@ def half_units(downtime):
 
 
 def any_shop(seed):
-    return tiny_shop(seed) if seed % 3 else tiny_sum_shop(seed // 3)
+    return (tiny_sum_shop, tiny_shop, tiny_rich_shop)[seed % 3](seed // 3)
 
 
 def documents(seed, file):
@@ -204,6 +224,13 @@ def test_whatever_jsbound_writes_is_read(names, objective, tmp_path):
         ('"downtime"', '"machine_names": ["Saw"], "downtime"', "'machine_names'"),
         ('{"Saw"', '{"saw"', "no operation uses 'saw'"),
         ('"due": 6', '"due": Infinity', "due may not be a float"),
+        ('"wait": 1', '"wait": 1, "max_wait": 0', "max_wait is below the wait"),
+        ('"wait": 1', '"blocking": 1', "blocking may not be a int"),
+        ('"wait": 1', '"blocking": true, "with": ["Saw"]', "also in `with`"),
+        ('"downtime"', '"capacity": {"Saw": 1.5}, "downtime"', "not a whole number"),
+        ('"downtime"', '"capacity": {"Saw": 0}, "downtime"', "not a whole number"),
+        ('"downtime"', '"capacity": {"saw": 2}, "downtime"', "no operation uses 'saw'"),
+        ('"downtime"', '"first_setups": {"Saw": {"red": 1}}, "downtime"', "no operation has"),
     ],
 )
 def test_a_refusal_names_its_cause(old, new, cause, tmp_path):

@@ -41,9 +41,10 @@ def json_text(shop):
         | {
             "operations": [
                 {key: getattr(each, key) for key in of_operations}
-                | {"options": [{"machine": m, "duration": p} for m, p in each.options]}
+                | {"options": [{"machine": m, "duration": p} for m, p in options]}
                 | {"with": each.with_}
                 for each in job.operations
+                for options in [each.options or [(each.machine, each.duration)]]
             ]
         }
         for job in shop["jobs"]
@@ -82,7 +83,7 @@ def mutated(text, rng):
     if rng.random() < 0.5:
         lines = [words for words in lines if words[0] not in ("options", "schedule")]
         lines[0][1] = str(int(lines[0][1]) + rng.choice([1, 1, 2, 50]))
-    at, other = rng.randrange(len(lines)), rng.choice(lines)
+    at, other = rng.choice([k for k, words in enumerate(lines) if words[1:]]), rng.choice(lines)
     words = lines[at]
     place = rng.choice([k for k, word in enumerate(words) if not word.isalpha()])
     match rng.randrange(8):
