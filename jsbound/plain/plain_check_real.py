@@ -45,7 +45,7 @@ EITHER = {"name": NAME, "release": TIME, "deadline": TIME, "family": NAME}
 STEP = EITHER | OPTION | {"options": [OPTION], "with": [NAME], "after": [[NAME]]}
 STEP |= {"wait": TIME, "max_wait": TIME, "start": TIME, "blocking": (bool,)}
 JOB = EITHER | {"due": TIME, "weight": TIME, "order": (str,), "operations": [STEP]}
-TABLES = {"downtime": [[TIME]], "capacity": TIME}  # each by the name of a resource
+TABLES: dict[str, Any] = {"downtime": [[TIME]], "capacity": TIME}  # each by the name of a resource
 TABLES |= {"setups": {str: {str: TIME}}, "first_setups": {str: TIME}}
 SHOP = {"name": NAME, "objective": (str,), "jobs": [JOB]} | {k: {str: TABLES[k]} for k in TABLES}
 
@@ -219,7 +219,7 @@ class Shop:
         """Those above 0: by resource, the family after, and the family before or IDLE."""
         self.setups: list[dict[Any, dict[Any, int]]] = [{} for _ in self.numbers]
         families = {IDLE, *(each.family for each in self.operations)}
-        rows = [(r, IDLE, row) for r, row in self.table(document, "first_setups")]
+        rows: list[Any] = [(r, IDLE, row) for r, row in self.table(document, "first_setups")]
         rows += [(r, *row) for r, table in self.table(document, "setups") for row in table.items()]
         for r, before, row in rows:
             for after, time in row.items():

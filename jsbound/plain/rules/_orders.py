@@ -51,8 +51,8 @@ class Orders(NamedTuple):
 def new_orders(setting: Setting) -> Orders:
     shop, users = setting.shop, users_of(setting.shop)
     is_ordered = np.isin(np.arange(shop.resources), list(shop.changeovers)) | shop.is_cyclic
-    resources = np.flatnonzero(is_ordered & (shop.capacity == 1) & (np.diff(users.offsets) > 0))
-    resources = [r for r in resources.tolist() if not setting.is_in_pooled(setting.number[r])]
+    single = np.flatnonzero(is_ordered & (shop.capacity == 1) & (np.diff(users.offsets) > 0))
+    resources = [r for r in single.tolist() if not setting.is_in_pooled(setting.number[r])]
     table = new_seats(setting, [setting.number[[resource]] for resource in resources])
     table = table._replace(seats=np.pad(table.seats, ((0, 0), (0, KIND_BIT + 1 - _GAPS))))
     rows, trains = np.full((len(resources), TOURS + 1), NONE), trains_of(shop, users)
@@ -71,7 +71,7 @@ def new_orders(setting: Setting) -> Orders:
         user = rising[operations[rising].searchsorted(seats[:, OPERATION])]
         gaps, column = setups.shortest, setups.kind[user]
         if trains and resource in trains.gaps:
-            gaps, column = gaps[np.ix_([*setups.kind, -1], setups.kind)], user
+            gaps, column = gaps[np.ix_(np.append(setups.kind, -1), setups.kind)], user
             gaps[:-1] = np.maximum(gaps[:-1], trains.gaps[resource])
         kind, gap_lists, setup_lists = setups.kind[user], put(gaps), put(setups.direct)
         rows[at, :TOURS] = setting.number[resource], gap_lists[-1], setup_lists[-1]
