@@ -21,11 +21,11 @@ from jsbound.core import (
 )
 from jsbound.core.features import Dates, DueDates
 from jsbound.formats import (
-    no_schedule,
     Calendar,
     calendar_in,
     further_resources,
     natural,
+    no_schedule,
     unit_namer,
     value_text,
 )
