@@ -9,11 +9,11 @@ from pathlib import Path
 from jsbound.core import SHOP_FEATURES, InputError, Instance
 from jsbound.core.features import DueDates, Sums, default_objective
 from jsbound.formats._read import parse
-from jsbound.formats.published import WRITERS, cannot_hold, meaning_of
+from jsbound.formats.published import WRITERS, cannot_hold, flat_text, meaning_of
 from jsbound.formats.source import WRITABLE, Options, Source, format_called, try_outputs, write_text
 from jsbound.runtime import PathLike, require_path
 
-_BY_SUFFIX = {".csv": "csv", ".tsv": "tsv", ".json": "jsplib", ".fjs": "flexible"}
+_BY_SUFFIX = {".csv": "csv", ".tsv": "tsv", ".json": "jsplib", ".fjs": "flexible", ".flat": "flat"}
 _CAN_HOLD = {
     "flexible": ("a choice of machines",),
     "job-shop-lib": ("release dates", "deadlines", "due dates"),
@@ -26,7 +26,7 @@ _NOT_TEXT = (".xlsx", ".xls", ".ods", ".zip", ".gz")
 def write(instance: Instance, file: PathLike, *, format: str | None = None) -> None:
     """Write an instance, or refuse if the format cannot hold all of it.
 
-    By default .csv, .tsv, .fjs and .json name the format; else it is standard.
+    By default .csv, .tsv, .fjs, .json and .flat name the format; else it is standard.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, from jsbound.read or load, not {instance!r:.60}")
@@ -47,8 +47,11 @@ def format_for(file: PathLike, instance: Instance | None = None) -> str:
 
 def instance_text(instance: Instance, format: str) -> str:
     format = format_called(format)
+    if format == "flat":  # it holds every shop, and is not read back
+        return flat_text(instance)
     if format not in WRITABLE:
-        raise InputError(f"cannot write the format {format!r}; choose from {', '.join(WRITABLE)}")
+        known = ", ".join([*WRITABLE, "flat"])
+        raise InputError(f"cannot write the format {format!r}; choose from {known}")
     if format not in ("industrial", "job-shop-lib") and not all(instance.jobs):
         raise cannot_hold(format, "a job without operations", "job-shop-lib")
     lost = [each for each in _beyond_job_shop(instance) if each not in _CAN_HOLD.get(format, ())]

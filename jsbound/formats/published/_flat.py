@@ -9,27 +9,25 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from jsbound.core import NO_DATE, SHOP_FEATURES, Instance, Shop, shop_of
-from jsbound.core.features import Sum
+from jsbound.core.features import Sum, Waits
 from jsbound.formats.source import json_text
-
-
-def tick_of(instance: Instance) -> int:
-    """A job shop's plain proof may count in longer ticks than jsbound, which also has due dates."""
-    if instance.features:
-        return 1
-    return math.gcd(instance._ticks_per_unit, int(np.gcd.reduce(instance._ticks)))
 
 
 def flat_text(instance: Instance) -> str:
     instance._require("the flat format", SHOP_FEATURES)
-    shop, tick = shop_of(instance), tick_of(instance)
+    shop, tick = shop_of(instance), 1
+    if shop.is_job_shop:  # due dates that it ignores may have made jsbound's tick shorter
+        tick = math.gcd(instance._ticks_per_unit, int(np.gcd.reduce(instance._ticks)))
+    waits = table.wait if (table := instance._table(Waits)) else np.zeros(shop.size, np.int64)
     units = {"time": instance._ticks_per_unit // tick, "value": shop.objective.unit // tick}
     lines = [f"# {json_text(instance.name)}"]
     lines += [f"# Divide each {what} by {unit}." for what, unit in units.items() if unit > 1]
     lines += [f"objective {instance.objective}", *_resources(shop)]
     for job, name in enumerate(instance.job_names):
-        lines.append(f"job {job} {_terms(shop, job)}  # {json_text(name)}")
-        lines += [_operation(shop, i, tick) for i in range(*shop.job_offsets[job : job + 2])]
+        terms = _terms(shop, job, instance.objective == "lateness")
+        lines.append(f"job {job} {terms}  # {json_text(name)}")
+        operations = range(*shop.job_offsets[job : job + 2])
+        lines += [_operation(shop, i, waits[i], tick) for i in operations]
     return "\n".join([*lines, "end", ""])
 
 
@@ -52,14 +50,14 @@ def _resources(shop: Shop) -> Iterator[str]:
                 yield _field(f"  setups_from {family} to", table.between[kind, kinds])
 
 
-def _terms(shop: Shop, job: int) -> str:
+def _terms(shop: Shop, job: int, is_lateness: bool) -> str:
     """Its weight and due date, as far as the objective uses them."""
     objective, weight, due = shop.objective, 1, NO_DATE
     if isinstance(objective, Sum):
         place = objective.job.searchsorted(job)
         counts = job in objective.job[place : place + 1]
         weight, due = (objective.weight[place], objective.due[place]) if counts else (0, NO_DATE)
-    elif objective.may_be_negative:
+    elif is_lateness:
         grace = shop.grace[slice(*shop.job_offsets[job : job + 2])].min(initial=NO_DATE)
         due = NO_DATE if grace == NO_DATE else grace + objective.origin
     if due == NO_DATE:
@@ -67,19 +65,18 @@ def _terms(shop: Shop, job: int) -> str:
     return f"weight {weight} {'due' if due >= 0 else 'overdue'} {abs(due)}"
 
 
-def _operation(shop: Shop, i: int, tick: int) -> str:
+def _operation(shop: Shop, i: int, wait: int, tick: int) -> str:
     options = slice(*shop.option_offsets[i : i + 2])
     ways = zip(shop.option_machine[options], shop.option_duration[options] // tick, strict=True)
     lists = {
         "with": shop.held[slice(*shop.held_offsets[i : i + 2])],
         "after": shop.predecessors.operation[slice(*shop.predecessors.offsets[i : i + 2])],
     }
-    waits = shop.successors.lag[slice(*shop.successors.offsets[i : i + 2])]
     values = {  # each with its default
         "release": (shop.release[i], 0),
         "deadline": (shop.deadline[i], NO_DATE),
         "start": (shop.fixed_start[i], NO_DATE),
-        "wait": (waits.max(initial=0), 0),
+        "wait": (wait, 0),
         "max_wait": (shop.max_wait[i], NO_DATE),
         "family": (shop.family[i], 0),
     }

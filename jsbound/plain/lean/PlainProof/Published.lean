@@ -58,6 +58,7 @@ def readSteps : Nat → List Nat → Except String (List (List (Nat × Nat)))
 /-- `n m` and maybe a mean, then for each job a line: a count, and its operations. -/
 def readFlexible : List (List String) → Except String Shop
   | [n, m] :: jobs | [n, m, _] :: jobs => do
+    require (jobs.length ≤ (← natural n)) "rows after the jobs, as of set-ups, need the flat layout"
     let jobs ← jobs.mapM (·.mapM natural)
     chains (← natural n) (← natural m) 1 (← jobs.mapM fun job => readSteps (job.headD 0) job.tail)
   | _ => throw "expected `n m` first"
