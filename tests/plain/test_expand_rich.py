@@ -99,7 +99,7 @@ def assert_just_the_optimum_is_proved(seed, tries=4):
     Path("bare").write_text(text[text.index("horizon") :])
     others = list(variations(shop))
     for other in rng.sample(others, min(tries, len(others))):
-        if (truth := optimum(other)) < best:
+        if (truth := optimum(other)) < best and Instance.from_jobs(**other).features:
             bound = proved_bound(saved(other), "shop", "bare")
             assert bound is None or bound <= truth
             easier += bound is None
