@@ -29,7 +29,9 @@ class _Limit(NamedTuple):
     def text(self, instance: Instance) -> str:
         terms = instance._terms
         where = f"job {terms.jobs[self.at]}" if self.limits.by_job else terms.place(self.at)
-        return f"{where} {self.limits.words} {terms.time(self.time)}"
+        time, kind = terms.time(self.time), self.limits.kind
+        worded = terms.how_long(time) if kind == "length" else terms.when(time, kind == "end")
+        return f"{where} {self.limits.words} {worded}"
 
 
 def clashing_limits(board: Board) -> tuple[str, ...]:
@@ -37,7 +39,7 @@ def clashing_limits(board: Board) -> tuple[str, ...]:
     instance = board.instance
     given = [
         _Limit(index, limits, at, time)
-        for index, feature in reversed(list(enumerate(instance._stated)))
+        for index, feature in enumerate(instance._stated)
         for limits in feature.upper_limits
         for at, time in enumerate(getattr(feature, limits.field).tolist())
         if time < NO_DATE

@@ -8,11 +8,20 @@ from typing import Any
 from jsbound.formats.source import DATES, Place, Source, Title, counted, quoted
 from jsbound.formats.syntax import Column, Table, table_of, table_of_records
 from jsbound.formats.tables._capacities import add_capacities, counts_in, refuse_other_counts
+from jsbound.formats.tables._centres import take_centres
 from jsbound.formats.tables._downtime import add_downtime, downtime_records
 from jsbound.formats.tables._leftovers import account_for_columns, objection, waiver
 from jsbound.formats.tables._routing import Routing
 from jsbound.formats.tables._setups import add_setups_key, is_of_setups
-from jsbound.formats.values import cell_text, depth_of, essence, is_blank, is_time, name_in
+from jsbound.formats.values import (
+    cell_text,
+    clock_in,
+    depth_of,
+    essence,
+    is_blank,
+    is_time,
+    name_in,
+)
 
 
 def join_side_tables(routing: Routing) -> None:
@@ -21,7 +30,12 @@ def join_side_tables(routing: Routing) -> None:
         with source.gathering():
             _add_value(routing, source.title(key), value, place)
     routing.setup_tables = [each for each in routing.table.others if is_of_setups(routing, each)]
+    rest = []
     for other in (each for each in routing.table.others if each not in routing.setup_tables):
+        with source.gathering():
+            if source.title(other.name).role == "" or not take_centres(routing, other):
+                rest.append(other)
+    for other in rest:
         with source.gathering():
             name = source.title(other.name or f"at {source.where(other.header_place)}")
             if name.role == "" or not (_of_jobs(routing, other) or _of_machines(routing, other)):
@@ -30,7 +44,8 @@ def join_side_tables(routing: Routing) -> None:
 
 def leave_out_sheet(source: Source, name: Title, cells: Iterable[str]) -> None:
     """Unless its name says that it holds a constraint."""
-    if name.hint not in (None, "with", "quantities") and any(map(is_time, cells)):
+    has_times = any(is_time(cell) or clock_in(cell) for cell in cells) if name.hint else False
+    if name.hint not in (None, "with", "quantities") and has_times:
         cause = f"{quoted(name)} seems to give {name.hint}, which jsbound cannot read there"
         raise source.error(None, f"{cause}. {waiver(name)}")
     source.unused.append(("sheet" if source.line_word == "row" else "table", name))
@@ -87,7 +102,8 @@ def _of_jobs(routing: Routing, other: Table) -> bool:
 
 def _of_machines(routing: Routing, other: Table) -> bool:
     """Add downtime and capacities. False if the table says nothing that matters."""
-    keys = _naming(other, routing.machine_names, "machine") or other.claims("machine")
+    keys = _naming(other, [*chain(*routing.centres.values())], "machine")  # before their centres
+    keys = keys or _naming(other, routing.machine_names, "machine") or other.claims("machine")
     counts = counts_in(other)
     keys = keys or [column for column in other.free if counts and column.title.feature == "with"]
     if not keys or other.claims("job"):
