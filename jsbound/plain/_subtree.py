@@ -46,6 +46,8 @@ class Descent(NamedTuple):
     saved: Ints  # sides and bounds: what the finished first branches want
 
 
+# A task is one of these, two numbers, and the active nogoods. The numbers are a decision's code and
+# time; a subtree's place and depth; or the size of the root's trail.
 ASSUME, PROVE_SUBTREE, PROVE_FACTS = range(3)
 
 

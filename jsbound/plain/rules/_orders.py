@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsbound.bnb.propagation import MOST_FAMILIES, setups_on, trains_of, users_of
 from jsbound.core import NONE, Ints
 from jsbound.plain._draft import Draft
 from jsbound.plain._model import Model, Setting
@@ -49,6 +48,9 @@ class Orders(NamedTuple):
 
 
 def new_orders(setting: Setting) -> Orders:
+    # Only here, so that to check a proof loads nothing of the search.
+    from jsbound.bnb.propagation import MOST_FAMILIES, setups_on, trains_of, users_of
+
     shop, users = setting.shop, users_of(setting.shop)
     is_ordered = np.isin(np.arange(shop.resources), list(shop.changeovers)) | shop.is_cyclic
     single = np.flatnonzero(is_ordered & (shop.capacity == 1) & (np.diff(users.offsets) > 0))

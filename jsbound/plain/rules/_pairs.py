@@ -43,7 +43,9 @@ def _replay(table: Orders, model: Model, state: State, kind: int) -> bool:
         if mix == table.users.at_rest[row, 0] and not state.at[THOROUGH]:
             continue
         for b in range(len(line.seats)):
-            for a in range(NONE, len(line.seats) if line.times[STATE, b] != GONE else NONE):
+            if line.times[STATE, b] == GONE:
+                continue
+            for a in range(NONE, len(line.seats)):
                 is_before = a == NONE or (
                     line.times[STATE, a] != GONE and cannot_precede(line, b, a)
                 )
