@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from jsbound.checker import OVERLOAD, PRICES, TREES, Allowance, Claims, ShopProblem, weights_of
-from jsbound.core import Instance, Shop, job_shop_of, shop_of
+from jsbound.core import TO, Instance, Ints, Shop, job_shop_of, shop_of
 from jsbound.plain._model import job_shop_setting, pooled_variables, resource_numbers, shop_setting
 from jsbound.plain._replay import Replay
 from jsbound.plain._trees import checked_nodes, splits_any
@@ -26,7 +26,7 @@ def plain_text(
     instance._require("a plain proof", FEATURES)
     shop, horizon, tick = shop_of(instance), (claims.bound or 0) - 1, tick_of(instance)
     value = horizon // tick - shop.objective.origin
-    opening = f"{_schedule(claims, tick)}horizon {value}".encode()
+    opening = f"version 2\n{_schedule(instance, claims, tick)}horizon {value}".encode()
     if leaf := _single_leaf(instance, horizon, tick, evidence):
         yield opening + f"\nlemma 1\n{leaf}\n".encode(), 1.0
         return
@@ -53,13 +53,25 @@ def _ignores_pools(shop: Shop, evidence: Claims) -> bool:
     )
 
 
-def _schedule(claims: Claims, tick: int) -> str:
+def _schedule(instance: Instance, claims: Claims, tick: int) -> str:
     if claims.schedule is None:
         return ""
-    lines = {"schedule": claims.schedule.start // tick}
+    starts = claims.schedule.start
+    if starts.size < instance.num_operations:
+        starts = _with_zero_durations(shop_of(instance), starts)
+    lines = {"schedule": starts // tick}
     if isinstance(claims.problem, ShopProblem) and claims.problem.open_options.size:
         lines = {"options": claims.schedule.option, **lines}
     return "".join(f"{word} {' '.join(map(str, row.tolist()))}\n" for word, row in lines.items())
+
+
+def _with_zero_durations(shop: Shop, given: Ints) -> Ints:
+    """A job shop's certificate skips them. Each can start when its job is free."""
+    starts = np.zeros(shop.size, np.int64)
+    starts[shop.duration > 0] = given
+    for earlier, later, _ in shop.arcs[shop.duration[shop.arcs[:, TO]] == 0]:
+        starts[later] = starts[earlier] + shop.duration[earlier]
+    return starts
 
 
 def _single_leaf(instance: Instance, horizon: int, tick: int, evidence: Claims) -> str | None:
@@ -72,12 +84,12 @@ def _single_leaf(instance: Instance, horizon: int, tick: int, evidence: Claims) 
             body = Allowance(evidence.records.size).unpack(record)
             return _prices_leaf(shop, prices_in(shop, body))
         return "cost" if shop.objective.cost(ends) > horizon else None
-    job_shop = job_shop_of(instance)
+    job_shop, kept = job_shop_of(instance), np.flatnonzero(instance._ticks)
     if (late := job_shop.head + job_shop.duration + job_shop.tail > horizon).any():
-        return f"empty {late.argmax()}"
+        return f"empty {kept[late.argmax()]}"
     if record := next(evidence.evidence(OVERLOAD), None):
         operation, head, tail = struct.unpack("<3q", record.body(24, "an overload is too long"))
-        machine = instance._machines[instance._ticks > 0][operation]
+        machine = resource_numbers(shop_of(instance))[instance._machines[kept[operation]]]
         return f"overload {machine} {-(-head // tick)} {(horizon - tail) // tick}"
     return None
 

@@ -48,6 +48,12 @@ def renumber_options(rows: Ints, numbers: Ints) -> None:
     rows[named, 1] = numbers[rows[named, 1]]
 
 
+def renumber_operations(rows: Ints, numbers: Ints) -> None:
+    kinds = rows[:, 0]
+    named = (kinds < 2 * CONDITION) & (kinds % CONDITION < ON) | (kinds == EMPTY)
+    rows[named, 1] = numbers[rows[named, 1]]
+
+
 def text_of(rows: Ints, leaves: Sequence[Form]) -> Iterator[bytes]:
     """Each line begins with its line break, so that a row can continue the line before it."""
     forms = [*_FORMS, *((f"\n{word}", numbers) for word, numbers in leaves)]

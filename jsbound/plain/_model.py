@@ -51,6 +51,7 @@ class Setting(NamedTuple):
     weights: Ints  # a row for each record, with a weight per resource
     pools: list[Ints]  # the machines of each
     options: Ints | None = None  # in the pooled form: the stated number of each
+    operations: Ints | None = None  # likewise, for a job shop's model skips those of duration 0
 
     @property
     def features(self) -> set[str]:
@@ -67,15 +68,17 @@ class Setting(NamedTuple):
 def job_shop_setting(instance: Instance, horizon: int, tick: int) -> Setting:
     shop = job_shop_of(instance)
     each, followed = np.arange(shop.job.size), np.flatnonzero(shop.job[:-1] == shop.job[1:])
-    machine = instance._machines[instance._ticks > 0]
+    stated, kept = shop_of(instance), np.flatnonzero(instance._ticks)
+    number = resource_numbers(stated)
+    machine = number[instance._machines[kept]]
     arcs = np.column_stack((followed, followed + 1, np.zeros_like(followed)))
     bounds = np.column_stack((shop.head // tick, shop.tail // tick - horizon // tick)).ravel()
     holds = np.column_stack((each, machine))
-    units = np.ones(machine.max() + 1, np.int64)
+    units = np.ones(number.max() + 1, np.int64)
     model = _model(shop.duration // tick, machine, each, arcs, holds, bounds, units == 1)
     model = model._replace(tick=tick)
-    weights, number = np.zeros((0, units.size), np.int64), np.arange(units.size)
-    return Setting(shop_of(instance), model, bounds, horizon, number, units, weights, [])
+    weights = np.zeros((0, units.size), np.int64)
+    return Setting(stated, model, bounds, horizon, number, units, weights, [], operations=kept)
 
 
 def shop_setting(stated: Shop, horizon: int, records: Sequence[Ints], is_pooled: bool) -> Setting:

@@ -16,7 +16,13 @@ from jsbound.checker import Rejected
 from jsbound.core import NONE, Ints
 from jsbound.plain._draft import ROOT, ROWS, WANTED, WHOLE, Draft, new_draft
 from jsbound.plain._fixpoint import FAILED
-from jsbound.plain._lines import CONDITION, needed_lemmas, renumber_options, text_of
+from jsbound.plain._lines import (
+    CONDITION,
+    needed_lemmas,
+    renumber_operations,
+    renumber_options,
+    text_of,
+)
 from jsbound.plain._model import Setting
 from jsbound.plain._state import (
     ABSENT,
@@ -82,6 +88,7 @@ class Replay:
         model = self._model = setting.model
         self._tables = tables_for(RULES, setting)
         bounds, self._options = setting.bounds, setting.options
+        self._operations = setting.operations
         self._state = new_state(model, bounds, new_slots(model), LANES_SIZE, setting.shop.is_cyclic)
         self._draft = new_draft(bounds, 2 * _WAITING_ROWS)
         self._descent = Descent(
@@ -115,6 +122,8 @@ class Replay:
         rows = needed_lemmas(self._draft.rows[: self._draft.at[ROWS]], last_only)
         if self._options is not None:
             renumber_options(rows, self._options)
+        if self._operations is not None:
+            renumber_operations(rows, self._operations)
         yield from text_of(rows, [rule.leaf for rule in RULES])
         self._draft.at[ROWS] = self._draft.at[WHOLE] = 0
 

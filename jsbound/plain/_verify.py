@@ -22,10 +22,10 @@ from jsbound.plain.rules import FEATURES
 HEAD_BYTES = 1 << 16  # enough to see past the comments that a file begins with
 _GZIP = b"\x1f\x8b"
 _SKIPPED = rb"(?:\s|#[^\n]*+)*+"
-_SCHEDULE = rb"(?:(?:options|schedule)[ \t][-\d \t]*+" + _SKIPPED + rb")"
+_SCHEDULE = rb"(?:(?:version|options|schedule)[ \t][-\d \t]*+" + _SKIPPED + rb")"
 # Other programs' schedules may begin with the word `schedule` too, but have no horizon after it.
-_OPENING = re.compile(_SKIPPED + _SCHEDULE + rb"{0,2}horizon[ \t]+-?\d")
-_CUT_SHORT = re.compile(_SKIPPED + _SCHEDULE + rb"{1,2}[a-z]{0,8}[ \t-]*")
+_OPENING = re.compile(_SKIPPED + _SCHEDULE + rb"{0,3}horizon[ \t]+-?\d")
+_CUT_SHORT = re.compile(_SKIPPED + _SCHEDULE + rb"{1,3}[a-z]{0,8}[ \t-]*")
 _LINES_PER_POLL = 1024
 
 
@@ -73,7 +73,7 @@ def _check_job_shop(instance: Instance, lines: Iterable[bytes]) -> Verdict:
     table = np.column_stack(
         (owners_of(instance._offsets), instance._machines, instance._ticks // tick)
     )
-    bound, makespan = plain_check.check([*map(tuple, table[table[:, 2] > 0].tolist())], lines)
+    bound, makespan = plain_check.check([*map(tuple, table.tolist())], lines)
     return Verdict(
         verified=True,
         lower_bound=instance._time(max(bound, 0) * tick),

@@ -1,9 +1,10 @@
-"""Check a plain proof of a shop's lower bound:  python plain_check_real.py SHOP PROOF
+"""Check a plain proof of a shop's lower bound:  python plain_check_real.py SHOP PROOF [N]
 
-SHOP is JSON. PROOF may be gzipped, or - for standard input. The exit status is 0 if the proof
-holds, 1 if it does not, and 2 if a file cannot be read. The line `horizon U` claims that no
-schedule has a value of at most U. Each `lemma` says that, in such a schedule, its conditions cannot
-all hold, and a tree of cases shows it. The last has no conditions.
+SHOP is JSON, a .fjs file, a job shop in the standard format, or the Nth in a file of Taillard's.
+PROOF may be gzipped, or - for standard input. The exit status is 0 if the proof holds, 1 if it does
+not, and 2 if a file cannot be read. The line `horizon U` claims that no schedule has a value of at
+most U. Each `lemma` says that, in such a schedule, its conditions cannot all hold, and a tree of
+cases shows it. The last has no conditions.
 """
 
 import graphlib
@@ -24,7 +25,10 @@ Windows = list[tuple[Any, Any]]  # each option's earliest and latest start, if i
 # An operation uses one of these options, and starts between these two times, one or both infinite.
 Condition = tuple[int, Sequence[int], Any, Any]
 IMPOSSIBLE: Windows = []  # an operation has no option left, so every leaf holds
-WHOLE = re.compile(rb"-?[0-9]+")
+WHOLE, DECIMAL = re.compile(rb"-?[0-9]+"), re.compile(r"[0-9]+(\.[0-9]+)?")
+TITLE = ["Nb", "of", "jobs,"]
+# A comment such as `# open shop` or `# due dates: 7 9` makes it another problem.
+MORE_THAN_A_REMARK = re.compile(rb"(?i)\W*(open\W*shop|[a-z]\D*(-?\d[-\d.]*[\s,;\])]+){2,}$)")
 LEAVES = ("overload", "workload", "clash", "cycle", "cost", "prices", "empty", "use")
 IDLE = -1  # stands for time 0, as an operation and as its family
 MOST_TOURED = 10  # families
@@ -286,6 +290,68 @@ def read_shop(text: bytes) -> Shop:
         for name in document.get(key, {}):
             require(name in used, f"no operation uses {name!r}, which has {key}")
     return shop
+
+
+def words_of(line: bytes) -> list[Any]:
+    words = [int(w) if WHOLE.fullmatch(w) else w.decode("latin-1") for w in line.split()]
+    return [] if words and str(words[0]).startswith("#") else words
+
+
+def from_taillard(rows: list[list[Any]], place: Any) -> list[list[Any]]:
+    """One of the file's instances, as rows of the standard format."""
+    cuts = [k for k, row in enumerate(rows) if row[:3] == TITLE]
+    require(place or len(cuts) == 1, f"it has {len(cuts)} instances: say which, from 1")
+    parts = {str(k): rows[a + 1 : b] for k, (a, b) in enumerate(pairwise([*cuts, None]), 1)}
+    match parts.get(place or "1"):
+        case [int(n), int(m), *_], ["Times"], *rest if rest[n:][:1] == [["Machines"]]:
+            times, machines = rest[:n], rest[n + 1 :]
+            is_whole = [[*map(type, row)] for row in machines] == [[int] * m] * n
+            require(is_whole and {*map(len, times)} == {m}, f"expected two tables of {n} by {m}")
+            jobs = map(zip, machines, times)
+            return [[n, m], *([x for k, time in job for x in (k - 1, time)] for job in jobs)]
+    raise ValueError("expected such an instance, with `n m`, Times and Machines")
+
+
+def flexible_steps(row: list[Any]) -> list[list[Any]]:
+    """The row has a count of operations, and for each a count of pairs and the pairs."""
+    count, *rest = row
+    steps = []
+    while rest and type(rest[0]) is int and 0 < 2 * rest[0] < len(rest):
+        steps.append(rest[1 : 1 + 2 * rest[0]])
+        del rest[: 1 + 2 * rest[0]]
+    require(count == len(steps) and not rest, "a count does not fit its line")
+    return steps
+
+
+def read_published(text: bytes, is_flexible: bool, place: str | None = None) -> Shop:
+    lines = text.split(b"\n")
+    for number, line in enumerate(lines, 1):
+        is_more = MORE_THAN_A_REMARK.match(line + b" ")
+        require(not is_more, f"expected only a job shop, but line {number} says more")
+    rows = [*filter(None, map(words_of, lines))] or [[]]
+    require(rows[0][:3] == TITLE or place in (None, "1"), "there is no such instance")
+    if rows[0][:3] == TITLE:
+        rows, is_flexible = from_taillard(rows, place), False
+    header, *rows = rows
+    first, most = (1, 3) if is_flexible else (0, 2)
+    is_header = [*map(type, header[:2])] == [int, int] and len(header) <= most
+    require(is_header and 0 < header[0] == len(rows), "expected `n m`, then a line for each job")
+    jobs, unit = [], 1
+    for row in rows:
+        pairs = [row[k : k + 2] for k in range(0, len(row), 2)]
+        steps = []
+        for step in flexible_steps(row) if is_flexible else pairs:
+            require(len(step) % 2 == 0, "expected a duration after each machine")
+            options = []
+            for machine, time in zip(step[::2], map(str, step[1::2]), strict=True):
+                is_known = type(machine) is int and 0 <= machine - first < header[1]
+                require(is_known and DECIMAL.fullmatch(time), "expected a machine and a duration")
+                options.append({"machine": machine, "duration": Fraction(time)})
+                unit = math.lcm(unit, Fraction(time).denominator)
+            steps.append({"options": options})
+        require(steps, "expected operations in each job")
+        jobs.append({"operations": steps})
+    return Shop({"jobs": jobs}, unit)
 
 
 def measure(shop: Shop, chosen: list[int], starts: list[int]) -> tuple[int, int]:
@@ -676,19 +742,20 @@ def check_line(rules: Rules, windows: Windows, words: list[Any], lemmas: Any) ->
 
 def check(shop: Shop, file: Iterable[bytes]) -> tuple[Any, tuple[int, int] | None]:
     """The lower bound, or inf if no schedule exists; and the `measure` of the proof's schedule."""
-    chosen = measured = rules = conditions = None
+    version = chosen = measured = rules = conditions = None
     name: Any = None  # of the lemma that is being proved
     lemmas: dict[int, Any] = {}  # the conditions of each lemma that is proved
     cases: list[Windows] = []
     for number, line in enumerate(file, 1):
-        words: Any = [int(w) if WHOLE.fullmatch(w) else w.decode("latin-1") for w in line.split()]
-        if not words or str(words[0]).startswith("#"):
+        if not (words := words_of(line)):
             continue
         try:
             match words:
                 case _ if rules and cases:
                     cases += check_line(rules, cases.pop(), words, lemmas)
                     lemmas |= {} if cases else {name: conditions}
+                case "version", 2 if not (version or chosen or measured or rules):
+                    version = 2
                 case "options", *rest if not (chosen or measured or rules):
                     chosen = rest
                 case "schedule", *starts if not (measured or rules):
@@ -713,9 +780,13 @@ def check(shop: Shop, file: Iterable[bytes]) -> tuple[Any, tuple[int, int] | Non
 
 def main(arguments: list[str]) -> int:
     try:
-        require(len(arguments) == 2, "usage: python plain_check_real.py SHOP PROOF")
+        require(len(arguments) in (2, 3), "usage: python plain_check_real.py SHOP PROOF [N]")
         with open(arguments[0], "rb") as document:
-            shop = read_shop(document.read())
+            stated = document.read()
+        if stated.removeprefix(b"\xef\xbb\xbf").lstrip()[:1] == b"{" and not arguments[2:]:
+            shop = read_shop(stated)
+        else:
+            shop = read_published(stated, arguments[0].lower().endswith(".fjs"), *arguments[2:])
         file = open(0 if arguments[1] == "-" else arguments[1], "rb")  # noqa: SIM115
     except (OSError, ValueError, KeyError, RecursionError) as error:
         missing = "the shop lacks the key " * isinstance(error, KeyError)

@@ -96,7 +96,7 @@ def assert_just_the_optimum_is_proved(seed, tries=4):
         Path("mutant").write_text(mutated(text, rng))
         bound = proved_bound(instance, "shop", "mutant")
         assert bound is None or bound <= best
-    Path("bare").write_text(text[text.index("horizon") :])
+    Path("bare").write_text("version 2\n" + text[text.index("horizon") :])
     others = list(variations(shop))
     for other in rng.sample(others, min(tries, len(others))):
         if (truth := optimum(other)) < best and Instance.from_jobs(**other).features:

@@ -14,9 +14,9 @@ from pathlib import Path
 
 import pytest
 from plain_proofs import LEAN, json_text, mutated, proved_bound, run_lean
+from plain_samples import leaves, schedules
 from real_shops import SUMS
 from rich_shops import best_value, tiny_rich_shop
-from test_check_rich import leaves, schedules
 
 from jsbound import InputError, Instance, read, write
 from jsbound.plain import plain_check, plain_check_real
@@ -25,6 +25,7 @@ from jsbound.plain.plain_check_real import IMPOSSIBLE, Rules, check_line
 needs_lean = pytest.mark.skipif(not LEAN, reason="needs Lean; run .ci/lean")
 
 HERE, SOURCE = Path(__file__).parent, Path(plain_check.__file__).with_name("lean")
+SEEDS = range(150)
 TRUSTED = ["Main", "PlainProof/Statement", "PlainProof/Published", "PlainProof/Flat"]
 # Each has a module, a piece of it, and what to put there instead.
 WRONG_RULES = [
@@ -80,8 +81,8 @@ def test_a_wrong_rule_breaks_its_proof(module, right, wrong):
     said = failed_build(f"PlainProof/{module}", right, wrong, f"+PlainProof.{module}")
     text = Path(f"lean/PlainProof/{module}.lean").read_text("utf-8").splitlines()
     for line in re.findall(rf"error: PlainProof/{module}.lean:(\d+)", said) or pytest.fail(said):
-        above = re.findall(r"^(?:@\S+ )?(def|theorem|structure)", "\n".join(text[: int(line)]), re.M)
-        assert above[-1] == "theorem", said
+        above = "\n".join(text[: int(line)])
+        assert re.findall(r"(?m)^(?:@\S+ )?(def|theorem|structure)", above)[-1] == "theorem", said
 
 
 @needs_lean
@@ -91,9 +92,9 @@ def test_an_unproved_rule_fails_the_build_for_its_axiom(name, right, wrong):
     assert "depends on axioms: [propext, sorryAx" in said, said
 
 
-def shops(seeds):
+def shops():
     """Of every mix: as stated, as jsbound has it, and as the Python checker has it."""
-    for seed in seeds:
+    for seed in SEEDS:
         stated = tiny_rich_shop(seed)
         try:
             instance = Instance.from_jobs(**stated)
@@ -158,9 +159,9 @@ def searched_tree(rules, rng, most=150):
 
 
 @needs_lean
-def test_all_checkers_prove_the_optimum_of_brute_force_and_no_mutant_proves_more(seeds=range(150)):
+def test_all_checkers_prove_the_optimum_of_brute_force_and_no_mutant_proves_more():
     counts = Counter()
-    for rng, stated, instance, shop in shops(seeds):
+    for rng, stated, instance, shop in shops():
         best = inf if (value := best_value(stated)) is None else Fraction(value)
         horizon = 10**6 if best == inf else int(best * shop.value_unit) - 1
         if not instance.features or not (tree := searched_tree(Rules(shop, horizon), rng)):
@@ -171,16 +172,17 @@ def test_all_checkers_prove_the_optimum_of_brute_force_and_no_mutant_proves_more
         counts.update({*text.split(), instance.objective, "none" * (best == inf)})
         for _ in range(6):
             Path("proof").write_text(mutated(text, rng))
-            assert (bound := proved_bound(instance, "shop.json", "proof")) is None or bound <= best
+            bound = proved_bound(instance, "shop.json", "proof")
+            assert bound is None or bound <= best
             counts["rejected"] += bound is None
     wanted = ("overload", "clash", "cycle", "cost", "late", "makespan", "lateness", *SUMS, "none")
-    assert all(counts[word] for word in wanted) and counts["rejected"] > len(seeds), counts
+    assert all(counts[word] for word in wanted) and counts["rejected"] > len(SEEDS), counts
 
 
 @needs_lean
-def test_it_takes_just_the_leaves_that_python_takes(seeds=range(150)):
+def test_it_takes_just_the_leaves_that_python_takes():
     counts = Counter()
-    for rng, _, _, shop in shops(seeds):
+    for rng, _, _, shop in shops():
         rules = Rules(shop, shop.value([rng.randint(0, shop.last_end)] * len(shop.operations)))
         windows, conditions = rules.root, []
         while windows is not IMPOSSIBLE and len(conditions) < 24:
@@ -198,10 +200,10 @@ def test_it_takes_just_the_leaves_that_python_takes(seeds=range(150)):
 
 
 @needs_lean
-def test_prices_prove_exactly_what_they_prove_in_python(seeds=range(150)):
+def test_prices_prove_exactly_what_they_prove_in_python():
     """Python looks at breakpoints, and Lean at every tick."""
     compared = 0
-    for rng, _, _, shop in shops(seeds):
+    for rng, _, _, shop in shops():
         if shop.objective not in SUMS:
             continue
         leaf = some_prices(shop, rng)
@@ -212,20 +214,20 @@ def test_prices_prove_exactly_what_they_prove_in_python(seeds=range(150)):
                 Path("proof").write_text(f"version 2\nhorizon {horizon}\nlemma 1\n{line_of(leaf)}")
                 assert run_lean("shop.flat", "proof")[0] == (horizon == first)
             compared += 1
-    assert compared > len(seeds) / 15
+    assert compared > len(SEEDS) / 15
 
 
 @needs_lean
-def test_it_takes_just_the_true_schedules(seeds=range(150)):
+def test_it_takes_just_the_true_schedules():
     counts = Counter()
-    for rng, stated, _, shop in shops(seeds):
+    for rng, stated, _, shop in shops():
         for picks, starts, is_feasible in schedules(stated, rng, 4):
             chosen = [each.options[k] for each, k in zip(shop.operations, picks, strict=True)]
             lines = ["version", 2], ["options", *chosen], ["schedule", *starts]
             Path("proof").write_text("".join(map(line_of, lines)))
             assert ("not feasible" not in run_lean("shop.flat", "proof")[1]) == is_feasible
             counts[is_feasible] += 1
-    assert min(counts[True], counts[False]) > len(seeds) / 2
+    assert min(counts[True], counts[False]) > len(SEEDS) / 2
 
 
 @needs_lean

@@ -6,10 +6,12 @@ import json
 import os
 import re
 import subprocess
+import tempfile
 from fractions import Fraction
 from math import inf
+from pathlib import Path
 
-from jsbound import check
+from jsbound import check, write
 from jsbound.plain import plain_check, plain_check_real
 
 LEAN = os.environ.get("JSBOUND_LEAN_CHECKER")
@@ -52,10 +54,26 @@ def json_text(shop):
     return json.dumps(shop | {"jobs": jobs}, default=float)
 
 
-def run_alone(module, instance_file, proof_file):
+def run_alone(module, *arguments):
     """The exit status of a stand-alone checker, and all that it prints."""
     with contextlib.redirect_stdout(io.StringIO()) as out, contextlib.redirect_stderr(out):
-        return module.main([str(instance_file), str(proof_file)]), out.getvalue()
+        return module.main([*map(str, arguments)]), out.getvalue()
+
+
+def run_lean(*arguments):
+    ran = subprocess.run([LEAN, *arguments], capture_output=True, text=True)
+    return ran.returncode, ran.stdout + ran.stderr
+
+
+def lean_verdict(instance, proof_file):
+    """On the flat layout, and in the user's unit; or None."""
+    with tempfile.TemporaryDirectory() as folder:
+        write(instance, flat := Path(folder, "shop.flat"))
+        status, said = run_lean(flat, proof_file)
+        unit = re.search(r"Divide each value by (\d+)", flat.read_text("utf-8"))
+    assert status in (0, 1), said
+    scale, verdict = int(unit[1]) if unit else 1, said.splitlines(keepends=True)[0]
+    return None if status else re.sub(r"-?\d+", lambda n: str(Fraction(int(n[0]), scale)), verdict)
 
 
 def proved_bound(instance, instance_file, proof_file):
@@ -63,9 +81,12 @@ def proved_bound(instance, instance_file, proof_file):
     module = plain_check_real if instance.features else plain_check
     status, said = run_alone(module, instance_file, proof_file)
     assert status in (0, 1) and said.startswith("rejected" if status else "verified"), said
-    if LEAN and not instance.features and instance._ticks_per_unit == 1:
-        lean = subprocess.run([LEAN, instance_file, proof_file], capture_output=True, text=True)
-        assert lean.returncode == status and (status or lean.stdout == said)
+    general = status, said
+    if module is plain_check and Path(proof_file).read_bytes().startswith(b"version"):
+        general = run_alone(plain_check_real, instance_file, proof_file)
+        assert status or general == (status, said)  # once a window is empty, it takes any leaf
+    if LEAN:
+        assert lean_verdict(instance, proof_file) == (None if general[0] else general[1])
     if status:
         with contextlib.suppress(ValueError):  # so damaged that it is not taken for a plain proof
             assert not check(instance, proof_file).lower_bound
@@ -82,7 +103,8 @@ def mutated(text, rng):
     lines = [line.split() for line in text.splitlines()]
     if rng.random() < 0.5:
         lines = [words for words in lines if words[0] not in ("options", "schedule")]
-        lines[0][1] = str(int(lines[0][1]) + rng.choice([1, 1, 2, 50]))
+        horizon = next(words for words in lines if words[0] == "horizon")
+        horizon[1] = str(int(horizon[1]) + rng.choice([1, 1, 2, 50]))
     at, other = rng.choice([k for k, words in enumerate(lines) if words[1:]]), rng.choice(lines)
     words = lines[at]
     place = rng.choice([k for k, word in enumerate(words) if not word.isalpha()])

@@ -1,7 +1,8 @@
 /-! What a verdict means. `Nat` is 0, 1, 2, ..., and an `Int` may be negative. `:=` defines, or
 gives a default, and `{}` has all defaults. `f x y` is f(x, y), and `→` is "implies". `a.getD i x`
 is entry i of a, from 0, or x if there is none. An `Option` may be absent, so `∀ d ∈ deadline, ...`
-says nothing without a deadline. A machine is a resource like any other. -/
+says nothing without a deadline. `List.range n` is 0 to n - 1, `fun x => y` is x ↦ y, and `p.1` is
+the first of a pair. A machine is a resource like any other. -/
 
 structure Way where  -- one of the options for an operation
   (operation machine duration : Nat := 0)
@@ -59,7 +60,7 @@ def ValueAtMost (finish : Nat → Int) (limit : Int) : Prop :=
   | .lateness => ∀ i < shop.size, ∀ due ∈ (shop.job (shop.operation i).job).due,
       finish i - due ≤ limit
   | _ =>
-    let lastFinish j := ((shop.operationsOf j).map finish).foldr max 0
+    let lastFinish j := ((shop.operationsOf j).map finish).foldr max 0  -- the latest, or 0
     ((List.range shop.jobs.size).map fun j =>
       (shop.job j).weight * shop.charge j (lastFinish j)).sum ≤ limit
 end Shop
