@@ -301,7 +301,7 @@ def from_taillard(rows: list[list[Any]], place: Any) -> list[list[Any]]:
     """One of the file's instances, as rows of the standard format."""
     cuts = [k for k, row in enumerate(rows) if row[:3] == TITLE]
     require(place or len(cuts) == 1, f"it has {len(cuts)} instances: say which, from 1")
-    parts = {str(k): rows[a + 1 : b] for k, (a, b) in enumerate(pairwise([*cuts, None]), 1)}
+    parts = {str(k): rows[a + 1 : b] for k, (a, b) in enumerate(pairwise([*cuts, len(rows)]), 1)}
     match parts.get(place or "1"):
         case [int(n), int(m), *_], ["Times"], *rest if rest[n:][:1] == [["Machines"]]:
             times, machines = rest[:n], rest[n + 1 :]
