@@ -10,9 +10,10 @@ import math
 import tempfile
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from jsbound.bnb.search import Subtree
 from jsbound.core import InputError, Instance, Job, Operation
@@ -79,9 +80,20 @@ def _sum_shop(scale: int = 1, jobs: int = 6, machines: int = 5) -> Instance:
     return Instance.from_jobs(_shop(scale, jobs, machines).details, objective="completion")
 
 
+def _rich_shop(scale: int = 1, jobs: int = 5, machines: int = 4, **more: Any) -> Instance:
+    """It has set-ups and a capacity. Shops with any of the rarer features share their code."""
+    details = _shop(scale, jobs, machines).details
+    return Instance.from_jobs(
+        [replace(job, family=number % 2) for number, job in enumerate(details)],
+        setups={"0": {0: {1: scale}}},
+        capacity={"1": 2},
+        **more,
+    )
+
+
 def _each_shop(function: Callable[[Instance], object]) -> Iterator[Call]:
     for scale in _SCALES:
-        for shop in (_job_shop, _shop, _sum_shop):
+        for shop in (_job_shop, _shop, _sum_shop, _rich_shop):
             yield partial(function, shop(scale))
 
 
@@ -135,7 +147,11 @@ def _heuristics() -> Iterator[Call]:
     for method in ("auto", "tabu", "dispatch"):
         yield partial(run, _shop(), method=method)
     yield from _each_shop(partial(run, method="lns"))
-    yield partial(run, _sum_shop(), method="beam")
+    for shop in (_sum_shop(), _rich_shop(objective="completion")):
+        yield partial(run, shop, method="beam")
+    waitless = [[Operation(*step, max_wait=0) for step in job] for job in _job_shop().jobs]
+    for shop in (_rich_shop(), Instance.from_jobs(waitless)):
+        yield partial(run, shop, method="auto")
 
 
 def _other_methods() -> Iterator[Call]:

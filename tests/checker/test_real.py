@@ -224,8 +224,10 @@ PARALLEL = {"jobs": [Job([Operation(options=[("A", 2), ("B", 2)])])] * 3, "downt
 
 def test_the_workload_bound_needs_its_weights_before_the_claim():
     weights, trees, bound = claim(3, [CLOSED], [[(0, 1), (1, 1)]])
-    assert proved(PARALLEL, [trees, weights, weights, bound]).lower_bound == 3
-    assert not proved(PARALLEL, [trees, bound, weights])
+    unlike = PARALLEL | {"downtime": {"B": [(9, 10)]}}  # identical machines need no weights
+    assert proved(unlike, [trees, weights, weights, bound]).lower_bound == 3
+    assert not proved(unlike, [trees, bound, weights])
+    assert proved(PARALLEL, [trees, bound]).lower_bound == 3
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ import pytest
 from jsbound import InputError, Instance, Job
 from jsbound.checker import Rejected, _shop, _shop_rules, any_problem_of
 from jsbound.checker._jit import each_by_type
+from jsbound.checker._linking import EntryPipeline
 from jsbound.checker._shop_windows import decide
 from jsbound.checker.rules._rule import Replayed, Rule
 from jsbound.core.features import DueDates
@@ -59,8 +60,10 @@ def stating(table, *features, jobs=JOBS):
 @pytest.fixture
 def registered(monkeypatch):
     monkeypatch.setattr(_shop, "RULES", (*_shop.RULES, GRID))
-    narrow = {r.replayed.table: r.replayed.narrow for r in _shop.RULES if r.replayed}
-    monkeypatch.setattr(_shop_rules, "_further_rules", each_by_type(narrow))
+    hooks = {"_further_rules": "narrow", "_row_rules": "on_row", "_operation_rules": "on_operation"}
+    for name, hook in hooks.items():
+        each = {r.replayed.table: getattr(r.replayed, hook) for r in _shop.RULES if r.replayed}
+        monkeypatch.setattr(_shop_rules, name, each_by_type(each))
 
 
 def test_a_listed_rule_tests_schedules_narrows_windows_and_is_in_the_fingerprint(registered):
@@ -99,7 +102,7 @@ def test_compiled_code_asks_each_table_that_is_there():
     divides = numba.njit(lambda table, number: number % table.step == 0)
     within = numba.njit(lambda table, number: number <= table.most)
     each = each_by_type({Steps: divides, Limit: within})
-    holds = numba.njit(lambda tables, number: each(tables, (number,)))
+    holds = numba.njit(lambda tables, number: each(tables, (number,)), pipeline_class=EntryPipeline)
     assert [n for n in range(1, 9) if holds((Steps(2), Limit(5)), n)] == [2, 4]
     assert [n for n in range(1, 9) if holds((Limit(3),), n)] == [1, 2, 3]
 

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from jsbound import Instance, Operation
-from jsbound.cli._inputs import no_schedule
 from jsbound.cli._options import ReadingOptions
+from jsbound.formats import no_schedule
 
 
 def test_the_first_job_is_shown_as_it_was_understood(cli):

@@ -187,6 +187,13 @@ def test_identical_machines_as_options_get_the_proof_of_a_capacity(tmp_path):
     assert all(node in (CLOSED, OPEN) or node[0] < 60 for tree in trees for node in tree)
 
 
+@pytest.mark.parametrize("seed", [0, 45, 48])
+def test_a_job_that_may_not_wait_is_one_train_through_a_pool(seed, tmp_path):
+    instance = Instance.from_jobs(**tiny_rich_shop(seed, ["twins", "no_wait"], 18))
+    jsbound.solve(instance, proof=tmp_path / "proof", incumbents=[], workers=1)
+    assert jsbound.check(instance, tmp_path / "proof", workers=1).verified
+
+
 @pytest.mark.parametrize(
     ("odd", "more"),
     [

@@ -11,7 +11,7 @@ from jsbound.checker._machine import Indices
 from jsbound.checker._tables import Tables
 from jsbound.checker._users import FAR, LEAST, OPERATION, Users, users_of
 from jsbound.checker.rules._setups import FIRST
-from jsbound.checker.rules._trains import Trains, fixed_operations, new_trains
+from jsbound.checker.rules._trains import Trains, new_trains
 from jsbound.core import Ints
 
 MOST_FAMILIES = 10
@@ -57,9 +57,10 @@ def new_orders(shop: Tables, horizon: int, weights: list[Ints]) -> Orders:
         return np.arange(size - lists.size, size, lists.shape[1])
 
     single = np.flatnonzero((shop.units == 1) & (np.diff(users.start) > 0)).tolist()
-    trains = new_trains(shop, [users.on(r)[:, OPERATION].tolist() for r in single])
+    trains = new_trains(shop, {r: users.on(r)[:, OPERATION].tolist() for r in single})
     never_waits = (shop.max_wait[shop.arcs[:, 0]] == shop.arcs[:, 2]).all()
-    is_by_trains = trains.first.size > 0 and never_waits and all(fixed_operations(shop))
+    is_rigid = never_waits and not (shop.open_options.size or shop.blocks.any())
+    is_by_trains = trains.first.size > 0 and is_rigid
     shop.spared |= (
         {*single} - {*shop.setups, *shop.downtime[:, 0].tolist()} if is_by_trains else set()
     )

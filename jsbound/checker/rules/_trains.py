@@ -30,12 +30,10 @@ class Trains(NamedTuple):
     seen: Ints  # the width of its window
 
 
-def fixed_operations(shop: Tables) -> list[bool]:
-    return list((np.bincount(shop.options[:, 0]) == 1) & ~shop.blocks)
-
-
-def new_trains(shop: Tables, users: list[list[int]]) -> Trains:
-    """`users` has the operations that may occupy each resource of one unit."""
+def new_trains(shop: Tables, possible: dict[int, list[int]]) -> Trains:
+    """`possible` has the operations that may occupy each resource of one unit."""
+    is_open, held = np.bincount(shop.options[:, 0]) > 1, {*map(tuple, shop.holds.tolist())}
+    users = [[i for i in own if not is_open[i] or (i, r) in held] for r, own in possible.items()]
     rows, pairs = list[list[int]](), sum(len(own) ** 2 for own in users if len(own) > 1)
     if (shop.max_wait != NEVER).any() and pairs <= _MOST_PAIRS:
         for first, other, since, until in sorted(_intervals(shop, users)):
@@ -62,7 +60,10 @@ def new_trains(shop: Tables, users: list[list[int]]) -> Trains:
 
 
 def _intervals(shop: Tables, users: list[list[int]]) -> list[tuple[int, int, int, int]]:
-    is_fixed, length = fixed_operations(shop), shop.longest.tolist()
+    """Each of `users` occupies its resource under every option that takes time."""
+    operation, _, duration = shop.options.T
+    varies = np.bincount(operation, duration != shop.longest[operation]) > 0
+    is_fixed, length = (~varies & ~shop.blocks).tolist(), shop.longest.tolist()
     first, lead = [*range(shop.size)], [0] * shop.size
     for i, j, wait in shop.arcs.tolist():
         if j == i + 1 and is_fixed[i] and is_fixed[j] and shop.max_wait[i] == wait:

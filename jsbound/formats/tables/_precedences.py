@@ -201,6 +201,8 @@ def _refuse_if_precedences(routing: Routing, column: Column) -> None:
     """A column of any title that names other operations changes the shop, or repeats its order."""
     if column.title.hint or column.title.is_harmless or not (values := column.values):
         return
+    if routing.source.is_exact and column.title in ("start", "family"):
+        return
     # Numbers name operations only if those without a predecessor are left empty.
     if all(map(NUMBER.fullmatch, values)) and "" not in column.cells:
         return

@@ -27,7 +27,7 @@ def add_resources(routing: Routing) -> None:
         refuse_twins(column, "resource", cells, routing.machine_names)
         for operation, names in routing.per_operation(column, held).items():
             terms = routing.operation_terms[operation]
-            terms["with_"] = list(dict.fromkeys([*terms.get("with_", ()), *names]))
+            terms["with_"] = [*terms.get("with_", ()), *names]  # a repeat may ask for two units
         if cells and not column.is_verbatim:
             is_pool = any(x in routing.centres or routing.capacity.get(x, 1) > 1 for x in cells)
             each = " per unit" if is_pool else ""

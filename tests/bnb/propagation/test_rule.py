@@ -30,7 +30,8 @@ def pointing(table, calls, layout, state, frame):
 
 
 def rule(slot, *features, propagate=counting):
-    return Rule(lambda *_: Answer(np.array([slot])), propagate, pointing, features)
+    table = Answer(np.array([slot]))
+    return Rule(lambda *_: table, propagate, violation=pointing, features=features)
 
 
 def beyond_numba(table, calls, layout, state, frame):

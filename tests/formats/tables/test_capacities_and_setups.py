@@ -47,6 +47,22 @@ def test_a_written_shop_reads_back(tmp_path, format):
         assert meaning(jsbound.read(tmp_path / "shop")) == meaning(shop), seed
 
 
+@pytest.mark.parametrize("format", ["json", "csv"])
+@pytest.mark.parametrize("field", [{"start": 3}, {"family": "3"}])
+def test_a_start_or_family_that_is_an_operations_name_is_no_precedence(tmp_path, format, field):
+    steps = [Operation("A", 1, name="1", **field), *(Operation("A", 1, name=n) for n in "23")]
+    shop = Instance.from_jobs([steps], first_setups={"A": {"3": 1}} if "family" in field else {})
+    jsbound.write(shop, tmp_path / "shop", format=format)
+    assert meaning(jsbound.read(tmp_path / "shop")) == meaning(shop)
+
+
+def test_a_resource_that_is_named_twice_is_refused_only_if_it_has_several_units(read):
+    shop = {"jobs": [{"operations": [{"machine": "M", "duration": 1, "with": ["A", "A"]}]}]}
+    assert read(json.dumps(shop)).details[0].operations[0].with_ == ("A",)
+    with pytest.raises(InputError, match="several units"):
+        read(json.dumps(shop | {"capacity": {"A": 2}}))
+
+
 def test_a_format_that_cannot_hold_them_says_so(read, tmp_path):
     with pytest.raises(InputError, match="flexible format cannot hold set-ups"):
         jsbound.write(read(text(ROUTING, LIST)), tmp_path / "out.fjs")
