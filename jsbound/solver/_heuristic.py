@@ -12,7 +12,7 @@ from jsbound.heuristics.dispatching import first_schedule, trivial_bound
 from jsbound.parallel import worker_seed
 from jsbound.runtime import Stop
 from jsbound.solver._arguments import require_instance, whole_seed, worker_count
-from jsbound.solver._long_waits import warning_of_long_waits
+from jsbound.solver._warnings import with_warnings
 
 
 class _Unstated(str):
@@ -64,4 +64,4 @@ def heuristic(
             first_schedule(board)
 
     stop.run([partial(work, worker) for worker in range(workers)])
-    return warning_of_long_waits(board, board.result())
+    return with_warnings(board, board.result())

@@ -5,22 +5,20 @@ calendar of nights ends wherever its author stopped writing, so that is seldom t
 """
 
 import functools
-import warnings
-from dataclasses import replace
 
 import numpy as np
 
 from jsbound.bnb import bounds
 from jsbound.board import Board
-from jsbound.core import Ints, Result, Shop
+from jsbound.core import Ints, Shop
 
-_NAMED = 5  # operations; the rest are counted
+NAMED = 5  # operations; the rest are counted
 
 
-def warning_of_long_waits(board: Board, result: Result) -> Result:
+def long_waits(board: Board) -> list[str]:
     shop, terms = board.shop, board.shop.terms
     if not shop.downtime.size:
-        return result
+        return []
     starts = board.plan.starts if board.plan else bounds.earliest_times(shop)[0]
     late = _too_long(shop, starts)
     texts = [
@@ -28,13 +26,11 @@ def warning_of_long_waits(board: Board, result: Result) -> Result:
         f"and fits no gap between downtimes, so it waits until the last ends at "
         f"{terms.when(terms.time(end), is_end=True)}. An operation is never interrupted: "
         "split it, or widen a gap"
-        for operation, end in late[:_NAMED]
+        for operation, end in late[:NAMED]
     ]
-    if len(late) > _NAMED:
-        texts.append(f"{len(late) - _NAMED} more fit no gap between downtimes")
-    for text in texts:
-        warnings.warn(text, RuntimeWarning, stacklevel=2)
-    return replace(result, warnings=tuple(texts))
+    if len(late) > NAMED:
+        texts.append(f"{len(late) - NAMED} more fit no gap between downtimes")
+    return texts
 
 
 def _too_long(shop: Shop, starts: Ints) -> list[tuple[int, int]]:

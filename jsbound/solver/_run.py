@@ -21,7 +21,7 @@ from jsbound.parallel import Checkpoints, Sideline, Team
 from jsbound.proof import Proof
 from jsbound.runtime import PathLike, Stop
 from jsbound.solver._arguments import require_instance, whole_seed, worker_count
-from jsbound.solver._long_waits import warning_of_long_waits
+from jsbound.solver._warnings import with_warnings
 
 # Without a schedule, the thresholds cover this many times the lower bound. The only sure limit is
 # the sum of all durations, and thresholds spread over that would be too coarse.
@@ -165,7 +165,7 @@ class Run:
     def result(self) -> Result:
         """Finish the certificate. It is only called certified if it proves the reported bound."""
         board = self.board
-        result, bound = warning_of_long_waits(board, board.result()), board.lower_bound
+        result, bound = with_warnings(board, board.result()), board.lower_bound
         self._checkpoints.add_schedule()
         proved = self.proof.bound
         written = proved is not None and self.proof.commit()

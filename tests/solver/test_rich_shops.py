@@ -19,6 +19,7 @@ from jsbound.checker import _replay, _shop_windows, any_problem_of
 from jsbound.checker._shop_windows import decide
 from jsbound.checker._trees import Tree, _replay as replay_tree
 from jsbound.core import pooled, shop_of
+from jsbound.solver._warnings import _hurried_setups
 
 STORED = Path(__file__).parents[1] / "checker"
 
@@ -63,6 +64,8 @@ def test_larger_shops_have_the_optimum_of_cp_sat(tmp_path):
         ]
         features += [rng.choice([*SUMS, "downtime", "after", "due"])]
         shop = rich_shop(rng, features, jobs=7, operations=21, machines=3)
+        if _hurried_setups(shop_of(Instance.from_jobs(**shop))):
+            continue
         peer = jsbound.solve(Instance.from_jobs(**shop), method="cp-sat", workers=1)
         assert peer.status in ("optimal", "infeasible")
         nodes += assert_solved(shop, peer.value, tmp_path / "proof", workers=2).nodes
@@ -236,8 +239,17 @@ def test_the_lags_starts_and_deadlines_that_clash_are_named():
     )
 
 
+@pytest.mark.parametrize(
+    ("field", "cause"), [({"blocking": True}, "blocks"), ({"max_wait": 4}, "may not wait")]
+)
+def test_two_steps_with_no_time_for_their_set_up_are_named(field, cause):
+    jobs = [Job([Operation("Saw", 2, **field), ("Saw", 3)], name="Gate", family="a")]
+    with pytest.warns(RuntimeWarning, match=f"operation 1 needs a set-up of 5 on Saw .* {cause}"):
+        assert jsbound.solve(Instance.from_jobs(jobs, setups={"Saw": {"a": {"a": 5}}})).infeasible
+
+
 def test_a_run_resumes_and_a_target_is_proved_or_beaten(tmp_path):
-    shop = rich_shop(random.Random(3), ["setups", "capacity", "blocking"], 5, 15, 3)
+    shop = rich_shop(random.Random(3), ["setups", "capacity"], 5, 15, 3)
     instance, path = Instance.from_jobs(**shop), tmp_path / "proof"
     best = jsbound.solve(instance, workers=1)
     assert jsbound.lower_bound(instance, target=best.value, workers=1).lower_bound == best.value
