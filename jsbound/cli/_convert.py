@@ -22,8 +22,8 @@ def command(
         typer.Option(
             "--to",
             metavar="NAME",
-            help=f"Write it as: {', '.join(WRITABLE)}.  [default: by the ending .csv, .tsv, "
-            ".fjs or .json, else standard]",
+            help=f"Write it as: {', '.join(WRITABLE)}, or flat for the verified checker.  "
+            "[default: by the ending .csv, .tsv, .fjs, .json or .flat, else standard]",
         ),
     ] = None,
     json: shared.Json = False,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -281,6 +282,13 @@ class Instance:
 
     def _by_job(self, values: list[Any]) -> list[list[Any]]:
         return [values[first:end] for first, end in pairwise(self._offsets.tolist())]
+
+    @property
+    def _plain_tick(self) -> int:
+        """The ticks in one of a plain proof's. A job shop's ignores the decimals of due dates."""
+        if self._features:
+            return 1
+        return math.gcd(self._ticks_per_unit, int(np.gcd.reduce(self._ticks)))
 
     def _time(self, ticks: int) -> Time:
         """`ticks` in the user's units, exactly."""

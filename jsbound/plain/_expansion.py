@@ -10,7 +10,6 @@ from jsbound.core import TO, Instance, Ints, Shop, job_shop_of, shop_of
 from jsbound.plain._model import job_shop_setting, pooled_variables, resource_numbers, shop_setting
 from jsbound.plain._replay import Replay
 from jsbound.plain._trees import checked_nodes, splits_any
-from jsbound.plain._verify import tick_of
 from jsbound.plain.rules import FEATURES
 from jsbound.proof import Prices, prices_in
 
@@ -24,7 +23,7 @@ def plain_text(
     verified prices, or by the length of a job.
     """
     instance._require("a plain proof", FEATURES)
-    shop, horizon, tick = shop_of(instance), (claims.bound or 0) - 1, tick_of(instance)
+    shop, horizon, tick = shop_of(instance), (claims.bound or 0) - 1, instance._plain_tick
     value = horizon // tick - shop.objective.origin
     opening = f"version 2\n{_schedule(instance, claims, tick)}horizon {value}".encode()
     if leaf := _single_leaf(instance, horizon, tick, evidence):

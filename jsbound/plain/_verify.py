@@ -61,15 +61,8 @@ def verify_plain(
         return Verdict(verified=False, reason=str(error), seconds=0)
 
 
-def tick_of(instance: Instance) -> int:
-    """A job shop's plain proof may count in longer ticks than jsbound, which also has due dates."""
-    if instance.features:
-        return 1
-    return math.gcd(instance._ticks_per_unit, int(np.gcd.reduce(instance._ticks)))
-
-
 def _check_job_shop(instance: Instance, lines: Iterable[bytes]) -> Verdict:
-    tick = tick_of(instance)
+    tick = instance._plain_tick
     table = np.column_stack(
         (owners_of(instance._offsets), instance._machines, instance._ticks // tick)
     )

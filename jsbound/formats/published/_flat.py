@@ -3,7 +3,6 @@
 It is only written. Names are comments, and the tick is that of a plain proof.
 """
 
-import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -15,9 +14,7 @@ from jsbound.formats.source import json_text
 
 def flat_text(instance: Instance) -> str:
     instance._require("the flat format", SHOP_FEATURES)
-    shop, tick = shop_of(instance), 1
-    if shop.is_job_shop:  # due dates that it ignores may have made jsbound's tick shorter
-        tick = math.gcd(instance._ticks_per_unit, int(np.gcd.reduce(instance._ticks)))
+    shop, tick = shop_of(instance), instance._plain_tick
     waits = table.wait if (table := instance._table(Waits)) else np.zeros(shop.size, np.int64)
     units = {"time": instance._ticks_per_unit // tick, "value": shop.objective.unit // tick}
     lines = [f"# {json_text(instance.name)}"]
