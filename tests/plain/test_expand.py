@@ -146,7 +146,7 @@ def test_a_false_certificate_leaves_the_output_as_it_was(body, reason):
 
 def test_a_split_on_an_option_at_another_value_than_1_has_one_real_branch():
     either = Operation(options=[("A", 2), ("B", 2)])
-    instance = real_shop({"jobs": [Job([either])] * 3, "downtime": {}})
+    instance = real_shop({"jobs": [Job([either])] * 3, "downtime": {"B": [(9, 10)]}})
     solve(instance, proof="certificate", workers=1, incumbents=[])
     header, _ = unpack(Path("certificate").read_bytes())
     tree = encode([(7, 0), CLOSED, (8, 2), CLOSED, (6, 1), CLOSED, CLOSED])

@@ -166,7 +166,7 @@ def test_a_crowded_resource_is_still_found_overloaded(monkeypatch):
 
 def test_windows_that_would_creep_a_tick_a_lap_take_few_lines():
     steps = [Operation("A", 1, max_wait=0), Operation("B", 1), Operation("C", 1, after=[(0, 0)])]
-    instance, _ = solved({"jobs": [Job(steps), Job([Operation("D", 10**9)])], "downtime": {}})
+    instance, _ = solved({"jobs": [Job(steps), Job([Operation("D", 9000)])], "downtime": {}})
     assert expanded_bound(instance) == inf
     assert words()["cycle"] and words().total() < 200
 

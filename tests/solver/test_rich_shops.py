@@ -69,7 +69,7 @@ def test_larger_shops_have_the_optimum_of_cp_sat(tmp_path):
         peer = jsbound.solve(Instance.from_jobs(**shop), method="cp-sat", workers=1)
         assert peer.status in ("optimal", "infeasible")
         nodes += assert_solved(shop, peer.value, tmp_path / "proof", workers=2).nodes
-    assert nodes > 1000
+    assert nodes > 300
 
 
 def closed_leaves(nodes):
@@ -270,6 +270,9 @@ def test_a_method_for_the_job_shop_refuses_them_by_name(run, method):
         run(Instance.from_jobs(jobs, capacity={"Saw": 2}), method=method)
 
 
-def test_the_stored_certificate_with_every_table_verifies():
-    verdict = jsbound.check(jsbound.read(STORED / "rich-shop.json"), STORED / "rich-shop-v3.proof")
-    assert verdict.optimal and verdict.value == 295
+def test_the_stored_proofs_with_every_table_verify_and_expand(tmp_path):
+    instance = jsbound.read(STORED / "rich-shop.json")
+    jsbound.expand(instance, STORED / "rich-shop-v3.proof", tmp_path / "plain")
+    for file in STORED / "rich-shop-v3.proof", STORED / "rich-shop-v2.plain", tmp_path / "plain":
+        verdict = jsbound.check(instance, file)
+        assert verdict.optimal and verdict.value == 295

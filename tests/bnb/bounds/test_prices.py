@@ -121,6 +121,7 @@ def test_the_record_proves_just_its_bound_and_expands_to_one_leaf(tmp_path):
     assert worth(instance, struct.unpack(f"<{len(body) // 8}q", body)) == horizon + 1
     jsbound.expand(instance, path, text := io.BytesIO())
     assert [line.split()[0] for line in text.getvalue().splitlines()] == [
+        b"version",
         b"horizon",
         b"lemma",
         b"prices",
