@@ -28,6 +28,10 @@ class LendingSearch(Search):
 
     _lent_to = 0  # threads
 
+    @property
+    def is_certifying(self) -> bool:
+        return self._proof.is_wanted
+
     def lend(self, demand: Demand, seconds: float) -> tuple[list[Subtree], Task] | None:
         """Subtrees for one idle process, and its task, if there is work now.
 
@@ -57,7 +61,8 @@ class LendingSearch(Search):
                 splits=self._restarts.budget,
                 seconds=max(0.0, min(seconds, self._restarts.deadline - self._board.stop.elapsed)),
                 threads=threads,
-                in_outline=not self._proof.is_wanted,
+                in_outline=True,
+                packs=self.is_certifying,
             )
 
     def take_back(self, subtrees: list[Subtree], outcome: Outcome | None) -> None:
@@ -74,13 +79,11 @@ class LendingSearch(Search):
                     self._board.offer(outcome.schedule, NAME)
             self._waiting += subtrees
             self._release(None)
-        self._proof.flush_if_large()
+        self._proof.flush_in_background_if_large()
 
     def _most_splits(self) -> int:
-        """A tree that comes back in outline need fit in no record."""
+        """The proof spreads a tree over as many records as it needs."""
         self._workers = max(self._workers, self._lent_to)
-        if self._proof.is_wanted:
-            return super()._most_splits()
         return tuning.splits_per_worker * self._workers
 
     @cached_property

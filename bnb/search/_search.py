@@ -156,10 +156,10 @@ class Search:
 
     def _finish_tree(self) -> None:
         assert self._root
-        refuted, horizon = not self._ending and not self._waiting, self._restarts.horizon
-        tree = self._root.to_bytes()
+        horizon = self._restarts.horizon
+        tree, is_whole = self._proof.add_pieces(horizon, self._root.to_pieces())
+        refuted = is_whole and not self._ending and not self._waiting
         self._root, self._waiting = None, []
-        self._proof.add_tree(horizon, tree)
         self._restarts.end_tree(tree, refuted)
         if refuted:
             self._proof.add_bound(horizon + 1)

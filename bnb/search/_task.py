@@ -32,7 +32,8 @@ class Task(NamedTuple):
     splits: int
     seconds: float
     threads: int
-    in_outline: bool  # no certificate needs the nodes of what was refuted
+    in_outline: bool  # the nodes come back as their outline, which is all that the search needs
+    packs: bool  # and they come back packed too, for the certificate
 
 
 class Outcome(NamedTuple):
@@ -80,6 +81,8 @@ class _SharedWork:
                     self._busy -= 1
                     if not self._busy:
                         self._changed.notify_all()
+            if self._task.packs and worker.subtree:
+                worker.subtree.pack()
 
     def _assign(self, worker: Worker) -> bool:
         with self._changed:

@@ -20,25 +20,26 @@ class Checkpoints:
         self._due = self._pause() if proof.is_wanted else inf
         self._failed_at = inf
         self._rated_at = 0  # splits
-        self._lock = threading.Lock()
+        self._lock = threading.Lock()  # held while a checkpoint is made
 
     def tend(self, search: Search | None) -> None:
         """Make a checkpoint if one is due. Any thread may call this, and often."""
-        stop = self._board.stop
-        if stop.elapsed < self._due or not self._lock.acquire(blocking=False):
-            return
-        try:
+        if self._board.stop.elapsed >= self._due and self._lock.acquire(blocking=False):
             self.add_schedule()
             if search:
                 self.add_ratings(search)
-            self._proof.sync()
-            if self._proof.error:
-                self._failed_at = min(self._failed_at, stop.elapsed)
-            if stop.elapsed >= self._failed_at + _GRACE:  # all further work would be lost
-                stop.request()
-            self._due = stop.elapsed + self._pause()
-        finally:
-            self._lock.release()
+            threading.Thread(target=self._sync, daemon=True).start()
+
+    def _sync(self) -> None:
+        """On a thread of its own, so that no search waits for the disk."""
+        stop = self._board.stop
+        self._proof.sync()
+        if self._proof.error:
+            self._failed_at = min(self._failed_at, stop.elapsed)
+        if stop.elapsed >= self._failed_at + _GRACE:  # all further work would be lost
+            stop.request()
+        self._due = stop.elapsed + self._pause()
+        self._lock.release()
 
     def add_schedule(self) -> None:
         if plan := self._board.plan:

@@ -139,8 +139,11 @@ class Cluster(Executor):
         try:
             task = self._client.submit(operator.call, RemoteCall(call), pure=False, workers=worker)
             try:
-                # Dask fetches results together, so a cancellation there would hit the others.
-                _settle(sent, await asyncio.shield(task))
+                # Dask fetches results together, so a cancellation there would hit the others. The
+                # callback reads the exception of one that was given up, or asyncio would log it.
+                fetching = asyncio.ensure_future(task)
+                fetching.add_done_callback(lambda done: done.cancelled() or done.exception())
+                _settle(sent, await asyncio.shield(fetching))
             finally:
                 task.release()
         except asyncio.CancelledError:  # if that was not our doing, somebody still waits

@@ -4,6 +4,7 @@ It has two levels. This process keeps one task under way on each worker process,
 shares its subproblems among the worker's threads.
 """
 
+import random
 import time
 from collections import Counter
 from collections.abc import Callable
@@ -25,6 +26,10 @@ _POLL_SECONDS = 0.02
 # Seconds for which a task may be late, and for which a worker rests after a failure. Both double
 # with each of a worker's lapses in a row, so that a broken one soon costs nothing.
 _PATIENCE, _REST = 5.0, 0.25
+# A certificate's nodes come back at some 70 kB a second for each thread. Tasks that ended together
+# would queue for the network, so each gets a random part of the time. And lest work be given up
+# while it is on its way, this many threads may take as long to send as they took to search.
+_SHARES_OF_TIME, _THREADS_PER_LINK = (0.25, 0.75), 400
 
 
 @dataclass
@@ -47,6 +52,7 @@ class Coordinator:
         self._lapses: Counter[str] = Counter()
         self._resting: dict[str, float] = {}  # until when
         self._has_workers = bool(cluster.workers)
+        self._random = random.Random(0)
 
     def new_prover(self) -> Prover:
         return _Reserve(lambda: not self._has_workers, lambda: self._search().new_prover())
@@ -71,10 +77,14 @@ class Coordinator:
         while idle:
             worker = idle[-1]
             demand = Demand(len(fit), len(idle), threads, fit[worker])
-            if not (loan := search.lend(demand, seconds := self._task_seconds(threads))):
+            seconds, sending = self._task_seconds(threads), 0.0
+            if search.is_certifying:
+                seconds *= self._random.uniform(*_SHARES_OF_TIME)
+                sending = seconds * threads / _THREADS_PER_LINK
+            if not (loan := search.lend(demand, seconds)):
                 return
             subtrees, task = loan
-            here = task._replace(threads=1, in_outline=False)
+            here = task._replace(threads=1, in_outline=False, packs=False)
             if task.splits * self._board.size < _SMALL_WORK:
                 return search.take_back(subtrees, run_task(here._replace(seconds=seconds)))
             if not subtrees[0].decisions.size:
@@ -85,7 +95,7 @@ class Coordinator:
                     return
                 continue
             share = task._replace(splits=-(-task.splits * task.threads // threads))
-            due = time.monotonic() + task.seconds + _PATIENCE * 2 ** self._lapses[worker]
+            due = time.monotonic() + task.seconds + sending + _PATIENCE * 2 ** self._lapses[worker]
             sent = self._cluster.send(self._nogoods.call_for(share, worker), worker)
             self._away[idle.pop()] = _Away(subtrees, sent, due)
 

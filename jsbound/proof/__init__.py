@@ -19,7 +19,9 @@ from jsbound.proof._nodes import (
     nogoods_of,
     put_split,
 )
+from jsbound.proof._packing import Packed, pack
+from jsbound.proof._pieces import Piece, outline_of
 from jsbound.proof._prices import MOST_BREAKPOINTS, Prices, prices_in
-from jsbound.proof._records import certificate_of
+from jsbound.proof._records import certificate_of, job_shop_headers
 from jsbound.proof._saved import Saved
 from jsbound.proof._writer import Proof

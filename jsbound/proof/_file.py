@@ -8,7 +8,7 @@ import contextlib
 import logging
 import os
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import count
 from math import inf
 from pathlib import Path
@@ -61,12 +61,12 @@ class ProofFile:
                 raise InputError(f"cannot {verb} {path}: {error}") from error
             raise
 
-    def append(self, data: bytes) -> None:
+    def append(self, parts: Iterable[bytes]) -> None:
         assert self._growing
         if self._stream is None:
             self._stream = self._growing.open("ab")
             self._stream.truncate(self.saved.size)
-        self._stream.write(data)
+        self._stream.writelines(parts)
         self._stream.flush()
         self._precious |= self._growing == self._path
 

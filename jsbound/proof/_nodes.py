@@ -21,7 +21,7 @@ MAX_NOGOOD_ROWS = 1 << 24
 # huge pages from numpy, and a long run would keep another 2 MB now and then.
 FIRST_ROOM = 2048
 
-_IN_FIRST, _FIRST_CLOSED, _FIRST_OPEN = range(3)
+IN_FIRST, FIRST_CLOSED, FIRST_OPEN = range(3)  # how the first branch of a split stands
 
 
 @inline
@@ -60,20 +60,20 @@ def _derive(nodes: Bytes, path: Ints, nogoods: Ints) -> int:
             if depth == len(path):
                 return NONE
             time, at = get_number(nodes, at)
-            path[depth, 0], path[depth, 1], path[depth, 2] = node - FIRST_SPLIT, time, _IN_FIRST
+            path[depth, 0], path[depth, 1], path[depth, 2] = node - FIRST_SPLIT, time, IN_FIRST
             depth, needed = depth + 1, needed + 1
             continue
         closed = node == CLOSED
-        while depth and path[depth - 1, 2] != _IN_FIRST:
+        while depth and path[depth - 1, 2] != IN_FIRST:
             depth -= 1
-            first_closed = path[depth, 2] == _FIRST_CLOSED
+            first_closed = path[depth, 2] == FIRST_CLOSED
             needed -= not first_closed
             if closed != first_closed and needed < MAX_NOGOOD:
                 if rows + MAX_NOGOOD >= len(nogoods):
                     return NONE
                 path[depth, 0] ^= first_closed
                 for step in range(depth + 1):
-                    if step == depth or path[step, 2] != _FIRST_CLOSED:
+                    if step == depth or path[step, 2] != FIRST_CLOSED:
                         nogoods[rows, 0], nogoods[rows, 1] = path[step, 0], path[step, 1]
                         rows += 1
                 nogoods[rows, 0], nogoods[rows, 1] = NONE, 0
@@ -81,7 +81,7 @@ def _derive(nodes: Bytes, path: Ints, nogoods: Ints) -> int:
             closed = closed and first_closed
         if depth:
             path[depth - 1, 0] ^= 1
-            path[depth - 1, 2] = _FIRST_CLOSED if closed else _FIRST_OPEN
+            path[depth - 1, 2] = FIRST_CLOSED if closed else FIRST_OPEN
             needed -= closed
     return rows
 

@@ -3,12 +3,13 @@
 import hashlib
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
 from jsbound.core import BASIC_FEATURES, Ints, Plan, Shop, plan_from_starts, starts_in
+from jsbound.proof._packing import Packed, pack, stored_stream, stream_of
 
 MAGIC = b"\x89JSBOUND"
 VERSIONS = JOB_SHOP, BASIC_SHOP, ANY_SHOP = 1, 2, 3
@@ -19,9 +20,8 @@ TREES, OVERLOAD, LINEAR, PRICES, WEIGHTS, SCHEDULE, BOUND, CHECKPOINT, END = (
 )
 
 _FIELDS = struct.Struct("<cqI")
-_NOTHING = zlib.compress(b"", 1)
-# The checker allows work in proportion to a file's size, so evidence must not pack too well.
-_BEST_RATIO = 8
+_NOTHING = b"".join(stream_of([]))
+_DISK_BLOCK = 4000  # bytes, about; packing saves no room in a file that is smaller
 
 
 def version_in(header: bytes) -> int:
@@ -44,16 +44,25 @@ class Record(NamedTuple):
         return zlib.decompressobj().decompress(self.packed, most)
 
     def to_bytes(self) -> bytes:
-        fields = _FIELDS.pack(self.kind, self.value, len(self.packed)) + self.packed
-        return fields + struct.pack("<I", zlib.crc32(fields))
+        return _framed(*self)
 
 
-def record_of(kind: bytes, value: int, body: bytes) -> Record:
-    packed = zlib.compress(body, 1) if body else _NOTHING
-    if kind in (TREES, LINEAR, PRICES) and len(body) > _BEST_RATIO * len(packed):
-        packer = zlib.compressobj(1, strategy=zlib.Z_HUFFMAN_ONLY)  # at least a bit per byte
-        packed = packer.compress(body) + packer.flush()
-    return Record(kind, value, packed)
+def _framed(kind: bytes, value: int, packed: bytes) -> bytes:
+    fields = _FIELDS.pack(kind, value, len(packed)) + packed
+    return fields + zlib.crc32(fields).to_bytes(4, "little")
+
+
+END_RECORD = _framed(END, 0, _NOTHING)
+
+
+def record_parts(kind: bytes, value: int, pieces: Sequence[bytes | Packed]) -> list[bytes]:
+    """The bytes of a record whose body is these pieces, of which some may be packed already."""
+    is_evidence = kind in (TREES, LINEAR, PRICES)
+    stream = stream_of(x if isinstance(x, Packed) else pack(x, is_evidence) for x in pieces if x)
+    parts, checksum = [_FIELDS.pack(kind, value, sum(map(len, stream))), *stream], 0
+    for part in parts:
+        checksum = zlib.crc32(part, checksum)
+    return [*parts, checksum.to_bytes(4, "little")]
 
 
 def header_of(shop: Shop, fingerprint: bytes) -> bytes:
@@ -63,14 +72,20 @@ def header_of(shop: Shop, fingerprint: bytes) -> bytes:
         version = BASIC_SHOP if set(shop.features) <= set(BASIC_FEATURES) else ANY_SHOP
         return MAGIC + struct.pack("<I", version) + fingerprint
     view = shop.job_shop
-    return _job_shop_header(view.job, view.machine, view.duration)
+    return job_shop_headers(view.job, view.duration[None], view.machine[None])[0]
 
 
-def _job_shop_header(job: Ints, machine: Ints, duration: Ints) -> bytes:
-    first_on_machine = np.full(machine.max(initial=0) + 1, machine.size)
-    np.minimum.at(first_on_machine, machine, np.arange(machine.size))
-    table = np.array((job, first_on_machine[machine], duration), "<i8").T
-    return MAGIC + struct.pack("<I", JOB_SHOP) + hashlib.sha256(table.tobytes()).digest()
+def job_shop_headers(job: Ints, durations: Ints, machines: Ints) -> list[bytes]:
+    """For shops with the same jobs: a row each, of the durations and machines of its `JobShop`."""
+    shops, size = machines.shape
+    rows = np.arange(shops)[:, None]
+    machines = machines + rows * (machines.max(initial=0) + 1)  # so that no two shops share one
+    first_on_machine = np.full(machines.max(initial=0) + 1, size)
+    np.minimum.at(first_on_machine, machines.ravel(), np.tile(np.arange(size), shops))
+    tables = np.empty((shops, size, 3), "<i8")
+    tables[..., 0], tables[..., 1], tables[..., 2] = job, first_on_machine[machines], durations
+    opening = MAGIC + struct.pack("<I", JOB_SHOP)
+    return [opening + hashlib.sha256(table.tobytes()).digest() for table in tables]
 
 
 def schedule_body(shop: Shop, plan: Plan) -> bytes:
@@ -83,20 +98,18 @@ def plan_in(shop: Shop, body: bytes) -> Plan:
     return plan_from_starts(shop, numbers) if shop.is_job_shop else Plan(*numbers.reshape(2, -1))
 
 
-def certificate_of(
-    operations: tuple[Ints, Ints, Ints], optimum: int, tree: bytes, starts: Ints
-) -> bytes:
-    """The whole certificate of a job shop that one tree settles. It has no checkpoint.
-
-    `operations` has the jobs, machines and durations of its `JobShop`, which is slow to make.
-    """
-    records = [
-        record_of(TREES, optimum - 1, tree),
-        record_of(BOUND, optimum, b""),
-        record_of(SCHEDULE, optimum, starts.astype("<i8").tobytes()),
-        record_of(END, 0, b""),
-    ]
-    return _job_shop_header(*operations) + b"".join(record.to_bytes() for record in records)
+def certificate_of(header: bytes, optimum: int, tree: bytes, starts: Ints) -> bytes:
+    """The whole certificate of a job shop that one tree settles. It has no checkpoint."""
+    schedule = np.asarray(starts, "<i8").tobytes()
+    fits = len(tree) + len(schedule) < _DISK_BLOCK
+    packed = stored_stream if fits else lambda body: b"".join(stream_of([pack(body)]))
+    return (
+        header
+        + _framed(TREES, optimum - 1, packed(tree))
+        + _framed(BOUND, optimum, _NOTHING)
+        + _framed(SCHEDULE, optimum, packed(schedule))
+        + END_RECORD
+    )
 
 
 def whole_records(stream: BinaryIO) -> Iterator[Record]:

@@ -17,6 +17,7 @@ from jsbound.proof._records import (
     BOUND,
     CHECKPOINT,
     END,
+    END_RECORD,
     HEADER_BYTES,
     MAGIC,
     MAX_BODY,
@@ -26,7 +27,6 @@ from jsbound.proof._records import (
     VERSIONS,
     WEIGHTS,
     Record,
-    record_of,
     version_in,
     whole_records,
 )
@@ -130,9 +130,9 @@ def _to_last_checkpoint(stream: BinaryIO, header: bytes, key: bytes) -> Saved:
             saved.seal.add(data)
         seal.add(data)
     # A crash can only tear the end of a file, and never leaves an end record.
-    end, size = record_of(END, 0, b"").to_bytes(), stream.seek(0, os.SEEK_END)
-    stream.seek(max(0, size - len(end)))
-    saved.finished = stream.read() == end
-    if saved.finished and saved.size + len(end) != size:
+    size = stream.seek(0, os.SEEK_END)
+    stream.seek(max(0, size - len(END_RECORD)))
+    saved.finished = stream.read() == END_RECORD
+    if saved.finished and saved.size + len(END_RECORD) != size:
         raise InputError("it is damaged")
     return saved

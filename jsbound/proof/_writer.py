@@ -3,7 +3,7 @@
 import math
 import struct
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import BinaryIO
 
@@ -11,6 +11,8 @@ import numpy as np
 
 from jsbound.core import InputError, Ints, Plan, Shop, cost_of
 from jsbound.proof._file import ProofFile
+from jsbound.proof._packing import Packed
+from jsbound.proof._pieces import Piece, bodies_of
 from jsbound.proof._prices import Prices, prices_body, prices_in
 from jsbound.proof._records import (
     BOUND,
@@ -24,7 +26,7 @@ from jsbound.proof._records import (
     WEIGHTS,
     header_of,
     plan_in,
-    record_of,
+    record_parts,
     schedule_body,
 )
 from jsbound.proof._saved import Replay, Saved, read_saved
@@ -71,12 +73,13 @@ class Proof:
         self._seal = self.saved.seal
         self._unwritten = b"" if self.saved.size else header
         self._is_whole = self.saved.finished
-        self._queue: list[tuple[bytes, int, bytes]] = []
+        self._queue: list[tuple[bytes, int, Sequence[bytes | Packed]]] = []
         self._waiting = 0  # bytes of trees
         self._trees = bytearray()
         self._horizon = 0  # of self._trees
         self._adding = threading.RLock()
         self._writing = threading.RLock()
+        self._flushing: threading.Thread | None = None
         if not self.saved.signed:
             self._add(CHECKPOINT, 0, b"")  # so that it is replayed only once
 
@@ -97,6 +100,21 @@ class Proof:
                 self._horizon = horizon
                 self._trees += tree
                 self._waiting += len(tree)
+
+    def add_pieces(self, horizon: int, pieces: Sequence[Piece]) -> tuple[bytes, bool]:
+        """A tree of any size. Return as much of its `nodes` as was added, and if that is all."""
+        tree = b"".join(piece.nodes for piece in pieces)
+        if not self._file:
+            return tree, True
+        bodies, beginning = bodies_of(pieces)
+        if len(bodies) == 1 and not (beginning or any(piece.packed for piece in pieces)):
+            self.add_tree(horizon, tree)
+        else:
+            with self._adding:
+                for body in bodies:
+                    self._add(TREES, horizon, *body)
+                self._waiting += sum(piece.size for piece in pieces)
+        return beginning or tree, not beginning
 
     def add_overload(self, horizon: int, operation: int, head: int, tail: int) -> None:
         """On this operation's machine, those with at least that head and tail do not fit."""
@@ -144,17 +162,29 @@ class Proof:
                 self._end_batch()
                 records, self._queue, self._waiting = self._queue, [], 0
                 bound = self.bound or 0
-            for kind, value, body in records:
-                # Evidence and claims that a higher bound has overtaken prove nothing.
-                least = {TREES: bound - 1, PRICES: bound - 1, BOUND: bound}.get(kind, value)
-                if value >= least:
-                    self._write(kind, value, body)
+            try:
+                for kind, value, pieces in records:
+                    # Evidence and claims that a higher bound has overtaken prove nothing.
+                    least = {TREES: bound - 1, PRICES: bound - 1, BOUND: bound}.get(kind, value)
+                    if value >= least:
+                        self._write(kind, value, pieces)
+            except BaseException:  # later claims would lack their evidence
+                self.close()
+                raise
             if records and records[-1][0] != CHECKPOINT:
-                self._write(CHECKPOINT, 0, b"")
+                self._write(CHECKPOINT, 0, [])
 
     def flush_if_large(self) -> None:
         if self._waiting > _BATCH_BYTES:
             self.flush()
+
+    def flush_in_background_if_large(self) -> None:
+        """It waits only for the last such flush, so that a slow disk cannot fill the memory."""
+        if self._waiting > _BATCH_BYTES:
+            if self._flushing:
+                self._flushing.join()
+            self._waiting, self._flushing = 0, threading.Thread(target=self.flush, daemon=True)
+            self._flushing.start()
 
     def sync(self) -> None:
         """Bring all that was added onto the disk."""
@@ -167,7 +197,7 @@ class Proof:
         with self._writing:
             self.flush()
             if not self._is_whole:
-                self._write(END, 0, b"")
+                self._write(END, 0, [])
             self._attempt(ProofFile.commit)
             committed = self._file is not None
             self.close()
@@ -180,26 +210,27 @@ class Proof:
             if file:
                 file.close()
 
-    def _add(self, kind: bytes, value: int, body: bytes) -> None:
+    def _add(self, kind: bytes, value: int, *pieces: bytes | Packed) -> None:
         if self._file:
             with self._adding:
                 self._end_batch()
-                self._queue.append((kind, value, body))
+                self._queue.append((kind, value, pieces))
 
     def _end_batch(self) -> None:
         if self._trees:
-            self._queue.append((TREES, self._horizon, bytes(self._trees)))
+            self._queue.append((TREES, self._horizon, [bytes(self._trees)]))
             self._trees.clear()
 
-    def _write(self, kind: bytes, value: int, body: bytes) -> None:
+    def _write(self, kind: bytes, value: int, pieces: Sequence[bytes | Packed]) -> None:
         header, self._unwritten = self._unwritten, b""
         self._seal.add(header)
         if kind == CHECKPOINT:
-            value, body = self._seal.value, self._seal.signature(self._key) + body
-        data = record_of(kind, value, body).to_bytes()
-        self._seal.add(data)
+            value, pieces = self._seal.value, [self._seal.signature(self._key), *pieces]
+        parts = record_parts(kind, value, pieces)
+        for part in parts:
+            self._seal.add(part)
         self._is_whole = kind == END
-        self._attempt(lambda file: file.append(header + data))
+        self._attempt(lambda file: file.append([header, *parts]))
 
     def _attempt(self, step: Callable[[ProofFile], None]) -> None:
         try:

@@ -1,6 +1,5 @@
 """What one task of a batch does: several small instances in a row, or one of any size."""
 
-import os
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -45,15 +44,13 @@ def weight_if_small(entry: Entry, settings: Settings) -> int:
     """A rough measure of the work, or 0 if the instance needs a full run and a task of its own."""
     if settings.method != "auto" or not is_small(entry.instance):
         return 0
-    if entry.proof and os.path.exists(entry.proof):
-        return 0
     return max(entry.instance.num_operations, 25) ** 3  # the fixed cost is that of about 5 x 5
 
 
 def solve_entries(entries: list[Entry], settings: Settings, small: bool) -> list[Outcome]:
     if small:
         instances, proofs = [each.instance for each in entries], [each.proof for each in entries]
-        return solve_small(instances, proofs, settings.time_limit, settings.seed)
+        return [*solve_small(instances, proofs, settings.time_limit, settings.seed)]
     [(instance, proof)] = entries
     try:
         return [solve(instance, workers=1, proof=proof, **settings._asdict())]
@@ -65,14 +62,16 @@ def solve_abroad(
     packed: list[Packed], settings: Settings, small: bool
 ) -> list[tuple[Outcome, bytes | None]]:
     """Each outcome with its certificate, for `bring_home`."""
-    if packed[0].saved is not None and not settings.resume:  # it may hold more than this run will
+    # It may hold more than this run will. A short search leaves such an instance to a full run.
+    if packed[0].saved is not None and not (settings.resume or small):
         return [(InputError(f"{packed[0].proof} exists; resume it, or remove it"), None)]
     with tempfile.TemporaryDirectory() as folder:
         entries = [
             Entry(instance, home and Path(folder, home.name)) for instance, home, _ in packed
         ]
-        if packed[0].saved is not None and entries[0].proof:
-            entries[0].proof.write_bytes(packed[0].saved)
+        for (_, proof), (*_, saved) in zip(entries, packed, strict=True):
+            if proof and saved is not None:
+                proof.write_bytes(saved)
         outcomes = solve_entries(entries, settings, small)
         return [
             (outcome, proof.read_bytes() if proof and proof.exists() else None)

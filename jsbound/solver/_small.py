@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import math
+import os
 import threading
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -12,7 +13,6 @@ import numpy as np
 from jsbound.bnb.search import SmallSolver
 from jsbound.core import (
     NONE,
-    InputError,
     Instance,
     Ints,
     Plan,
@@ -24,7 +24,7 @@ from jsbound.core import (
     plan_from_starts,
     shop_of,
 )
-from jsbound.proof import Proof, certificate_of
+from jsbound.proof import certificate_of, job_shop_headers
 from jsbound.runtime import PathLike, clock
 
 # Most shops up to this size end within the splits. Beyond either, the full search is quicker.
@@ -33,6 +33,7 @@ _SPLITS_PER_SECOND = 50_000  # at least, so that a short time limit is kept with
 _MOST_TICKS = 2**29  # in all; more would need 64-bit lanes, which are not worth compiling here
 _SHAPES = 16  # solvers that a thread keeps
 _ONLY_OPTIONS = np.arange(_MOST_OPERATIONS)  # made once, since `arange` lets go of the GIL
+_NEW_FILE = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
 
 _own = threading.local()
 
@@ -46,10 +47,9 @@ class _Shape(NamedTuple):
 
 
 class _Optimum(NamedTuple):
-    operations: tuple[Ints, Ints, Ints]  # the jobs, machines and durations of its `JobShop`
     makespan: int
     starts: Ints
-    tree: bytes  # refutes the makespan less one, if a certificate is wanted
+    certificate: bytes  # empty unless it is wanted
     splits: int
     seconds: float
 
@@ -63,14 +63,18 @@ def solve_small(
     proofs: Sequence[PathLike | None],
     time_limit: float,
     seed: int,
-) -> list[Result | InputError | None]:
-    """Optimal results, and None for each instance that needs a full run."""
-    results: list[Result | InputError | None] = [None] * len(instances)
+) -> list[Result | None]:
+    """Optimal results, and None for each instance that needs a full run.
+
+    That costs many times the search here, but knows what to do with a certificate that is there
+    already, and with one that cannot be written.
+    """
+    results: list[Result | None] = [None] * len(instances)
     for position, optimum in _optima(instances, proofs, time_limit, seed):
-        try:
-            results[position] = _result(instances[position], optimum, proofs[position])
-        except InputError as error:
-            results[position] = error
+        start, path = clock.now(), proofs[position]
+        if path is None or _created(path, optimum.certificate):
+            seconds = optimum.seconds + clock.now() - start
+            results[position] = _result(instances[position], optimum, seconds)
     return results
 
 
@@ -86,41 +90,51 @@ def _optima(
     for shape, members in groups.items() if splits else ():
         start = clock.now()
         positions, durations, machines = zip(*members, strict=True)
-        answers = _solver(shape, seed).solve(np.array(durations), np.array(machines), splits)
+        tables = np.array(durations), np.array(machines)
+        answers = _solver(shape, seed).solve(*tables, splits)
+        makespans, spent = answers.makespan.tolist(), answers.splits.tolist()
+        certificates = [b""] * len(positions)
+        if proofs[positions[0]] is not None:  # a batch certifies all or none
+            job = owners_of(np.frombuffer(shape.job_offsets, np.int64))
+            rows = zip(job_shop_headers(job, *tables), makespans, answers.starts, strict=True)
+            certificates = [
+                certificate_of(header, makespan, answers.tree(row), starts)
+                for row, (header, makespan, starts) in enumerate(rows)
+            ]
         work = answers.splits + answers.starts.shape[1]
         seconds = (work * ((clock.now() - start) / work.sum())).tolist()
-        makespans, spent = answers.makespan.tolist(), answers.splits.tolist()
-        job = owners_of(np.frombuffer(shape.job_offsets, np.int64))
-        for row, starts in enumerate(answers.starts):
-            if (makespan := makespans[row]) != NONE:
-                operations, position = (job, machines[row], durations[row]), positions[row]
-                tree = b"" if proofs[position] is None else answers.tree(row)
-                yield (
-                    position,
-                    _Optimum(operations, makespan, starts, tree, spent[row], seconds[row]),
-                )
+        optima = map(_Optimum, makespans, answers.starts, certificates, spent, seconds)
+        for position, optimum in zip(positions, optima, strict=True):
+            if optimum.makespan != NONE:
+                yield position, optimum
 
 
-def _result(instance: Instance, optimum: _Optimum, proof: PathLike | None) -> Result:
-    time, seconds, error = instance._time(optimum.makespan), optimum.seconds, None
+def _created(path: PathLike, content: bytes) -> bool:
+    """In as few calls of the system as can be, since each hands the GIL to another thread."""
+    with contextlib.suppress(OSError):
+        descriptor = os.open(path, _NEW_FILE, 0o666)
+        try:
+            return os.write(descriptor, content) == len(content)
+        finally:
+            os.close(descriptor)
+    return False
+
+
+def _result(instance: Instance, optimum: _Optimum, seconds: float) -> Result:
+    time = instance._time(optimum.makespan)
     news = Progress(seconds=seconds, lower_bound=time, value=time, makespan=time, source="search")
     if optimum.starts.size == instance.num_operations:
         plan = Plan(optimum.starts, _ONLY_OPTIONS[: optimum.starts.size])
     else:
         plan = plan_from_starts(shop_of(instance), optimum.starts)
-    if proof is not None:
-        start = clock.now()
-        error = _certify(instance, optimum, plan, proof)
-        seconds += clock.now() - start
     return Result(
         instance=instance,
         schedule=Schedule(_instance=instance, _plan=plan),
         lower_bound=time,
         seconds=seconds,
-        certified=proof is not None and error is None,
+        certified=bool(optimum.certificate),
         nodes=optimum.splits,
         history=(news,),
-        write_error=error,
     )
 
 
@@ -160,22 +174,3 @@ def _new_solver(shape: _Shape, seed: int) -> SmallSolver:
         _machine_names=[""] * counts.size,
     )
     return SmallSolver(job_shop_of(model), math.ceil(2 ** (shape.scale / 2)), seed)
-
-
-def _certify(instance: Instance, optimum: _Optimum, plan: Plan, path: PathLike) -> str | None:
-    """Return why the certificate could not be written, if it could not.
-
-    A new file is written in one piece. `Proof` costs several times the search, but knows what to
-    do with a file that is there, and with a failure.
-    """
-    makespan, tree = optimum.makespan, optimum.tree
-    with contextlib.suppress(OSError), open(path, "xb", buffering=0) as file:
-        content = certificate_of(optimum.operations, makespan, tree, optimum.starts)
-        if file.write(content) == len(content):
-            return None
-    with contextlib.closing(Proof(path, shop_of(instance))) as proof:
-        proof.add_tree(makespan - 1, tree)
-        proof.add_bound(makespan)
-        proof.add_schedule(plan)
-        proof.commit()
-    return proof.error

@@ -3,8 +3,9 @@
     python tests/parallel/sleepers.py --workers 32 --threads 32 --seconds 35 [--proof]
 
 All else is real: Dask on loopback, the coordinator, the tasks, the stealing among their threads,
-the nogoods and the certificate. The tree is complete and binary, and its budget is that of a proof
-that has run for long. The speed-up counts the trees that ended.
+the nogoods and the certificate. Packing the nodes is work for the workers' own cores, so they sleep
+for that too, and send bytes that were packed beforehand. The tree is complete and binary, and its
+budget is that of a proof that has run for long. The speed-up counts the trees that ended.
 """
 
 import argparse
@@ -24,6 +25,7 @@ import jsbound
 from jsbound.bnb.search import Aim, Search, _task, tuning
 from jsbound.bnb.search._dive import PAUSED, REFUTED
 from jsbound.bnb.search._tree import Subtree
+from jsbound.proof import Packed, pack
 from jsbound.solver import _lower_bound
 
 RATE = 35_000  # splits a second, as on a shop of 20 x 20
@@ -32,6 +34,7 @@ HEIGHT = 23  # leaves a thread with about ten branches to give back, as a real s
 SLICE = 4  # leaves; a thousand threads that woke every 20 ms would need many cores
 PATH = np.zeros((HEIGHT, 2), np.int64)
 ENTRY_SECONDS = 0.002
+PACKING_RATE = 45e6  # bytes a second, for zlib and the outline together
 SPLIT, CLOSED = b"\x82\x01\x90\x03", b"\0"
 
 
@@ -49,10 +52,21 @@ def refutation(height):
     return tree(height)
 
 
+@functools.cache
+def packed_refutation(height):
+    return pack(refutation(height))
+
+
+def pack_asleep(subtree):
+    """Nothing unpacks the file, so the checksums do not matter."""
+    pieces = [packed_refutation(LEAF + height) for height in getattr(subtree, "closed", ())]
+    size = sum(piece.size for piece in pieces)
+    time.sleep(size / PACKING_RATE)
+    subtree.packed = Packed(b"".join(piece.blocks for piece in pieces), size, 0)
+
+
 class Sleeper:
     """A Worker whose position is the number of its leaf: a bit for each level of its subtree."""
-
-    in_full = False
 
     def __init__(self, board, layout, choices):
         self.subtree, self._choices = None, choices
@@ -71,7 +85,7 @@ class Sleeper:
         if leaves < left:
             self._leaf += leaves
             return PAUSED, leaves << LEAF
-        self._write(self._closed(self._own))
+        self._write(REFUTED)
         return REFUTED, leaves << LEAF
 
     @property
@@ -84,16 +98,16 @@ class Sleeper:
 
     def give_all(self):
         gifts, self._own = [self.give() for _ in range(self.spare)], 0
-        self._write(b"")
+        self._write(PAUSED)
         return [*gifts, self._detach(self._height)]
 
-    def _closed(self, height):
-        return refutation(LEAF + height if self.in_full else 1)
-
-    def _write(self, rest):
-        heights = reversed(range(self._own, self._height))
-        path = [SPLIT + self._closed(h) if self._leaf >> h & 1 else SPLIT for h in heights]
-        self.subtree.nodes = [*path, rest]
+    def _write(self, status):
+        """In outline. For the packing, the subtree is told the heights of what is closed."""
+        heights = range(self._height - 1, self._own - 1, -1)
+        closed = [height for height in heights if self._leaf >> height & 1]
+        self.subtree.nodes = [SPLIT + refutation(1) if h in closed else SPLIT for h in heights]
+        self.subtree.nodes.append(refutation(1) if status == REFUTED else b"")
+        self.subtree.closed = closed + [self._own] * (status == REFUTED)
 
     def _detach(self, levels):
         """Which branches lead there matters to nobody, but how many there are does."""
@@ -101,14 +115,15 @@ class Sleeper:
         return self.subtree.given[-1]
 
 
-def put_to_sleep(in_full):
-    _task.Worker, Sleeper.in_full = Sleeper, in_full
-    refutation(LEAF + 8)
+def put_to_sleep():
+    _task.Worker, Subtree.pack = Sleeper, pack_asleep
 
 
 def serve(options, pipe):
     """The scheduler and all workers, in one other process."""
-    put_to_sleep(options.proof)
+    put_to_sleep()
+    for height in range(9 * options.proof):
+        packed_refutation(LEAF + height)
     dask.config.set(
         {
             "distributed.admin.low-level-log-length": 0,
@@ -133,7 +148,7 @@ def serve(options, pipe):
 
 
 def measure(options, address):
-    put_to_sleep(options.proof)
+    put_to_sleep()
     tuning.first_restart = 10**12
     Aim.is_impatient = lambda aim: False
     marks, start, finish = [], Search._start_tree, Search._finish_tree
