@@ -35,6 +35,10 @@ class _PeerOptions:
         Path | None,
         typer.Option("--proofs", metavar="FOLDER", help="Keep each instance's certificate here."),
     ] = None
+    only_records: Annotated[
+        bool,
+        typer.Option("--only-records", help="Of those, keep the ones that beat the reference."),
+    ] = False
     resume: Annotated[
         bool, typer.Option("--resume", help="Run only what is not yet in the results.")
     ] = False
@@ -141,6 +145,8 @@ def command(
     try_outputs([against.results, output.report], map(input_file, [reference, *names]))
     if against.resume and not against.results:
         raise InputError("a benchmark resumes from its results; name those with --results")
+    if against.only_records and not (against.proofs and reference):
+        raise InputError("--only-records needs --proofs and --reference")
     known = {} if reference is None else read_reference(reference)
     instances = [resolve_instance(member, reading) for member in names]
     if among.heuristics is not None:
@@ -166,7 +172,8 @@ def _require_one_kind(
         raise InputError("--heuristics and --reference do not go with --searches")
     if (given(among) or given(trees)) and given(replace(against, no_peer=False)):
         kind = "--heuristics" if given(among) else "--searches"
-        raise InputError(f"--proofs, --results, --resume and --cluster do not go with {kind}")
+        flags = "--proofs, --only-records, --results, --resume and --cluster"
+        raise InputError(f"{flags} do not go with {kind}")
 
 
 def _against_peer(
@@ -187,13 +194,27 @@ def _against_peer(
     wanted = {bench.identity(instance): instance for instance in instances}
     paths = ProofPaths(options.proofs, resume=True)
     entries = {key: Entry(each, paths.next_for(each)[0]) for key, each in wanted.items()}
-    left = [
-        entry
-        for key, entry in entries.items()
-        if key not in measured or (entry.proof and not entry.proof.exists())
-    ]
+
+    def compared(row: "bench.PeerRow") -> "bench.PeerRow":
+        lower, upper = known.get(row.instance, (None, None))
+        return replace(row, known_lower_bound=lower, known_makespan=upper)
+
+    def needs_proof(row: "bench.PeerRow") -> bool:
+        return not options.only_records or bool(compared(row).record or compared(row).alarm)
+
+    def is_done(row: "bench.PeerRow | None", proof: Path | None) -> bool:
+        if not (row and proof and needs_proof(row)):
+            return row is not None
+        # A file that is there may be that of a later run, which was cut off.
+        is_kept = row.certificate is not None and proof.exists()
+        return is_kept and proof.stat().st_size >= row.certificate_bytes
+
+    left = [entry for key, entry in entries.items() if not is_done(measured.get(key), entry.proof)]
 
     def keep(row: "bench.PeerRow") -> None:
+        if row.certificate and not needs_proof(row):
+            Path(row.certificate).unlink()
+            row = replace(row, certificate=None)
         measured[row.instance, row.fingerprint] = row
         if results:
             bench.write_results(results, settings, list(measured.values()))
@@ -205,10 +226,7 @@ def _against_peer(
         else bench.compare(left, settings),
         keep,
     )
-    rows = []
-    for key in filter(measured.__contains__, wanted):
-        lower, upper = known.get(key[0], (None, None))
-        rows.append(replace(measured[key], known_lower_bound=lower, known_makespan=upper))
+    rows = [compared(measured[key]) for key in wanted if key in measured]
     content = bench.to_json(rows) | {"interrupted": interrupted}
     alarm = any(row.alarm for row in rows)
     output.finish(content, bench.peer_table(rows), errors=[error], rejected=alarm)

@@ -114,6 +114,30 @@ def test_certificates_are_kept_and_checked_as_a_folder(cli):
     assert "do not go with --heuristics" in cli("bench ft06 --heuristics tabu --proofs kept").err
 
 
+def test_only_the_certificates_of_records_are_kept_and_a_torn_one_is_made_again(cli, monkeypatch):
+    def solve(instance, **options):
+        solved.append(instance.name)
+        return original(instance, **options)
+
+    known = {"ft06": (54, 55), "la01": (666, 666), "la02": (655, 656)}
+    keys = ("instance", "lower_bound", "upper_bound")
+    entries = [dict(zip(keys, (name, *pair), strict=True)) for name, pair in known.items()]
+    Path("bks.json").write_text(json.dumps(entries))
+    command = "bench ft06,la01,la02 --no-peer --workers 1 --results r.json --resume --json"
+    assert "needs --proofs and --reference" in cli(f"{command} --only-records").err
+    command += " --proofs kept --reference bks.json --only-records"
+    rows = cli(command).json["rows"]
+    assert [row["certificate"] is not None for row in rows] == [True, False, True]
+    assert sorted(os.listdir("kept")) == ["ft06.proof", "la02.proof"]
+
+    solved, original = [], _peer.solve
+    monkeypatch.setattr(_peer, "solve", solve)
+    assert cli(command).json["rows"] == rows and not solved
+    os.truncate("kept/la02.proof", 60)
+    assert cli(command).status == 0 and solved == ["la02"]
+    assert cli("check kept --json").json["summary"]["optimal"] == 2
+
+
 def test_results_name_the_version_and_the_processor_and_older_rows_say_that_they_do_not(cli):
     shutil.copyfile(Path(__file__).with_name("results-v1.json"), "r.json")
     stored = json.loads(Path("r.json").read_text())
