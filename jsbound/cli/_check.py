@@ -59,7 +59,8 @@ def command(
     """Verify a proof or a schedule.
 
     A set, a folder or a numpy batch is checked against a folder of files, a batch's results, or a
-    file with a schedule for each. A folder alone holds proofs of catalogue instances.
+    file with a schedule for each. A folder alone holds proofs of catalogue instances, maybe in
+    folders of their own.
     """
     if instance == file == "-":
         raise InputError("the instance and the file cannot both come from standard input")

@@ -1,6 +1,9 @@
 """`jsbound check` on many instances, or on many files: a row for each verdict."""
 
+import os
+import re
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from decimal import Decimal
@@ -23,6 +26,7 @@ from jsbound.solver import Scorer, check
 
 _LINE = "{:<24}  {:<10}  {:>9}  {:>11}"
 _MOST_NAMED = 3
+_PROOF = re.compile(r"[^.].*\.(proof|plain)(\.gz)?", re.IGNORECASE)
 
 
 def check_batch(
@@ -36,7 +40,7 @@ def check_batch(
     """Without a `file`, the argument is a folder of proofs. `limits` are keywords of `check`."""
     members: list[Instance | InputError]
     if file is None:
-        file, proofs = argument, proofs_in(argument)
+        file, proofs = argument, _proofs_below(argument)
         members = [from_catalogue(name, reading) for name in proofs]
         offers = Offers(list(proofs.values()), [])
     else:
@@ -65,6 +69,21 @@ def check_batch(
         f"the batch had {counted(len(rows.errors), 'error')}; see above" if rows.errors else None
     )
     finish(rows.end, errors=[error], interrupted=interrupted, rejected=rows.any_failed)
+
+
+def _proofs_below(top: str) -> dict[str, list[Offer]]:
+    """In the folder, and in all within it that are not hidden."""
+
+    def refuse(error: OSError) -> None:
+        raise InputError(f"cannot read {error.filename}: {error.strerror}") from error
+
+    found: dict[str, list[Offer]] = defaultdict(list)
+    for folder, inner, files in os.walk(top, onerror=refuse):
+        inner[:] = sorted(name for name in inner if not name.startswith("."))
+        if any(map(_PROOF.fullmatch, files)):
+            for name, offers in proofs_in(folder).items():
+                found[name] += offers
+    return found or proofs_in(top)  # which says that there are none
 
 
 def _outcomes(

@@ -121,6 +121,18 @@ def test_a_set_is_solved_as_a_batch_and_its_folder_checked_alone(cli):
     assert "give the file to check" in cli("check ft06").err
 
 
+def test_a_folder_alone_is_checked_with_the_folders_in_it(cli):
+    cli("solve ft06,la01 --proof all/ft --workers 1")
+    for folder in ("all/la/deeper", "all/.hidden", "all/empty"):
+        Path(folder).mkdir(parents=True)
+    Path("all/ft/la01.proof").rename("all/la/deeper/la01.proof")
+    Path("all/.hidden/ft10.proof").write_text("nothing")
+    assert values(cli("check all --json")) == [("ft06", 55), ("la01", 666)]
+    shutil.copyfile("all/ft/ft06.proof", "all/la/la01.proof")
+    assert "3 checked, 2 verified, 2 optimal, 1 rejected" in cli("check all").out
+    assert "has no file that ends in .proof" in cli("check all/empty").err
+
+
 def test_a_verified_schedule_is_drawn_and_a_rejected_one_is_not(shops):
     Path("plan.txt").write_text("0 1\n1 40\n")
     ran = shops("check shops/s3.txt plan.txt --report plan.html")
