@@ -3,6 +3,7 @@
 docs/specifications/certificate.md specifies the format.
 """
 
+from jsbound.proof._excerpt import excerpt
 from jsbound.proof._file import make_way
 from jsbound.proof._linear import Term, linear_body
 from jsbound.proof._nodes import (
