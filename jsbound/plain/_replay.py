@@ -53,7 +53,7 @@ from jsbound.plain._subtree import (
     time_of,
 )
 from jsbound.plain._trees import checked_nodes, node_at, skip, survey
-from jsbound.plain.rules import LANES_SIZE, RULES, new_slots, tables_for
+from jsbound.plain.rules import RULES, new_slots, tables_for
 from jsbound.proof import Bytes
 
 # A lemma proves again what it needs of the path above it, so subtrees should be large. But one
@@ -89,7 +89,7 @@ class Replay:
         self._tables = tables_for(RULES, setting)
         bounds, self._options = setting.bounds, setting.options
         self._operations = setting.operations
-        self._state = new_state(model, bounds, new_slots(model), LANES_SIZE, setting.shop.is_cyclic)
+        self._state = new_state(model, bounds, new_slots(model), setting.shop.is_cyclic)
         self._draft = new_draft(bounds, 2 * _WAITING_ROWS)
         self._descent = Descent(
             np.zeros((64, COLUMNS), np.int64), np.zeros((bounds.size, 2), np.int64)

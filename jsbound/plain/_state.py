@@ -52,8 +52,7 @@ class State(NamedTuple):
     conflict: Ints  # the reason why the node failed
     nogoods: Ints  # a row per decision; the rows of one nogood have the same lemma
     active: Ints  # the first rows of the nogoods, those that can still matter at the front
-    slots: Ints  # scratch, as are the lanes
-    lanes: Ints
+    slots: Ints  # scratch
 
 
 @inline
@@ -149,7 +148,7 @@ def holds(model: Model, state: State, code: int, time: int) -> bool:
     return True
 
 
-def new_state(model: Model, bounds: Ints, slots: Ints, lanes: int, may_creep: bool) -> State:
+def new_state(model: Model, bounds: Ints, slots: Ints, may_creep: bool) -> State:
     at = np.zeros(THOROUGH + 1, np.int64)
     at[PATIENCE] = _PATIENCE * model.duration.size if may_creep else ABSENT
     return State(
@@ -162,5 +161,4 @@ def new_state(model: Model, bounds: Ints, slots: Ints, lanes: int, may_creep: bo
         nogoods=np.zeros((64, LEMMA + 1), np.int64),
         active=np.zeros(0, np.int64),
         slots=slots,
-        lanes=np.zeros(lanes, np.int64),
     )

@@ -11,7 +11,7 @@ from jsbound.plain.rules._capacities import CAPACITIES
 from jsbound.plain.rules._cycles import CYCLES
 from jsbound.plain.rules._families import FAMILIES
 from jsbound.plain.rules._lags import LAGS, want_before_lag
-from jsbound.plain.rules._machine import LANES_SIZE, machine_rules, refute_on_row
+from jsbound.plain.rules._machine import machine_rules, refute_on_row
 from jsbound.plain.rules._nogoods import unit_nogood, use_nogood
 from jsbound.plain.rules._options import refute_options, want_emptiness
 from jsbound.plain.rules._pairs import PAIRS

@@ -7,6 +7,7 @@ written assume of it, and so need not be wanted.
 
 from typing import NamedTuple
 
+from jsbound.bnb.propagation import unsigned
 from jsbound.core import NONE, Ints
 from jsbound.plain._draft import Draft, put, want
 from jsbound.plain._lines import BEFORE, FROM, OVERLOAD
@@ -28,6 +29,7 @@ from jsbound.plain.rules._slots import (
     DEADLINE,
     GIVEN_DEADLINE,
     GIVEN_HEAD,
+    GIVER,
     GIVES,
     HEAD,
     LENGTH,
@@ -38,52 +40,57 @@ from jsbound.plain.rules._slots import (
 )
 from jsbound.runtime import inline, routine
 
-# The rules are tried for _LANES slots at once, in a loop that compiles to vector instructions.
-# It does so only if its arrays are parts of one, at these constant offsets.
-_LANES = 8
-_SELF, _END, _LIMIT, _AFTER, _DUE, _CROWDED, LANES_SIZE = range(0, 7 * _LANES, _LANES)
-
 _GO_ON, _STOP, _FAILED = range(3)
 
 
 @inline
 def machine_rules(model: Model, state: State, row: int) -> bool:
-    """For each slot k, one pass by rising head gives the earliest completion time of three sets.
-
-    `_AFTER` is that of the slots whose latest start is before k's earliest end, which k must
-    follow. `_DUE` is that of the slots due by k's deadline, and `_CROWDED` adds the worst
-    outsider: only if that passes the deadline can edge finding deduce something.
-    """
-    count, slots, lanes = load_slots(model, state, row), state.slots, state.lanes
-    for block in range(0, count, _LANES):
-        used = min(_LANES, count - block)
-        for k in range(used):
-            slot = slots[block + k]
-            lanes[_SELF + k], lanes[_LIMIT + k] = slot[OWNER], slot[DEADLINE]
-            lanes[_END + k] = slot[HEAD] + slot[LENGTH]
-        for k in range(_AFTER, LANES_SIZE):
-            lanes[k] = UNBOUNDED
-        for j in range(count):
-            owner, head, length = slots[j, OWNER], slots[j, HEAD], slots[j, LENGTH]
-            deadline = slots[j, DEADLINE] if slots[j, GIVES] else ABSENT
-            for k in range(_LANES):
-                after, due, limit = lanes[_AFTER + k], lanes[_DUE + k], lanes[_LIMIT + k]
-                precedes = (deadline - length < lanes[_END + k]) & (lanes[_SELF + k] != owner)
-                lanes[_AFTER + k] = max(after, head) + length if precedes else after
-                joined, is_due = max(due, head) + length, deadline <= limit
-                lanes[_DUE + k] = joined if is_due else due
-                crowded = lanes[_CROWDED + k] + (length if is_due else 0)
-                lanes[_CROWDED + k] = max(crowded, joined) if head + length <= limit else crowded
-        for k in range(used):
-            limit, due = lanes[_LIMIT + k], lanes[_DUE + k]
+    """Only slots that give make up a set, and where there is a choice of machines they are few."""
+    count, slots, givers = load_slots(model, state, row), state.slots, 0
+    for j in range(count):
+        if slots[j, GIVES]:
+            slots[givers, GIVER], givers = j, givers + 1
+    for k in range(count if givers else 0):
+        outcome = _deduce(model, state, k, _after(slots, givers, k), (PRECEDED, row, 0))
+        if outcome == _GO_ON and slots[k, GIVES]:
+            limit = slots[k, DEADLINE]
+            due, crowded = _due_by(slots, count, limit)
             if due > limit:
                 return fail(state, (OVERLOADED, row, limit))
-            outcome = _deduce(model, state, block + k, lanes[_AFTER + k], (PRECEDED, row, 0))
-            if outcome == _GO_ON and lanes[_CROWDED + k] > limit:
+            if crowded > limit:
                 outcome = _edge_finding(model, state, row, count, limit, due)
-            if outcome != _GO_ON:
-                return outcome == _STOP
+        if outcome != _GO_ON:
+            return outcome == _STOP
     return True
+
+
+@inline
+def _after(slots: Ints, givers: int, k: int) -> int:
+    """The earliest completion of the slots whose latest start is before k's earliest end."""
+    owner, end, after = slots[k, OWNER], slots[k, HEAD] + slots[k, LENGTH], UNBOUNDED
+    for place in range(givers):
+        j = unsigned(slots[place, GIVER])
+        precedes = (slots[j, DEADLINE] - slots[j, LENGTH] < end) & (slots[j, OWNER] != owner)
+        joined = max(after, slots[j, HEAD]) + slots[j, LENGTH]
+        after = joined if precedes else after
+    return after
+
+
+@inline
+def _due_by(slots: Ints, count: int, limit: int) -> tuple[int, int]:
+    """The earliest completion of the slots that are due by `limit`, and with the worst outsider.
+
+    Only if the latter passes the limit can edge finding deduce something.
+    """
+    due = crowded = UNBOUNDED
+    for j in range(count):
+        head, length = slots[j, HEAD], slots[j, LENGTH]
+        is_due = (slots[j, GIVES] != 0) & (slots[j, DEADLINE] <= limit)
+        joined = max(due, head) + length
+        due = joined if is_due else due
+        crowded += length if is_due else 0
+        crowded = max(crowded, joined if head + length <= limit else UNBOUNDED)
+    return due, crowded
 
 
 @inline

@@ -13,8 +13,10 @@ from jsbound.plain._state import ABSENT, UNBOUNDED, State
 from jsbound.runtime import inline, routine
 
 # The columns of `State.slots`. TAKER is a side, or NONE. COMMON is the deadline of the owner's
-# common part, or ABSENT. The last two belong to the explanations.
-TAKER, GIVES, OWNER, HEAD, LENGTH, DEADLINE, COMMON, GIVEN_HEAD, GIVEN_DEADLINE, FIELDS = range(10)
+# common part, or ABSENT. The rest are scratch: the machine rules list the slots that give in GIVER,
+# and the explanations have the other two.
+TAKER, GIVES, OWNER, HEAD, LENGTH, DEADLINE, COMMON = range(7)
+GIVER, GIVEN_HEAD, GIVEN_DEADLINE, FIELDS = range(7, 11)
 
 
 def new_slots(model: Model) -> Ints:
