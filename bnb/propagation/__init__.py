@@ -26,8 +26,11 @@ from jsbound.bnb.propagation._users import MOST_FAMILIES, setups_on, trains_of, 
 from jsbound.bnb.propagation._vector import (
     Vector,
     bits,
+    doubled,
+    high_product,
     lane_count,
     lanes_of,
+    larger_half,
     largest,
     load,
     lowest_bit,
@@ -35,6 +38,7 @@ from jsbound.bnb.propagation._vector import (
     minimum,
     splat,
     store,
+    twice,
     unsigned,
 )
 from jsbound.bnb.propagation.rules import FEATURES, raise_head

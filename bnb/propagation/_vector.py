@@ -8,7 +8,7 @@ Numba is loaded only when a kernel is compiled, so nothing here may use it at im
 
 import functools
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -37,12 +37,25 @@ def minimum(a: Vector, b: Vector) -> Vector:
     return maximum(a, b)
 
 
+def high_product(a: Vector, b: Vector) -> Vector:
+    """a * b // 2^16, of numbers that fit 16 bits."""
+    return maximum(a, b)
+
+
 def _comparison(relation: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.sext(builder.icmp_signed(relation, a, b), a.type)
 
 
 def _extreme(relation: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.select(builder.icmp_signed(relation, a, b), a, b)
+
+
+def _high_product(builder: Any, a: Any, b: Any) -> Any:
+    from llvmlite import ir
+
+    wide = ir.VectorType(ir.IntType(max(32, a.type.element.width)), a.type.count)
+    product = builder.mul(builder.sext(a, wide), builder.sext(b, wide))
+    return builder.trunc(builder.ashr(product, ir.Constant(wide, [16] * wide.count)), a.type)
 
 
 @functools.cache
@@ -85,6 +98,7 @@ def _vector_class() -> Any:
     define(operator.ne, _comparison("!="))
     define(maximum, _extreme(">"))
     define(minimum, _extreme("<"))
+    define(high_product, _high_product)
     return VectorType
 
 
@@ -128,6 +142,35 @@ def _is_set(builder: Any, mask: Any) -> Any:
 def doubled(typing: Any, array: Any) -> Any:
     """The same array, whose vectors are twice as long."""
     return _doubled_class()(array.dtype)(array), lambda context, builder, _, arguments: arguments[0]
+
+
+@intrinsic
+def twice(typing: Any, vector: Any) -> Any:
+    """A vector of double length, with this one as each half."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _lanes_at(builder, arguments[0], [*range(vector.lanes)] * 2)
+
+    return _vector_class()(vector.lane, 2 * vector.lanes)(vector), emit
+
+
+@intrinsic
+def larger_half(typing: Any, vector: Any) -> Any:
+    """Lane by lane, the maximum of a vector's two halves."""
+    half = vector.lanes // 2
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        halves = (_lanes_at(builder, arguments[0], range(at, at + half)) for at in (0, half))
+        return _extreme(">")(builder, *halves)
+
+    return _vector_class()(vector.lane, half)(vector), emit
+
+
+def _lanes_at(builder: Any, vector: Any, positions: Sequence[int]) -> Any:
+    from llvmlite import ir
+
+    mask = ir.Constant(ir.VectorType(ir.IntType(32), len(positions)), list(positions))
+    return builder.shuffle_vector(vector, vector, mask)
 
 
 @intrinsic
@@ -184,14 +227,12 @@ def spread(typing: Any, array: Any, start: Any, index: Any, vector: Any) -> Any:
     An entry fills 32 bits or more, with its lane repeated. A CPU broadcasts such a word as it loads
     it, while a narrower one takes a shuffle, for which the rules' arithmetic would have to wait.
     """
-    from llvmlite import ir
-    from numba.core import cgutils, types
+    from numba.core import types
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         copies, kind = _words(array)[1], arguments[3].type
         order = [lane for lane in range(kind.count) for _ in range(copies)]
-        mask = ir.Constant(ir.VectorType(cgutils.int32_t, len(order)), order)
-        entries = builder.shuffle_vector(arguments[3], arguments[3], mask)
+        entries = _lanes_at(builder, arguments[3], order)
         address = _entry(context, builder, array, *arguments[:3])
         builder.store(entries, builder.bitcast(address, entries.type.as_pointer()), align=2)
 

@@ -17,34 +17,37 @@ from jsbound.bnb.propagation import (
     Layout,
     Vector,
     aligned,
+    doubled,
+    high_product,
     lane_count,
     load,
-    minimum,
     splat,
     store,
 )
 from jsbound.bnb.search._branching import Choices, Scan, is_open, window_at
 from jsbound.runtime import inline
 
-# A pair (full, memory) makes a running mean over about 2^memory failures, of `full` for one that
-# decided the choice and 0 for one that left it open. They were tuned on the classic instances.
-_SIDE, _RECENT = (8192, 6), (2048, 2)
+FULL = 2**15 - 1  # the mean of a branch that every failure enters
+# A mean runs over about 2^memory failures. These were tuned on the classic instances.
+_LONG_MEMORY, _SHORT_MEMORY = 6, 3
 
 
 class Activity(NamedTuple):
-    """By choice. One that was decided before a failure began keeps its values for later.
+    """By choice: running means of how often a failure that found it open has entered each branch.
 
-    No failure passes both sides of a choice, so `later` and `earlier` together are at most full.
+    So one that was decided before a failure began keeps its values for later.
     """
 
-    later: Lanes  # from failures that pushed the start to the threshold or beyond
-    earlier: Lanes  # from those that pushed it below the threshold
-    recent: Lanes  # from either, but only the last few
-    merits: Lanes  # what the three are worth together
+    later: Lanes  # the start was pushed to the threshold or beyond
+    earlier: Lanes  # it was pushed below the threshold
+    lately_later: Lanes  # the same two, over the last few failures
+    lately_earlier: Lanes
+    merits: Lanes  # what the four are worth together
 
 
 def new_activity(choices: Choices) -> Activity:
-    return Activity(*(aligned(choices.merits.size, choices.merits.dtype) for _ in range(4)))
+    size, lane = choices.merits.size, choices.merits.dtype
+    return Activity(*(aligned(size, lane) for _ in Activity._fields))
 
 
 @inline
@@ -58,30 +61,46 @@ def note_failure(
     after: Lanes,
 ) -> None:
     """A propagation began from the heads `before`, and had reached `after` when it failed."""
-    lanes = lane_count(after)
+    lanes, thresholds, merits = (
+        lane_count(after),
+        doubled(choices.thresholds),
+        doubled(activity.merits),
+    )
+    long = doubled(activity.later), doubled(activity.earlier)
+    short = doubled(activity.lately_later), doubled(activity.lately_earlier)
     for block in range(layout.duration.size // 2 // lanes):
         old_window = window_at(layout, before, frame, block * lanes)
         head, too_late = window_at(layout, after, frame, block * lanes)
         choice, end = scan.spans[block, 0], scan.spans[block, 1]
         while choice < end:
-            threshold = load(choices.thresholds, choice)
+            threshold = load(thresholds, choice)
             was_open = is_open(old_window, threshold)
-            is_later, is_earlier = head >= threshold, threshold >= too_late
-            later = _update(activity.later, choice, was_open, is_later, _SIDE)
-            earlier = _update(activity.earlier, choice, was_open, is_earlier, _SIDE)
-            recent = _update(activity.recent, choice, was_open, is_later | is_earlier, _RECENT)
-            both = minimum(later, earlier)
-            store(activity.merits, choice, later + earlier + both + both + recent)
-            choice += lanes
+            entered = head >= threshold, threshold >= too_late
+            merit = _worth(long, choice, was_open, entered, _LONG_MEMORY)
+            lately = _worth(short, choice, was_open, entered, _SHORT_MEMORY)
+            store(merits, choice, merit + (lately >> splat(merits, 2)))
+            choice += 2 * lanes
 
 
 @inline
-def _update(
-    means: Lanes, choice: int, was_open: Vector, passed: Vector, kind: tuple[int, int]
+def _worth(
+    means: tuple[Lanes, Lanes],
+    choice: int,
+    was_open: Vector,
+    entered: tuple[Vector, Vector],
+    memory: int,
 ) -> Vector:
-    full, memory = kind
+    """Update both branches' means. Their product counts too, since both branches must fail."""
+    later = _update(means[0], choice, was_open, entered[0], memory)
+    earlier = _update(means[1], choice, was_open, entered[1], memory)
+    eighth = splat(means[0], 3)
+    return (later >> eighth) + (earlier >> eighth) + high_product(later, earlier)
+
+
+@inline
+def _update(means: Lanes, choice: int, was_open: Vector, entered: Vector, memory: int) -> Vector:
     mean = load(means, choice)
-    mean += was_open & (((passed & splat(means, full)) - mean) >> splat(means, memory))
+    mean += was_open & (((entered & splat(means, FULL)) - mean) >> splat(means, memory))
     store(means, choice, mean)
     return mean
 

@@ -7,8 +7,8 @@ rating that is low if it has lately failed or shrunk the windows (`_ratings.py`)
 activity that is high if failures have lately passed through it (`_activity.py`). The open choice
 that is best by both is next. Thresholds are fixed, so these mean the same at any node.
 
-The branch that a known schedule lies in goes first (Beck 2007). Better schedules tend to be near
-that one, and a refutation must visit both branches anyway.
+The branch that is likelier to fail goes first, unless there is a schedule to guide the search.
+`_restarts.py` says why, and when.
 """
 
 from typing import Any, NamedTuple
@@ -23,37 +23,41 @@ from jsbound.bnb.propagation import (
     Vector,
     aligned,
     bits,
+    doubled,
     lane_count,
     lanes_of,
+    larger_half,
     largest,
     load,
     lowest_bit,
     maximum,
     splat,
     store,
+    twice,
     unsigned,
 )
 from jsbound.core import NONE, Ints, JobShop, Shop, pooled
 from jsbound.runtime import inline
 
 # The numbers were tuned on the classic instances.
-SPACING = 0.6  # of thresholds, in mean durations: finer ones take longer to scan than they save
-MAX_LEVELS = 48  # thresholds per operation, since each node scans them
+SPACING = 0.5  # of thresholds, in mean durations: finer ones take longer to scan than they save
+MAX_LEVELS = 56  # thresholds per operation, since each node scans them
 # Where several run at once, a start must be known more closely before anything follows from it.
 _FINE_SPACING, _MOST_FINE_LEVELS = 0.1, 128
 MAX_CHOICES = 1 << 20  # keeps a huge shop's ratings, and each worker's activities, within 20 MB
 FIRST_USUAL = 1.1
-_FIRST_RATING, _FIRST_OPTION_RATING = 0.82, 0.7
+_FIRST_RATING, _FIRST_OPTION_RATING = 0.76, 0.65
 SIZE_CLASSES = 256  # of nodes, by the volume of their windows
 CUSHION = 2.3  # in mean durations; narrowing a window that is small already is little progress
 _BITS_PER_CLASS = 1 / 32  # of volume, per operation
-# A merit is a sum of ratings as an integer, so that a vector compares 16 at once. With an activity
-# and a bonus added, it still fits 16 bits.
-_WORST_SUM, _MERIT_SCALE, _MOST_MERIT = 3.6, 2900, 11_500
+# A merit is a sum of ratings as an integer, so that a vector compares many at once. With an
+# activity and a bonus added, it still fits 16 bits.
+_WORST_SUM, _MERIT_SCALE, _MOST_MERIT = 3.6, 1450, 5_800
 # Ratings are noisy. Between choices that are rated alike, one on a full machine, of a long
 # operation or in a job with much slack makes the smaller tree. In merits per standard deviation:
-_FOR_LOAD, _FOR_DURATION, _FOR_SLACK = 90, 400, 150
+_FOR_LOAD, _FOR_DURATION, _FOR_SLACK = 65, 270, 150
 _MOST_DEVIATIONS = 2
+MOST_STANDING = 2000  # in merits, either way
 
 
 class Choices(NamedTuple):
@@ -61,7 +65,7 @@ class Choices(NamedTuple):
 
     A *block* is one vector of forward slots. Its choices are `levels` vectors of rising
     thresholds, so choice c belongs to block c // (levels * lanes) and lane c % lanes. Its side 0
-    starts at or after the threshold, and its side 1 before it.
+    starts at or after the threshold, and its side 1 before it. Scans take two levels at a time.
     """
 
     levels: int
@@ -69,6 +73,8 @@ class Choices(NamedTuple):
     thresholds: Lanes
     merits: Lanes  # positive, and falling with the sum of the ratings
     bonus: Lanes  # forward slot -> what is added to the merits of its choices
+    traits: Lanes  # forward slot -> the part of that which is known before the search
+    standing: NDArray[np.float32]  # forward slot -> how all its branches have scored lately
     ratings: NDArray[np.float32]  # choice, side
     uses: NDArray[np.uint8]  # choice, side
     usual: NDArray[np.float32]  # size class -> the mean score of a branch there
@@ -96,7 +102,7 @@ def new_choices(
     most = max(1, min(most, MAX_CHOICES // half))
     lowest, slack, highest = _ranges(shop, layout, horizon)
     steps = np.maximum(max(1, round(spacing * shop.duration.mean())), -(-slack // most))
-    levels = int((-(-slack // steps)).max())
+    levels = 2 * int((-(-slack // (2 * steps))).max())
     lowest, step, highest = (each.reshape(-1, 1, lanes) for each in (lowest, steps, highest))
     wanted = lowest + step * np.arange(levels).reshape(1, -1, 1) + (step + 1) // 2
     thresholds = aligned(half * levels, lane)
@@ -109,14 +115,19 @@ def new_choices(
     thresholds[:] = np.minimum(wanted, highest).ravel()
     merits = aligned(thresholds.size, lane)
     # A little noise orders the untried choices, and is all that the seed changes.
-    noise = np.random.default_rng(seed).integers(0, 32, merits.size)
+    noise = np.random.default_rng(seed).integers(0, 16, merits.size)
     merits[:] = merit_of(2 * first) + noise
+    traits = _traits(shop, layout)
+    bonus = aligned(half, lane)
+    bonus[:] = traits
     return Choices(
         levels=levels,
         steps=steps,
         thresholds=thresholds,
         merits=merits,
-        bonus=_bonus(shop, layout),
+        bonus=bonus,
+        traits=traits,
+        standing=np.zeros(half, np.float32),
         ratings=first.repeat(2).reshape(-1, 2),
         uses=np.zeros((merits.size, 2), np.uint8),
         usual=np.full(SIZE_CLASSES, FIRST_USUAL, np.float32),
@@ -126,16 +137,17 @@ def new_choices(
     )
 
 
-def _bonus(shop: JobShop | Shop, layout: Layout) -> Lanes:
-    bonus = aligned(layout.duration.size // 2, layout.duration.dtype)
+def _traits(shop: JobShop | Shop, layout: Layout) -> Lanes:
+    """They are so high that no standing makes a bonus negative."""
+    merits = np.full(layout.duration.size // 2, MOST_STANDING, layout.duration.dtype)
     if isinstance(shop, JobShop):
         load = np.bincount(shop.machine, shop.duration)[shop.machine]
         traits = np.array([load, shop.duration, -(shop.head + shop.duration + shop.tail)])
         traits -= traits.mean(axis=1, keepdims=True)
         traits /= np.maximum(np.sqrt((traits**2).mean(axis=1, keepdims=True)), 1e-9)
         traits = traits.clip(-_MOST_DEVIATIONS, _MOST_DEVIATIONS) + _MOST_DEVIATIONS
-        bonus[layout.slot_of] = (_FOR_LOAD, _FOR_DURATION, _FOR_SLACK) @ traits
-    return bonus
+        merits[layout.slot_of] = MOST_STANDING + (_FOR_LOAD, _FOR_DURATION, _FOR_SLACK) @ traits
+    return merits
 
 
 def _ranges(shop: JobShop | Shop, layout: Layout, horizon: int) -> tuple[Ints, Ints, Ints]:
@@ -174,9 +186,10 @@ def first_side(choices: Choices, choice: int, variable: int) -> int:
 
 @inline
 def window_at(layout: Layout, heads: Lanes, frame: int, slot: int) -> tuple[Vector, Vector]:
-    """For a block: the earliest starts, and the times just after the latest."""
+    """For two levels of a block: the earliest starts, and the times just after the latest."""
     tail = load(heads, layout.duration.size // 2 + slot)
-    return load(heads, slot), splat(heads, frame + 1) - tail - load(layout.duration, slot)
+    too_late = splat(heads, frame + 1) - tail - load(layout.duration, slot)
+    return twice(load(heads, slot)), twice(too_late)
 
 
 @inline
@@ -193,9 +206,9 @@ def focus(layout: Layout, state: State, choices: Choices, scan: Scan, frame: int
         slot = block * lanes
         window = window_at(layout, state.cells, frame, slot)
         first = end = 0
-        for choice in range(slot * choices.levels, (slot + lanes) * choices.levels, lanes):
-            if bits(is_open(window, load(choices.thresholds, choice))):
-                first, end = first if end else choice, choice + lanes
+        for choice in range(slot * choices.levels, (slot + lanes) * choices.levels, 2 * lanes):
+            if bits(is_open(window, load(doubled(choices.thresholds), choice))):
+                first, end = first if end else choice, choice + 2 * lanes
         scan.spans[block, 0], scan.spans[block, 1] = first, end
 
 
@@ -205,16 +218,17 @@ def best_choice(
 ) -> tuple[int, int]:
     """The best open choice and its forward slot, or NONE if all are decided."""
     half, lanes = layout.duration.size // 2, lane_count(heads)
-    overall = splat(heads, 0)
+    overall, thresholds = splat(heads, 0), doubled(choices.thresholds)
     for block in range(half // lanes):
         slot = block * lanes
         window = window_at(layout, heads, frame, slot)
-        best = splat(heads, 0)
+        pair = splat(thresholds, 0)
         choice, end = scan.spans[block, 0], scan.spans[block, 1]
         while choice < end:
-            merits = load(choices.merits, choice) + load(activities, choice)
-            best = maximum(best, is_open(window, load(choices.thresholds, choice)) & merits)
-            choice += lanes
+            merits = load(doubled(choices.merits), choice) + load(doubled(activities), choice)
+            pair = maximum(pair, is_open(window, load(thresholds, choice)) & merits)
+            choice += 2 * lanes
+        best = larger_half(pair)
         best += (best > splat(heads, 0)) & load(choices.bonus, slot)
         store(scan.best, slot, best)
         overall = maximum(overall, best)

@@ -52,11 +52,6 @@ class Costs:
         """Whether only the first bound is known."""
         return len(self._unaided) == 1
 
-    @property
-    def has_given_up(self) -> bool:
-        """Whether a horizon that is still open was tried in vain."""
-        return bool(self._given_up)
-
     def reach(self, splits: float, *, to_finish: bool = False) -> int:
         """The highest horizon that so many splits should refute."""
         longest = tuning.longest_last_step if to_finish else tuning.longest_step

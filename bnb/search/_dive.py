@@ -41,6 +41,7 @@ from jsbound.runtime import inline, kernel, peek, signed
 
 MAX_SPLITS = 1 << 14  # in one dive
 _SAVED_BYTES = 1 << 27
+_POOR, _GAIN_MEMORY, _MOST_RETRIES = 0.45, 32, 2  # of `_is_poor`; tuned on the classic instances
 
 REFUTED, PAUSED, FOUND, TOO_DEEP = range(4)
 # Columns of Stack.steps. PENDING says that the split's second branch is still to come.
@@ -61,6 +62,7 @@ class Stack(NamedTuple):
     saved: Lanes  # the cells before each split whose second branch has not begun
     nodes: NDArray[np.uint8]  # in preorder, as in a certificate
     cursor: Ints
+    usual_gain: NDArray[np.float64]  # one number: the mean loss of log_volume in a first branch
 
 
 class Workspace(NamedTuple):
@@ -93,6 +95,7 @@ def _new_stack(layout: Layout) -> Stack:
         saved=np.empty(states * size, layout.duration.dtype),
         nodes=np.empty(MAX_SPLITS * (MAX_SPLIT_BYTES + 1) + depth + 1, np.uint8),
         cursor=aligned(5, np.int64),
+        usual_gain=aligned(1, np.float64),
     )
 
 
@@ -178,6 +181,7 @@ def dive(
     frame = frame_of(layout, horizon)
     volume = log_volume(layout, state, choices, frame)
     consistent, first_failed = True, False
+    size_before = retries = 0  # the bytes before the latest split; the splits just taken back
     while True:
         if consistent:
             if peek(stop, 0) or peek(bounds, UPPER) <= horizon:
@@ -186,6 +190,7 @@ def dive(
                 return PAUSED
             if cursor[DEPTH] == len(steps) or (cursor[SAVED] + 1) * cells.size > stack.saved.size:
                 return TOO_DEEP
+            size_before = cursor[SIZE]
             if not _split(workspace, frame):
                 return FOUND
             stack.volumes[cursor[DEPTH] - 1] = volume
@@ -207,10 +212,15 @@ def dive(
             volume = log_volume(layout, state, choices, frame)
             if choice != NONE:
                 rate_survival(choices, choice, side, stack.volumes[top], volume)
+                if retries < _MOST_RETRIES and _is_poor(workspace, stack.volumes[top] - volume):
+                    volume, retries = stack.volumes[top], retries + 1
+                    _take_back(workspace, size_before)
+                    continue
         elif choice != NONE:
             rate_failure(choices, choice, side, stack.volumes[top])
             if first_failed:
                 reward(choices, choice)
+        retries = 0
 
 
 @inline
@@ -236,6 +246,33 @@ def _split(workspace: Workspace, frame: int) -> bool:
     cursor[SAVED] += 1
     cursor[SPLITS] += 1
     return True
+
+
+@inline
+def _is_poor(workspace: Workspace, gain: float) -> bool:
+    """Whether the latest step is an easier branch, and shrank the windows far less than is usual.
+
+    Then the split would nearly double the work, while another try costs one short propagation.
+    """
+    stack = workspace.stack
+    step = stack.steps[unsigned(stack.cursor[DEPTH] - 1)]
+    if not step[PENDING] or workspace.choices.guide[unsigned(step[CODE] >> 1)] != NONE:
+        return False
+    stack.usual_gain[0] += (gain - stack.usual_gain[0]) * (1 / _GAIN_MEMORY)
+    return bool(gain < _POOR * stack.usual_gain[0])
+
+
+@inline
+def _take_back(workspace: Workspace, size: int) -> None:
+    """Undo the latest split, and pass its choice over until the next failure."""
+    stack, cells = workspace.stack, workspace.state.cells
+    cursor = stack.cursor
+    cursor[SIZE] = size
+    cursor[DEPTH] -= 1
+    cursor[SAVED] -= 1
+    cursor[SPLITS] -= 1
+    workspace.activity.merits[stack.steps[cursor[DEPTH], CHOICE]] = 0
+    copy_lanes(stack.saved, cursor[SAVED] * cells.size, cells, 0, cells.size)
 
 
 @inline

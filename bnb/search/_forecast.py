@@ -1,8 +1,8 @@
 """How much of a refutation is left, from the shape of the latest trees.
 
-Divide a node's weight between its branches, or give it all to one if the other fails at once. A
-tree of n splits that closes the weight w leaves about 2.2 n / w^1.5 splits to do. The law is
-empirical, and docs/benchmarks.md says how well it holds. Fit it again when the branching changes.
+Halve a node's weight between its branches, or give it all to one if the other fails at once. An
+unguided tree of n splits that closes the weight w leaves about 10 n / w^1.1 splits to do. The law
+is empirical, and docs/benchmarks.md says how well it holds. Refit it when the branching changes.
 """
 
 import math
@@ -14,8 +14,7 @@ from jsbound.board import Board
 from jsbound.proof import CLOSED, FIRST_ROOM, FIRST_SPLIT, Bytes, get_number
 from jsbound.runtime import kernel
 
-_FACTOR, _POWER = 2.2, 1.5
-_FIRST_SHARE = 0.8  # the first branch holds the best schedule, and is much the harder to refute
+_FACTOR, _POWER = 10, 1.1
 _MEMORY = 0.85  # what the earlier trees count for, at each new one
 _QUIET_SECONDS = 1.0  # a shorter run needs no forecast
 _IN_FIRST, _FAILED_AT_ONCE = -1.0, 2.0  # in place of a first branch's closed share
@@ -32,15 +31,16 @@ class Forecast:
         self._horizon = -1
         self._recent = np.zeros(3)  # decaying sums of trees, of their splits, and of their weights
 
-    def record(self, horizon: int, tree: bytes, splits: int, refuted: bool) -> float:
-        """Return the seconds left, or infinity if there is no estimate."""
+    def record(self, horizon: int, tree: bytes | None, splits: int, refuted: bool) -> float:
+        """Return the seconds left, or infinity if there is no estimate. A guided tree is None."""
         self._made += splits
         self._spent = 0 if refuted else self._spent + splits
         seconds = self._board.stop.elapsed - self._start
         if refuted or not splits or seconds < _QUIET_SECONDS:
             return math.inf
         self._recent *= _MEMORY * (horizon == self._horizon)
-        self._recent += 1, splits, closed_weight(tree)
+        if tree is not None:
+            self._recent += 1, splits, closed_weight(tree)
         self._horizon = horizon
         trees, recent_splits, weight = self._recent.tolist()
         if weight <= 1e-9:
@@ -73,10 +73,7 @@ def _closed_weight(nodes: Bytes, firsts: NDArray[np.float64]) -> float:
         while depth and firsts[depth - 1] != _IN_FIRST:
             depth -= 1
             first = firsts[depth]
-            if max(first, share) > 1:
-                share = min(first, share, 1.0)
-            else:
-                share += _FIRST_SHARE * (first - share)
+            share = min(first, share, 1.0) if max(first, share) > 1 else (first + share) / 2
         if depth:
             firsts[depth - 1] = share
     return min(share, 1.0)

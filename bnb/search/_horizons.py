@@ -61,7 +61,8 @@ class Climb:
 
     A refutation does nothing for a higher one but train the ratings. So steps are long, and are
     planned so that the last takes most of the time. To step back from a horizon loses little,
-    since its nogoods hold for all lower ones.
+    since its nogoods hold for all lower ones. Its patience is a multiple of its own plan: a
+    multiple of all the work so far would make each step back from a wall dearer than the last.
     """
 
     def __init__(self, board: Board, goal: int, saved: Saved) -> None:
@@ -69,7 +70,7 @@ class Climb:
         self._start, self._saved_splits = board.stop.elapsed, saved.splits
         self._splits = saved.splits
         self._costs = Costs(board.size, saved.refuted or [(board.lower_bound - 1, 0)])
-        self._aim(saved.horizon)
+        self._aim(saved.horizon, tuning.step_growth * (saved.splits + tuning.free_splits))
         self._seeking = self._turn = tuning.first_turn_for_schedule  # splits left, and in all
 
     def next_horizon(self) -> int:
@@ -78,11 +79,11 @@ class Climb:
         if self._is_seeking():
             return top
         if self._horizon < board.lower_bound:
-            self._aim(self._plan(top))
+            self._aim(*self._plan(top))
             self._explain("the last is refuted")
         elif self._horizon > board.lower_bound and self._is_overdue():
             self._costs.add_given_up(min(self._horizon, top), self._splits - self._aimed_at)
-            self._aim(self._plan(top))
+            self._aim(*self._plan(top))
             self._explain("the last costs too much")
         return min(self._horizon, top)
 
@@ -117,12 +118,11 @@ class Climb:
         """
         return self._board.plan is None and self._seeking > 0
 
-    def _aim(self, horizon: int) -> None:
+    def _aim(self, horizon: int, planned: float) -> None:
         stop = self._board.stop
         self._horizon, self._aimed_at, self._will_finish = horizon, self._splits, False
-        overrun = tuning.second_overrun if self._costs.has_given_up else tuning.overrun
         allowance = tuning.overrun_allowance // self._board.size
-        self._split_limit = overrun * (self._splits + tuning.free_splits) + allowance
+        self._split_limit = self._splits + tuning.overrun * planned + allowance
         patience = tuning.time_share * stop.remaining
         if self._costs.is_blind:
             patience = min(patience, tuning.first_step_seconds)
@@ -130,12 +130,13 @@ class Climb:
             patience = math.inf
         self._time_limit = stop.elapsed + patience
 
-    def _plan(self, top: int) -> int:
+    def _plan(self, top: int) -> tuple[int, float]:
+        """The next horizon, and the splits that it should take."""
         costs, left = self._costs, self._splits_left()
         if isinstance(self._board.shop.objective, Sum):
             costs.offset = tuning.sum_offset * top
         if costs.latest > left:  # no bound is within reach any more, but a schedule may be
-            return top
+            return top, left
         growth, most = tuning.step_growth, tuning.step_time_share * left
         affordable = most / costs.latest
         if affordable < growth**3:  # near the end, take even steps that use up the time
@@ -144,8 +145,8 @@ class Climb:
         budget = min(max(growth * costs.latest, least), most)
         last = min(tuning.last_step_over_plan * budget, tuning.last_step_over_time * left)
         if costs.reach(last, to_finish=True) >= top:
-            return top
-        return max(self._board.lower_bound, costs.reach(budget))
+            return top, last
+        return max(self._board.lower_bound, costs.reach(budget)), budget
 
     def _splits_left(self) -> float:
         """What the remaining time will buy."""

@@ -2,24 +2,26 @@
 
 A branch *scores* 0 if it fails at once, and otherwise the more, the larger the windows that it
 leaves. Anything fails more readily where the windows are small, so a score counts only against the
-usual one at nodes of that size. Each branch keeps a running mean of the difference.
+usual one at nodes of that size. Each branch keeps a running mean of the difference. So does each
+variable, over all its branches: that *standing* is learnt sooner, and speaks for the untried ones.
 """
 
 from typing import Any
 
 import numpy as np
 
-from jsbound.bnb.propagation import Layout, State, by_layout, unsigned
-from jsbound.bnb.search._branching import SIZE_CLASSES, Choices, merit_of
+from jsbound.bnb.propagation import Layout, State, by_layout, lane_count, unsigned
+from jsbound.bnb.search._branching import MOST_STANDING, SIZE_CLASSES, Choices, merit_of
 from jsbound.runtime import inline
 
 # The numbers were tuned on the classic instances, for the fewest splits.
 MEMORY = 18  # a rating is a running mean over about this many uses
-_USUAL_MEMORY = 100
+_USUAL_MEMORY, _STANDING_MEMORY = 100, 150
+_STANDING_WEIGHT = 5000  # merits per unit of score
 _PAR = 0.85  # the rating of a branch that scores as usual
 _SURVIVED = 1.4  # the least score of a branch that does not fail
 _DAMPING = 0.065  # the power of the share of the space that a branch leaves
-_BOTH_FAILED = 0.83  # scales both ratings
+_BOTH_FAILED = 0.7  # scales both ratings
 _OPTION_WEIGHT = 1
 
 
@@ -84,6 +86,16 @@ def _rate(choices: Choices, choice: int, side: int, volume: float, score: float)
     choices.uses[at] = uses = min(choices.uses[at] + 1, MEMORY)
     choices.ratings[at] += (rating - choices.ratings[at]) / uses
     _refresh(choices, at[0])
+    _rate_variable(choices, choice, rating - _PAR)
+
+
+@inline
+def _rate_variable(choices: Choices, choice: int, excess: float) -> None:
+    lanes = lane_count(choices.merits)
+    slot = unsigned(choice // (choices.levels * lanes) * lanes + choice % lanes)
+    choices.standing[slot] += (excess - choices.standing[slot]) * (1 / _STANDING_MEMORY)
+    penalty = min(max(_STANDING_WEIGHT * choices.standing[slot], -MOST_STANDING), MOST_STANDING)
+    choices.bonus[slot] = choices.traits[slot] - np.int64(penalty)
 
 
 @inline

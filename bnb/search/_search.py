@@ -20,7 +20,7 @@ from jsbound.bnb.search._rating_exchange import (
     ratings_of,
 )
 from jsbound.bnb.search._restarts import Restarts
-from jsbound.bnb.search._space import Space, guide_by_best
+from jsbound.bnb.search._space import Space, set_guide
 from jsbound.bnb.search._tree import Subtree
 from jsbound.bnb.search._tuning import tuning
 from jsbound.bnb.search._worker import Worker
@@ -148,10 +148,10 @@ class Search:
         if len(self._restarts.nogoods) > MAX_NOGOOD_ROWS:
             logging.getLogger("jsbound").warning("The proof has all the nogoods that it may have.")
             return self._board.stop.request()
-        guide_by_best(self._choices, self._board)
         self._root, self._ending = Subtree(), False
         self._waiting = [self._root]
         self._restarts.begin_tree(self._most_splits())
+        set_guide(self._choices, self._board.shop, self._restarts.guide)
         self._pause[0] = self._idle > 0
 
     def _finish_tree(self) -> None:

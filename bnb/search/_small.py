@@ -172,11 +172,14 @@ def _forget(workspace: Workspace, untried: Choices, total: int) -> None:
     """Drop the last shop's ratings and activities, and lay the thresholds from this one's heads."""
     layout, choices = workspace.layout, workspace.choices
     forget_failures(workspace.activity)
+    workspace.stack.usual_gain[0] = 0
     copy_lanes(untried.merits, 0, choices.merits, 0, choices.merits.size)
     for choice in range(len(choices.ratings)):
         for side in range(2):
             choices.ratings[choice, side] = untried.ratings[choice, side]
             choices.uses[choice, side] = 0
+    for slot in range(choices.bonus.size):
+        choices.bonus[slot], choices.standing[slot] = untried.bonus[slot], 0
     for size in range(choices.usual.size):
         choices.usual[size] = untried.usual[size]
     lanes = lane_count(choices.merits)

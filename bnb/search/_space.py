@@ -14,8 +14,7 @@ from jsbound.bnb.propagation import (
     values_of,
 )
 from jsbound.bnb.search._branching import Choices, new_choices
-from jsbound.board import Board
-from jsbound.core import Ints, JobShop, Plan, Shop, shifted_left
+from jsbound.core import NONE, Ints, JobShop, Plan, Shop, shifted_left
 from jsbound.core.features import Sum
 
 
@@ -42,7 +41,6 @@ def plan_at(shop: Shop, layout: Layout, state: State) -> Plan:
     return shifted_left(shop, *plan) if isinstance(shop.objective, Sum) else plan
 
 
-def guide_by_best(choices: Choices, board: Board) -> None:
-    """Let the search look first where the best schedule is, if there is one."""
-    if plan := board.plan:
-        choices.guide[:] = values_of(board.shop, plan)
+def set_guide(choices: Choices, shop: Shop, plan: Plan | None) -> None:
+    """Let the search look first where this schedule is, or without one, where it fails soonest."""
+    choices.guide[:] = values_of(shop, plan) if plan else NONE

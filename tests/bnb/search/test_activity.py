@@ -8,7 +8,7 @@ from real_shops import tiny_shop
 import jsbound
 from jsbound.bnb.propagation import job_shop_layout, lanes_of
 from jsbound.bnb.search import Search, Space, _branching, enter, new_choices, new_workspace
-from jsbound.bnb.search._activity import note_failure
+from jsbound.bnb.search._activity import FULL, note_failure
 from jsbound.board import Board
 from jsbound.core import job_shop_of, shop_of
 from jsbound.proof import Proof
@@ -46,7 +46,7 @@ def test_activities_are_running_means_of_the_failures_that_decided_a_choice():
     choices = new_choices(shop, layout, horizon, 0)
     workspace, threshold = new_workspace(layout, choices), choices.thresholds
     assert enter(workspace, horizon, NOTHING, NOTHING, np.zeros(1, np.int64))
-    later, earlier, recent = np.zeros((3, threshold.size))
+    means, memories = np.zeros((4, threshold.size)), np.array([[64], [64], [8], [8]])
     for _ in range(200):
         before = workspace.state.cells + rng.integers(4, size=layout.root.size, dtype=np.int16)
         after = before + rng.integers(8, size=before.size, dtype=np.int16)
@@ -54,13 +54,14 @@ def test_activities_are_running_means_of_the_failures_that_decided_a_choice():
         first, last = windows(layout, choices, before, horizon)
         was_open = (first < threshold) & (threshold <= last)
         first, last = windows(layout, choices, after, horizon)
-        later += was_open * ((threshold <= first) - later) / 64
-        earlier += was_open * ((threshold > last) - earlier) / 64
-        recent += was_open * (((threshold <= first) | (threshold > last)) - recent) / 4
-    assert min(later.max(), earlier.max(), recent.max()) > 0.5
-    assert workspace.activity.later / 8192 == pytest.approx(later, abs=0.01)
-    assert workspace.activity.earlier / 8192 == pytest.approx(earlier, abs=0.01)
-    assert workspace.activity.recent / 2048 == pytest.approx(recent, abs=0.01)
+        means += (
+            was_open * (np.array([threshold <= first, threshold > last] * 2) - means) / memories
+        )
+    assert means.max(axis=1).min() > 0.5
+    assert np.array(workspace.activity[:4]) / FULL == pytest.approx(means, abs=0.01)
+    later, earlier = means[::2], means[1::2]
+    worth = (1, 1 / 4) @ ((later + earlier) / 8 + later * earlier / 2)
+    assert workspace.activity.merits / FULL == pytest.approx(worth, abs=0.01)
 
 
 def refute(instance, horizon):
@@ -79,12 +80,12 @@ def test_no_merit_can_overflow_its_lane():
     real = [jsbound.Instance.from_jobs(**tiny_shop(seed, ["options"])) for seed in range(30)]
     for instance in [jsbound.load("orb03"), *real]:
         best = shop_of(instance).objective.least_cost(jsbound.solve(instance).value)
-        activity = refute(instance, best - 1)[1].activity
-        assert min(values.min() for values in activity) >= 0
-        assert (activity.later + activity.earlier).max() <= 8192
+        workspace = refute(instance, best - 1)[1]
+        assert min(values.min() for values in (*workspace.activity, workspace.choices.bonus)) >= 0
     traits = _branching._FOR_LOAD + _branching._FOR_DURATION + _branching._FOR_SLACK
-    most_bonus = 2 * _branching._MOST_DEVIATIONS * traits
-    assert _branching._MOST_MERIT + most_bonus + 2 * 8192 + 2048 <= np.iinfo(np.int16).max
+    most_bonus = 2 * _branching._MOST_DEVIATIONS * traits + 2 * _branching.MOST_STANDING
+    most_activity = 1.25 * FULL / 4  # when failures enter each branch half of the time
+    assert _branching._MOST_MERIT + most_bonus + most_activity <= np.iinfo(np.int16).max
 
 
 def test_activities_keep_a_refutation_small():

@@ -22,14 +22,14 @@ DEEP = [SPLIT] * 20_000 + [CLOSED] * 20_001
         ([CLOSED], 1),
         (SMALL, 1),
         ([SPLIT, CLOSED, OPEN], 0),
-        ([SPLIT, *SMALL, OPEN], 0.8),
-        ([SPLIT, SPLIT, *SMALL, OPEN, OPEN], 0.64),
-        ([SPLIT, SPLIT, *SMALL, OPEN, CLOSED], 0.8),
-        ([SPLIT, CLOSED, SPLIT, *SMALL, SPLIT, *SMALL, OPEN], 0.96),
-        ([SPLIT, *DEEP, OPEN], 0.8),
+        ([SPLIT, *SMALL, OPEN], 0.5),
+        ([SPLIT, SPLIT, *SMALL, OPEN, OPEN], 0.25),
+        ([SPLIT, SPLIT, *SMALL, OPEN, CLOSED], 0.5),
+        ([SPLIT, CLOSED, SPLIT, *SMALL, SPLIT, *SMALL, OPEN], 0.75),
+        ([SPLIT, *DEEP, OPEN], 0.5),
     ],
 )
-def test_a_first_branch_weighs_four_fifths_unless_a_branch_fails_at_once(nodes, weight):
+def test_a_branch_weighs_a_half_unless_one_fails_at_once(nodes, weight):
     assert _forecast.closed_weight(encode(nodes)) == pytest.approx(weight)
 
 
@@ -44,7 +44,7 @@ def test_estimates_reach_the_callback_and_not_the_history(monkeypatch):
     assert "proving 935: " in _line(estimates[-1], 1, "makespan")
 
 
-def test_the_share_done_has_the_right_magnitude_in_a_guided_search(monkeypatch):
+def test_the_share_done_has_the_right_magnitude(monkeypatch):
     board, seen = Board(jsbound.load("la29"), Stop(600)), []
     list(generator("tabu", 20_000)(board, 0))
     search = Search(board, Proof(None, board.shop), Fixed(1140), Space(1141, 1141, 0))

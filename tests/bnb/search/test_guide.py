@@ -1,6 +1,7 @@
 """The search looks first where a known schedule is."""
 
 import numpy as np
+import pytest
 from fixed_horizon import Fixed
 from real_shops import tiny_shop
 from truth import all_schedules, makespan_of, random_jobs
@@ -8,10 +9,11 @@ from truth import all_schedules, makespan_of, random_jobs
 import jsbound
 from jsbound.bnb.propagation import plan_of, values_of
 from jsbound.bnb.search import Demand, LendingSearch, Pins, ShortSearches, Space
+from jsbound.bnb.search._restarts import Restarts
 from jsbound.board import Board
 from jsbound.core import job_shop_of
 from jsbound.heuristics._registry import generator
-from jsbound.proof import Proof
+from jsbound.proof import Proof, Saved
 from jsbound.runtime import Stop
 
 
@@ -77,3 +79,16 @@ def test_a_task_is_guided_by_the_best_schedule():
     search = LendingSearch(board, Proof(None, board.shop), Fixed(929), Space(930, 930, 0))
     _, task = search.lend(Demand(), 60)
     assert np.array_equal(task.guide, board.starts)
+
+
+@pytest.mark.parametrize(("below_best", "guided"), [(1, 10), (9, 2)])
+def test_the_first_tree_is_guided_and_more_where_a_schedule_is_likely(below_best, guided):
+    board = Board(jsbound.load("ft10"), Stop(60))
+    list(generator("dispatch")(board, 0))
+    restarts, guides = Restarts(board, Fixed(board.upper_bound - below_best), Saved()), []
+    for _ in range(20):
+        restarts.choose_horizon()
+        restarts.begin_tree(1000)
+        guides.append(restarts.guide)
+    assert guides[0] is board.plan
+    assert sum(guide is not None for guide in guides) == guided

@@ -90,3 +90,13 @@ def test_an_experiment_sets_the_numbers_and_sees_each_horizon(monkeypatch, caplo
     monkeypatch.setattr(tuning, "longest_step", 0.002)
     cautious = horizons()
     assert usual[-1] == cautious[-1] == 2000 and len(cautious) > 2 * len(usual)
+
+
+@pytest.mark.parametrize("wall", [1830, 1901, 1957])
+def test_steps_back_from_a_wall_do_not_cost_more_and_more(wall, caplog):
+    """With patience in proportion to all the work so far, each would triple it."""
+    caplog.set_level("DEBUG", "jsbound.search")
+    climb_through(lambda horizon: 5 if horizon < wall else 10**12, 1800, 2200, 60)
+    at_the_foot = next(record.args for record in caplog.records if record.args[2] == wall)
+    steps_back = sum("costs too much" in record.getMessage() for record in caplog.records)
+    assert steps_back >= 2 and at_the_foot[4] < 70_000 * steps_back
