@@ -10,6 +10,7 @@ from jsbound.bnb.propagation._state import (
     END,
     FIRST_SLOT,
     GROUPS,
+    HEAD,
     LENGTH,
     MIRROR,
     TAIL,
@@ -19,7 +20,7 @@ from jsbound.bnb.propagation._state import (
 )
 from jsbound.bnb.propagation._users import Users, users_of
 from jsbound.bnb.propagation._vector import lane_for, lanes_of
-from jsbound.bnb.propagation.rules import RULES, Places, tables_of
+from jsbound.bnb.propagation.rules import CERTAIN, LEEWAY, LONGEST, QUEUE, RULES, Places, tables_of
 from jsbound.core import (
     NONE,
     Ints,
@@ -68,13 +69,14 @@ def _layout(shop: Shop, ceiling: int, weights: Sequence[Ints], spare: int) -> La
     variables = size + chosen.size
     half = -(-(variables + spare) // lanes) * lanes
     parts = (2 * half, size, choosers.size, choosers.size, 3 * chosen.size, 3 * len(down))
-    _, length_cells, tail_cells, count_cells, option_cells, down_cells, end = offsets_of(parts)
+    _, length_cells, tail_cells, count_cells, option_cells, down_cells, rest = offsets_of(parts)
+    end = rest + LEEWAY * size
     operation = np.arange(size)
     of_operation = np.column_stack((operation, half + operation, length_cells + operation))
     of_operation[choosers, TAIL] = tail_cells + np.arange(choosers.size)
     of_option = of_operation[owner]
     of_option[chosen] = np.arange(option_cells, down_cells).reshape(-1, 3)
-    of_downtime = np.arange(down_cells, end).reshape(-1, 3)
+    of_downtime = np.arange(down_cells, rest).reshape(-1, 3)
     flag_of = np.full(owner.size, NONE)
     flag_of[chosen] = np.arange(size, variables)
 
@@ -83,6 +85,9 @@ def _layout(shop: Shop, ceiling: int, weights: Sequence[Ints], spare: int) -> La
     root[of_option[chosen, LENGTH]] = -duration[chosen]
     root[half + flag_of[chosen]] = frame - 1
     root[of_downtime] = np.column_stack((down[:, 0], frame - down[:, 1], down[:, 1] - down[:, 0]))
+    leeway = root[rest:end].reshape(size, LEEWAY)
+    leeway[~chooses, HEAD] = leeway[~chooses, TAIL] = frame + 1
+    leeway[:, LONGEST] = root[of_operation[:, LENGTH]]
     owners = np.full(root.size, END, np.uint32)
     owners[of_operation] = operation[:, None]
     owners[half + operation] = operation
@@ -96,14 +101,18 @@ def _layout(shop: Shop, ceiling: int, weights: Sequence[Ints], spare: int) -> La
     has_rows = counts > 1
     has_rows[list(shop.changeovers)] = True
     has_rows &= np.diff(users.offsets) > 0
-    group_bit = np.where(has_rows, 1 << (np.cumsum(has_rows) - 1) % GROUPS, 0)
+    place = np.where(has_rows, (np.cumsum(has_rows) - 1) % GROUPS + 1, 0)
+    group_bit = 1 << place >> 1
     of_user = np.where(is_hold[:, None], of_operation[users.operation], of_option[users.option])
     members = np.concatenate((of_user, of_downtime))
+    wholes = np.concatenate((of_operation[users.operation], of_downtime))[:, [HEAD, TAIL]]
+    varies = np.pad(chooses[users.operation], (0, len(down)))
     rows = np.zeros((2 * np.count_nonzero(has_rows), 3), np.uint32)
     rows[:, FIRST_SLOT] = offsets_of(counts)[:-1][has_rows].repeat(2)
     rows[:, COUNT] = counts[has_rows].repeat(2)
-    option_groups, groups = np.zeros_like(owner), np.zeros(size, np.int64)
-    option_groups[users.option[~is_hold]] = group_bit[user_resource[~is_hold]]
+    rows[:, CERTAIN] = np.bincount(resource[~varies], minlength=shop.resources)[has_rows].repeat(2)
+    option_place, (groups, open_groups) = np.zeros_like(owner), np.zeros((2, size), np.int64)
+    option_place[users.option[~is_hold]] = place[user_resource[~is_hold]]
     leaver = users.operation + (shop.blocks[users.operation] & ~is_hold)
     is_certain = is_hold | ~chooses[users.operation]
     for watcher, watches in ((users.operation, is_certain), (leaver, leaver > users.operation)):
@@ -117,7 +126,15 @@ def _layout(shop: Shop, ceiling: int, weights: Sequence[Ints], spare: int) -> La
     tables = tables_of(RULES, shop, places, weights)
     for rule, table in zip(RULES, tables, strict=True):
         if table and rule.takes_over:
-            rows[rule.takes_over(table).repeat(2), COUNT] = 0
+            rows[np.ix_(rule.takes_over(table).repeat(2), [CERTAIN, COUNT])] = 0
+
+    # An open option gives its machine nothing, and what it can take mostly waits for a change to
+    # those that are present. But downtime never changes, and rare rules ask to see everything.
+    is_watched = any(
+        table and (rule.follow or rule.on_row) for rule, table in zip(RULES, tables, strict=True)
+    )
+    wakes = ~is_certain & (is_watched | np.isin(user_resource, down_resource))
+    np.bitwise_or.at(open_groups, users.operation[wakes], group_bit[user_resource[wakes]])
 
     firsts = (offsets_of(sizes * chooses), shop.successors.offsets, shop.predecessors.offsets)
     operations = np.column_stack((np.pad(of_operation, ((0, 1), (0, 0))), *firsts))
@@ -143,17 +160,32 @@ def _layout(shop: Shop, ceiling: int, weights: Sequence[Ints], spare: int) -> La
             successor_lags=shop.successors.lag,
             predecessors=shop.predecessors.operation.astype(np.uint32),
             predecessor_lags=shop.predecessors.lag,
+            steps=_steps(shop, of_operation, groups, is_watched | (open_groups != 0)),
             option_duration=duration[chosen],
-            option_groups=option_groups[chosen],
+            option_place=option_place[chosen],
             groups=groups,
+            open_groups=open_groups,
             option_cells=int(option_cells),
+            leeway_cells=int(rest),
             count_cells=int(count_cells),
             choosers=(np.cumsum(chooses) - chooses).astype(np.uint32),
             owners=owners,
-            members=members[np.argsort(resource, kind="stable")].astype(np.uint32),
+            members=np.hstack((members, wholes))[np.lexsort((varies, resource))].astype(np.uint32),
             rules=tables,
         ),
     )
+
+
+def _steps(shop: Shop, cells: Ints, groups: Ints, is_watched: NDArray[np.bool_]) -> Ints:
+    """`Links.steps`. Each change to a watched operation goes through the queue."""
+    steps = []
+    for side, arcs in enumerate((shop.successors, shop.predecessors)):
+        counts, first = np.diff(arcs.offsets), arcs.offsets[:-1]
+        following = np.where(counts, np.append(arcs.operation, NONE)[first], NONE)
+        following[is_watched | (counts > 1)] = QUEUE
+        lags = np.append(arcs.lag, 0)[first]
+        steps += [cells[:, [side, 1 - side, LENGTH]], following, lags, groups]
+    return np.ascontiguousarray(np.column_stack(steps)).reshape(2 * shop.size, -1)
 
 
 def _largest_value(shop: Shop, users: Users, frame: int) -> int:

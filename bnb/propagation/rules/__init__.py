@@ -10,11 +10,13 @@ Those that run at nearly every change are built into the loop of `_fixpoint.py`:
 Every other is a `Rule`, as `_rule.py` defines it, and is listed here.
 """
 
+from jsbound.bnb.propagation.rules._arcs import QUEUE
 from jsbound.bnb.propagation.rules._capacities import CAPACITIES
 from jsbound.bnb.propagation.rules._downtime import DOWNTIME
 from jsbound.bnb.propagation.rules._lags import LAGS
+from jsbound.bnb.propagation.rules._options import LEEWAY, LONGEST
 from jsbound.bnb.propagation.rules._pairs import PAIRS
-from jsbound.bnb.propagation.rules._rows import earliest_overlap, filter_row
+from jsbound.bnb.propagation.rules._rows import CERTAIN, earliest_overlap, filter_row
 from jsbound.bnb.propagation.rules._rule import (
     Places,
     first_split,

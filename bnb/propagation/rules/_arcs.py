@@ -1,7 +1,8 @@
 """Dates and arcs, in a shop with features.
 
 Raising a cell only queues its operation. `settle_queue` then brings the operation's cells into
-line with each other, and passes the change on along its arcs.
+line with each other, and passes the change on along its arcs. From there it runs down the job
+without the queue, for as long as each operation has the leeway (`_options.py`) and no second arc.
 """
 
 from collections.abc import Callable
@@ -11,6 +12,7 @@ from jsbound.bnb.propagation._state import (
     FIRST_OPTION,
     FIRST_PREDECESSOR,
     FIRST_SUCCESSOR,
+    HEAD,
     HORIZON,
     LENGTH,
     MIRROR,
@@ -24,9 +26,14 @@ from jsbound.bnb.propagation._state import (
     set_head,
 )
 from jsbound.bnb.propagation._vector import unsigned
-from jsbound.bnb.propagation.rules._options import settle_options
+from jsbound.bnb.propagation.rules._options import LEEWAY, LONGEST, PLACE, settle_options
 from jsbound.core import NONE
 from jsbound.runtime import inline, signed
+
+# Columns of Links.steps, after the operation's three cells as that direction sees them: the next
+# step (NONE at the end of a job, or QUEUE if it has to be settled), its lag, and `Links.groups`.
+NEXT, LAG, ROWS = 3, 4, 5
+QUEUE = -2
 
 
 def reset_dates(layout: Layout, state: State, horizon: int) -> bool:
@@ -63,6 +70,16 @@ def raise_cell(layout: Layout, state: State, frame: int, cell: int, head: int) -
     return True
 
 
+@inline
+def raise_member(layout: Layout, state: State, frame: int, cell: int, head: int) -> bool:
+    """`raise_cell` for the HEAD or TAIL of a row's member, which is mostly an operation's own."""
+    if cell >= layout.links.option_cells:
+        return raise_cell(layout, state, frame, cell, head)
+    state.agenda[RULES_DUE] = 1
+    side = HEAD if cell < layout.links.head.size else TAIL
+    return _push(layout, state, frame, side, signed(layout.links.owners[unsigned(cell)]), head)
+
+
 def settling(follow: Callable[..., bool]) -> Callable[[Layout, State, int], bool]:
     """`follow` is what the listed rules do with an operation whose cells have changed."""
 
@@ -97,13 +114,39 @@ def _settle(layout: Layout, state: State, frame: int, operation: int) -> bool:
     mark_stale(state, links.groups[at])
     for arc in range(table[at, FIRST_SUCCESSOR], table[following, FIRST_SUCCESSOR]):
         later, lag = links.successors[unsigned(arc)], links.successor_lags[unsigned(arc)]
-        if not raise_cell(layout, state, frame, signed(later), end + lag):
+        if not _push(layout, state, frame, HEAD, signed(later), end + lag):
             return False
     tail = cells[unsigned(half + operation)] + layout.duration[at]
     for arc in range(table[at, FIRST_PREDECESSOR], table[following, FIRST_PREDECESSOR]):
         earlier, lag = links.predecessors[unsigned(arc)], links.predecessor_lags[unsigned(arc)]
-        if not raise_cell(layout, state, frame, signed(table[earlier, TAIL]), tail + lag):
+        if not _push(layout, state, frame, TAIL, signed(earlier), tail + lag):
             return False
+    return True
+
+
+@inline
+def _push(layout: Layout, state: State, frame: int, side: int, operation: int, head: int) -> bool:
+    """Raise the operation's HEAD or TAIL, and those beyond it."""
+    links, cells, touched = layout.links, state.cells, 0
+    while operation != NONE:
+        step = links.steps[unsigned(2 * operation + side)]
+        if head <= cells[unsigned(step[HEAD])]:
+            break
+        leeway = links.leeway_cells + LEEWAY * operation
+        most = frame - cells[unsigned(leeway + LONGEST)] - cells[unsigned(step[TAIL])]
+        if (head >= cells[unsigned(leeway + side)]) | (head > most) | (step[NEXT] == QUEUE):
+            mark_stale(state, touched)
+            return raise_cell(layout, state, frame, step[HEAD], head)
+        end = head + cells[unsigned(step[LENGTH])]
+        if side == HEAD:
+            set_head(state, unsigned(operation), head)
+        else:
+            slot = unsigned(layout.duration.size // 2 + operation)
+            cells[unsigned(step[HEAD])] = head
+            set_head(state, slot, max(cells[slot], end - layout.duration[slot]))
+        touched |= step[ROWS] | 1 << signed(cells[unsigned(leeway + PLACE)]) >> 1
+        operation, head = step[NEXT], end + step[LAG]
+    mark_stale(state, touched)
     return True
 
 

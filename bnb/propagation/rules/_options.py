@@ -1,4 +1,10 @@
-"""A choice of machines: an operation's window and those of its options narrow each other."""
+"""A choice of machines: an operation's window and those of its options narrow each other.
+
+Most pushes along a job change nothing but the operation's start or end. Those need not visit its
+options, whose windows are therefore their own cells *and* the operation's. Four cells of *leeway*
+tell such a push from the others. They are the least head and the least tail that need a visit, the
+longest duration that is left, and the operation's machine once it has one.
+"""
 
 from jsbound.bnb.propagation._state import (
     FIRST_OPTION,
@@ -13,6 +19,9 @@ from jsbound.bnb.propagation._state import (
 from jsbound.bnb.propagation._vector import unsigned
 from jsbound.core import NONE
 from jsbound.runtime import inline, signed
+
+# Cells of leeway, after those for HEAD and TAIL. PLACE is 1 plus the group of the machine, or 0.
+LONGEST, PLACE, LEEWAY = 2, 3, 4
 
 
 @inline
@@ -32,15 +41,15 @@ def settle_options(layout: Layout, state: State, frame: int, operation: int) -> 
     for option in range(first, last):
         chosen = option if cells[unsigned(size + option)] else chosen
     least_head = least_end = least_tail = least_from_start = shortest = frame + 1
-    left = stale = kept = 0
+    most_end = most_from_start = longest = left = kept = 0
     for option in range(first, last):
         own, denial = links.option_cells + 3 * option, unsigned(half + size + option)
         if cells[denial] == frame:
             cells[unsigned(own + LENGTH)] = 0
             continue
         duration = links.option_duration[unsigned(option)]
-        old_head, old_tail = cells[unsigned(own + HEAD)], cells[unsigned(own + TAIL)]
-        head, tail = max(old_head, start), max(old_tail, from_end, from_start - duration)
+        head = max(cells[unsigned(own + HEAD)], start)
+        tail = max(cells[unsigned(own + TAIL)], from_end, from_start - duration)
         if head + duration + tail > frame or (chosen != NONE and chosen != option):
             if cells[unsigned(size + option)]:
                 return NONE
@@ -48,19 +57,30 @@ def settle_options(layout: Layout, state: State, frame: int, operation: int) -> 
             cells[unsigned(own + LENGTH)] = 0
             continue
         cells[unsigned(own + HEAD)], cells[unsigned(own + TAIL)] = head, tail
-        stale |= links.option_groups[unsigned(option)] * ((head > old_head) | (tail > old_tail))
         least_head, least_end = min(least_head, head), min(least_end, head + duration)
         least_tail, least_from_start = min(least_tail, tail), min(least_from_start, tail + duration)
-        shortest, left, kept = min(shortest, duration), left + 1, option
+        most_end = max(most_end, head + duration)
+        most_from_start = max(most_from_start, tail + duration)
+        shortest, longest = min(shortest, duration), max(longest, duration)
+        left, kept = left + 1, option
     if not left:
         return NONE
-    if left == 1:  # it is present, and any change to it matters to its machine
+    leeway = links.leeway_cells + LEEWAY * operation
+    if left > 1:
+        mark_stale(state, links.open_groups[at])
+    else:  # it is present, and any change to it matters to its machine
         set_head(state, unsigned(size + kept), 1)
         cells[unsigned(links.option_cells + 3 * kept + LENGTH)] = shortest
-        stale = links.option_groups[unsigned(kept)]
-    mark_stale(state, stale)
+        cells[unsigned(leeway + PLACE)] = place = links.option_place[unsigned(kept)]
+        mark_stale(state, 1 << place >> 1)
     set_head(state, at, least_head)
     set_head(state, unsigned(half + operation), least_from_start)
     cells[links.operations[at, TAIL]], cells[links.operations[at, LENGTH]] = least_tail, shortest
     cells[unsigned(links.count_cells + links.choosers[at])] = left
+    # A push passes on the shortest duration, which is all there is to say if that option is first.
+    is_first = least_end == least_head + shortest
+    is_last = least_from_start == least_tail + shortest
+    cells[unsigned(leeway + HEAD)] = frame + 1 - most_from_start if is_first else 0
+    cells[unsigned(leeway + TAIL)] = frame + 1 - most_end if is_last else 0
+    cells[unsigned(leeway + LONGEST)] = longest
     return least_end

@@ -21,6 +21,8 @@ from jsbound.bnb.propagation._vector import (
     store,
     unsigned,
 )
+from jsbound.bnb.propagation.rules._arcs import raise_member
+from jsbound.bnb.propagation.rules._job_order import raise_along_job
 from jsbound.bnb.propagation.rules._machine import (
     RowView,
     filter_on_tree,
@@ -28,9 +30,11 @@ from jsbound.bnb.propagation.rules._machine import (
     sort_by_head,
 )
 from jsbound.bnb.propagation.rules._theta import BY_HEAD, HEAD, sort
-from jsbound.bnb.propagation.rules._windows import raise_head
 from jsbound.core import NONE
 from jsbound.runtime import inline, signed
+
+CERTAIN = MIRROR_SLOT  # with links: how many members come first, as their LENGTH never changes
+_WHOLE = 3  # the columns of Links.members from here have the HEAD and TAIL of the whole operation
 
 
 @inline
@@ -111,20 +115,32 @@ def _gathered(layout: Layout, state: State, number: int) -> RowView:
 @inline
 def _gather(layout: Layout, state: State, number: int, least: int) -> tuple[int, int]:
     """Copy the members of at least this LENGTH. Return their number, and that of the present."""
-    heads, scratch, members = state.cells, state.scratch, layout.links.members
-    first, side = signed(layout.rows[unsigned(number), FIRST_SLOT]), number & 1
-    count = present = 0
-    for member in range(first, first + layout.rows[unsigned(number), COUNT]):
-        at, to = unsigned(member), unsigned(count)
-        cell, length = members[at, unsigned(side)], signed(heads[members[at, LENGTH]])
-        tail = signed(heads[members[at, unsigned(1 - side)]])
-        scratch.sources[to], scratch.row[to], scratch.durations[to] = cell, heads[cell], abs(length)
-        scratch.row[unsigned(scratch.durations.size + count)] = tail if length > 0 else length - 1
+    cells, scratch, members = state.cells, state.scratch, layout.links.members
+    row, mirror, side = layout.rows[unsigned(number)], scratch.durations.size, number & 1
+    first, near, far = signed(row[FIRST_SLOT]), unsigned(side), unsigned(1 - side)
+    count = present = signed(row[CERTAIN])
+    for position in range(count):
+        member, to = members[unsigned(first + position)], unsigned(position)
+        scratch.sources[to], scratch.row[to] = member[near], cells[member[near]]
+        scratch.row[unsigned(mirror + position)] = cells[member[far]]
+        scratch.durations[to] = cells[member[LENGTH]]
+    for position in range(first + count, first + row[COUNT]):
+        member, to = members[unsigned(position)], unsigned(count)
+        own, whole, length = (
+            member[near],
+            member[unsigned(_WHOLE + side)],
+            signed(cells[member[LENGTH]]),
+        )
+        tail = signed(cells[member[unsigned(_WHOLE + 1 - side)]])
+        scratch.sources[to] = whole if length > 0 else own
+        scratch.row[to], scratch.durations[to] = max(cells[own], cells[whole]), abs(length)
+        scratch.row[unsigned(mirror + count)] = tail if length > 0 else length - 1
         count += (length != 0) & (length >= least)
         present += length > 0
     return count, present
 
 
+raise_head = by_layout(raise_along_job, raise_member)
 _row = by_layout(_in_place, _gathered)
 _cell = by_layout(
     lambda layout, state, at: at,

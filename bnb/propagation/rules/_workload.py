@@ -11,16 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsbound.bnb.propagation._state import HEAD, TAIL, Layout, State
+from jsbound.bnb.propagation._state import HEAD, QUEUED, TAIL, Layout, State
 from jsbound.bnb.propagation._vector import unsigned
 from jsbound.bnb.propagation.rules._arcs import raise_cell
+from jsbound.bnb.propagation.rules._pace import is_resting, new_paces, note_gain
 from jsbound.bnb.propagation.rules._rule import Places, Rule
 from jsbound.core import NONE, Ints, Shop, offsets_of, owners_of
 from jsbound.runtime import inline
 
-# Columns of Workloads.options, after the cells of its HEAD and TAIL: the slot that denies it (or
-# NONE), its row of `machines`, its weighted duration, and the row after its operation's last.
-_DENIAL, _MACHINE, _COST, _NEXT = 2, 3, 4, 5
+# Columns of Workloads.options, after the cells of its HEAD and TAIL and those of its operation: the
+# slot that denies it (or NONE), its row of `machines`, its weighted duration, and the row after its
+# operation's last.
+_START, _END, _DENIAL, _MACHINE, _COST, _NEXT, _COLUMNS = range(2, 9)
 _WEIGHT, _FIRST_SPAN, _END_SPAN = range(3)  # of Workloads.machines; that of all its units
 _DEAR = 2**62
 
@@ -34,16 +36,16 @@ class Workloads(NamedTuple):
     machines: Ints
     downtime: Ints
 
-    def new_scratch(self) -> Ints:
-        """For each weighted machine, the least head and tail on it."""
-        return np.zeros((len(self.machines) + 1, 2), np.int64)
+    def new_scratch(self) -> tuple[Ints, Ints]:
+        """For each weighted machine, the least head and tail on it; and the pace of each set."""
+        return np.zeros((len(self.machines) + 1, 2), np.int64), new_paces(self.offsets.size)
 
 
 def _new_table(shop: Shop, places: Places, weights: Sequence[Ints]) -> Workloads:
-    cells, denial = places.of_option[:, [HEAD, TAIL]], places.denial
-    owner = owners_of(shop.option_offsets)
+    owner, denial = owners_of(shop.option_offsets), places.denial
+    cells = np.hstack((places.of_option[:, :2], places.of_operation[owner, :2]))
     spare = sum(np.count_nonzero(weight) for weight in weights)  # a row for what counts nowhere
-    options, machines = [np.zeros((0, 6), np.int64)], [np.zeros((0, 3), np.int64)]
+    options, machines = [np.zeros((0, _COLUMNS), np.int64)], [np.zeros((0, 3), np.int64)]
     for weight in weights:
         cost = weight[shop.option_machine] * shop.option_duration
         counted = np.flatnonzero(np.isin(owner, owner[cost > 0]))
@@ -64,33 +66,36 @@ def _new_table(shop: Shop, places: Places, weights: Sequence[Ints]) -> Workloads
     )
 
 
-def _propagate(loads: Workloads, spans: Ints, layout: Layout, state: State, frame: int) -> bool:
-    cells = state.cells
-    options = loads.options
+def _propagate(
+    loads: Workloads, scratch: tuple[Ints, Ints], layout: Layout, state: State, frame: int
+) -> bool:
+    cells, options, (spans, paces) = state.cells, loads.options, scratch
     for index in range(loads.offsets.size - 1):
+        if state.agenda[QUEUED] or is_resting(paces[index]):
+            continue
         for machine in range(loads.machine_offsets[index], loads.machine_offsets[index + 1]):
             spans[machine, HEAD] = spans[machine, TAIL] = frame
         slack = regret = 0
         row = loads.offsets[index]
         while row < loads.offsets[index + 1]:
             least, most, following = _DEAR, 0, options[unsigned(row), _NEXT]
+            head = cells[unsigned(options[unsigned(row), _START])]
+            tail = cells[unsigned(options[unsigned(row), _END])]
             for option in range(row, following):
                 entry = options[unsigned(option)]
                 if _is_left(state, frame, entry):
                     least, most = min(least, entry[_COST]), max(most, entry[_COST])
                     span = spans[unsigned(entry[_MACHINE])]
-                    span[HEAD] = min(span[HEAD], cells[unsigned(entry[HEAD])])
-                    span[TAIL] = min(span[TAIL], cells[unsigned(entry[TAIL])])
-            if least == _DEAR:  # an earlier set of weights denied them all
-                return False
+                    span[HEAD] = min(span[HEAD], max(head, cells[unsigned(entry[HEAD])]))
+                    span[TAIL] = min(span[TAIL], max(tail, cells[unsigned(entry[TAIL])]))
             slack, regret, row = slack - least, max(regret, most - least), following
         for machine in range(loads.machine_offsets[index], loads.machine_offsets[index + 1]):
             start, end = spans[machine, HEAD], frame - spans[machine, TAIL]
             slack += loads.machines[machine, _WEIGHT] * _uptime(loads, machine, start, end)
-        if slack < 0 or (
-            regret > slack and not _deny_dear(loads, layout, state, frame, index, slack)
-        ):
-            return False
+        if regret > slack:
+            note_gain(paces[index])
+            if slack < 0 or not _deny_dear(loads, layout, state, frame, index, slack):
+                return False
     return True
 
 
