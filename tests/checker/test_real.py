@@ -78,11 +78,11 @@ def fails(w):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
-    ("seeds", "longest", "fails"),
-    [(100, [4, 9, 30], fails), (20, [1500, 3000, 6000], lambda w: not narrow_shop(w))],
+    ("seeds", "longest", "fails", "idle"),
+    [(100, [4, 9, 30], fails, True), (20, [1500, 3000, 6000], lambda w: not narrow_shop(w), False)],
     ids=["compiled", "in Python, about the end of 16 bits"],
 )
-def test_the_rules_reach_the_fixpoint_of_the_manual(seeds, longest, fails):
+def test_the_rules_reach_the_fixpoint_of_the_manual(seeds, longest, fails, idle):
     failures = nodes = 0
     for seed in range(seeds):
         rng = random.Random(seed)
@@ -97,7 +97,7 @@ def test_the_rules_reach_the_fixpoint_of_the_manual(seeds, longest, fails):
         w, node = problem.windows(horizon, tables), reference.root(horizon)
         possible = True
         for _ in range(12):
-            node = reference.narrowed(node, weights)
+            node = reference.narrowed(node, weights, idle)
             assert (possible and not fails(w)) == (node is not None), seed
             if node is None:
                 failures += 1

@@ -9,6 +9,7 @@ import hashlib
 import struct
 from math import inf
 
+import numpy as np
 from forgery import CLOSED, OPEN
 
 NONE = 2**63 - 1
@@ -84,8 +85,8 @@ class Reference:
     def left(self, node, i):
         return [o for o in self.of[i] if o in node]
 
-    def narrowed(self, node, weights):
-        """The fixpoint, or None if the node fails."""
+    def narrowed(self, node, weights, idle=False):
+        """The fixpoint, or None if the node fails. The rule of idle time is slow here."""
         node, before = copy.deepcopy(node), None
         try:
             while node != before:
@@ -98,7 +99,11 @@ class Reference:
                     node = {o: [-d, -r] for o, (r, d) in node.items()}
                 for pairs in weights:
                     self._drop_empty(node)
-                    self._workload(node, {self.options[o][1]: weight for o, weight in pairs})
+                    weight = {self.options[o][1]: weight for o, weight in pairs}
+                    self._workload(node, weight)
+                    if idle and len(weight) > 1:
+                        self._drop_empty(node)
+                        self._idle_time(node, weight)
         except Failed:
             return None
         return node
@@ -154,6 +159,37 @@ class Reference:
         least = [min(cost[o] for o in self.left(node, i)) for i in range(self.size)]
         for o in [o for o in node if cost[o] - least[self.options[o][0]] > slack - sum(least)]:
             del node[o]
+
+    def _idle_time(self, node, weight):
+        cost = [weight.get(machine, 0) * p for _, machine, p in self.options]
+        extra = {o: cost[o] - min(cost[k] for k in self.of[self.options[o][0]]) for o in node}
+        present = {o for o in node if len(self.left(node, self.options[o][0])) == 1}
+
+        def slack(present):
+            total = -sum(min(cost[o] for o in own) for own in self.of)
+            for machine, w in weight.items():
+                own = [o for o in node if self.options[o][1] == machine and self.options[o][2]]
+                excess = {o: 0 if o in present else extra[o] // w for o in own}
+                total += w * self._supply(node, excess)
+            return total - sum(extra[o] for o in present)
+
+        if (spare := slack(present)) < 0:
+            raise Failed
+        for o in [o for o in node if extra[o] > spare and slack(present | {o}) < 0]:
+            del node[o]
+
+    def _supply(self, node, excess):
+        """By trying every span."""
+        if not excess:
+            return 0
+        longest = max(self.options[o][2] for o in excess)
+        times = np.arange(-longest, max(node[o][1] for o in excess) + longest + 1)
+        before, after = -times, times
+        for o, x in excess.items():
+            p = self.options[o][2]
+            before = before + np.maximum(np.minimum(p, times - node[o][0]) - x, 0)
+            after = after + np.maximum(np.minimum(p, node[o][1] - times) - x, 0)
+        return (np.minimum.accumulate(before)[:-longest] + after[longest:]).min()
 
     def tree(self, node, weights, rng):
         """A closed tree, or one with an open leaf at a schedule, which it returns too."""

@@ -13,6 +13,7 @@ Every other is a `Rule`, as `_rule.py` defines it, and is listed here.
 from jsbound.bnb.propagation.rules._arcs import QUEUE
 from jsbound.bnb.propagation.rules._capacities import CAPACITIES
 from jsbound.bnb.propagation.rules._downtime import DOWNTIME
+from jsbound.bnb.propagation.rules._idle import IDLENESS
 from jsbound.bnb.propagation.rules._lags import LAGS
 from jsbound.bnb.propagation.rules._options import LEEWAY, LONGEST
 from jsbound.bnb.propagation.rules._pairs import PAIRS
@@ -30,6 +31,6 @@ from jsbound.bnb.propagation.rules._windows import raise_head, reset_windows, se
 from jsbound.bnb.propagation.rules._workload import WORKLOAD
 from jsbound.core import BASIC_FEATURES
 
-RULES = (SUMS, WORKLOAD, LAGS, DOWNTIME, PAIRS, CAPACITIES)
+RULES = (SUMS, WORKLOAD, IDLENESS, LAGS, DOWNTIME, PAIRS, CAPACITIES)
 FEATURES = (*BASIC_FEATURES, *dict.fromkeys(name for rule in RULES for name in rule.features))
 """Those that the search knows."""

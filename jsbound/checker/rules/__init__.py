@@ -9,6 +9,7 @@ from jsbound.checker.rules._blocking import BLOCKING
 from jsbound.checker.rules._capacities import CAPACITIES
 from jsbound.checker.rules._dates import DATES
 from jsbound.checker.rules._downtime import DOWNTIME
+from jsbound.checker.rules._idle import IDLENESS
 from jsbound.checker.rules._lags import LAGS
 from jsbound.checker.rules._objective import OBJECTIVE
 from jsbound.checker.rules._options import OPTIONS, settle
@@ -22,7 +23,7 @@ from jsbound.checker.rules._sums import SUMS, WeightedSum
 from jsbound.checker.rules._workload import WORKLOAD, weights_of
 
 RULES = (
-    *(OPTIONS, RESOURCES, DOWNTIME, ARCS, DATES, OBJECTIVE, SUMS, WORKLOAD),
+    *(OPTIONS, RESOURCES, DOWNTIME, ARCS, DATES, OBJECTIVE, SUMS, WORKLOAD, IDLENESS),
     *(LAGS, BLOCKING, CAPACITIES, SETUPS, STOPPAGES, PAIRS),
 )
 """All that the checker knows. Each may build on the tables of those before it."""

@@ -10,6 +10,7 @@ from jsbound.plain.rules._arcs import push, want_before_push
 from jsbound.plain.rules._capacities import CAPACITIES
 from jsbound.plain.rules._cycles import CYCLES
 from jsbound.plain.rules._families import FAMILIES
+from jsbound.plain.rules._idle import IDLENESS
 from jsbound.plain.rules._lags import LAGS, want_before_lag
 from jsbound.plain.rules._machine import LANES_SIZE, machine_rules, refute_on_row
 from jsbound.plain.rules._nogoods import unit_nogood, use_nogood
@@ -20,7 +21,7 @@ from jsbound.plain.rules._slots import new_slots
 from jsbound.plain.rules._sums import SUMS
 from jsbound.plain.rules._workload import WORKLOAD
 
-RULES = (WORKLOAD, SUMS, LAGS, PAIRS, CAPACITIES, FAMILIES, CYCLES)
+RULES = (WORKLOAD, IDLENESS, SUMS, LAGS, PAIRS, CAPACITIES, FAMILIES, CYCLES)
 FEATURES = (*BASIC_FEATURES, *dict.fromkeys(name for rule in RULES for name in rule.features))
 """Those that plain proofs know."""
 replay_listed, explain_listed = replay_of(RULES), explanation_of(RULES)

@@ -19,7 +19,11 @@ class Weights(NamedTuple):
 
 
 def _new_table(setting: Setting) -> Weights:
-    return Weights(setting.weights, np.pad(setting.units[:, None], ((0, 0), (2, 0))))
+    return Weights(setting.weights, new_spans(setting))
+
+
+def new_spans(setting: Setting) -> Ints:
+    return np.pad(setting.units[:, None], ((0, 0), (2, 0)))
 
 
 @inline
@@ -57,48 +61,85 @@ def _least_cost(model: Model, low: Ints, weights: Ints, owner: int) -> int:
 @routine
 def _slack(model: Model, low: Ints, weights: Ints, spans: Ints) -> int:
     """Also fill `spans`."""
-    slack = 0
-    first_down = model.option_start[model.operations]
     for machine in range(weights.size):
         spans[machine, 0], spans[machine, 1] = ABSENT, UNBOUNDED
-    for option in range(first_down):
+    for option in range(model.option_start[model.operations]):
         if low[2 * option] != ABSENT and model.duration[option]:
             span = spans[model.machine[option]]
             span[0], span[1] = min(span[0], low[2 * option]), max(span[1], -low[2 * option + 1])
     for machine in range(weights.size):
         if spans[machine, 0] == ABSENT:
             spans[machine, 0] = spans[machine, 1] = 0
-        slack += weights[machine] * spans[machine, 2] * (spans[machine, 1] - spans[machine, 0])
-    for down in range(first_down, model.duration.size):
-        span = spans[model.machine[down]]
-        overlap = min(span[1], -low[2 * down + 1]) - max(span[0], low[2 * down])
-        slack -= weights[model.machine[down]] * span[2] * max(0, overlap)
+    slack = _uptime(model, low, weights, spans)
     for owner in range(model.operations):
         slack -= _least_cost(model, low, weights, owner)
     return slack
 
 
-@routine
+@inline
+def _uptime(model: Model, low: Ints, weights: Ints, spans: Ints) -> int:
+    time = 0
+    for machine in range(weights.size):
+        time += weights[machine] * spans[machine, 2] * (spans[machine, 1] - spans[machine, 0])
+    for down in range(model.option_start[model.operations], model.duration.size):
+        span = spans[model.machine[down]]
+        overlap = min(span[1], -low[2 * down + 1]) - max(span[0], low[2 * down])
+        time -= weights[model.machine[down]] * span[2] * max(0, overlap)
+    return time
+
+
+@inline
 def _explain(
     table: Weights, model: Model, state: State, draft: Draft, deduction: Deduction
 ) -> None:
-    """Write the leaf for a node, or for taking the side's option if the side is not NONE.
+    side, _, (kind, index, _) = deduction
+    chosen = NONE if side == NONE else side >> 1
+    _slack(model, state.low, table.records[index], table.spans)
+    write_workload(model, state, draft, table.records[index], table.spans, chosen, kind)
+
+
+@inline
+def _cost_within(model: Model, low: Ints, weights: Ints, spans: Ints, option: int) -> int:
+    """Of what it must do in its machine's span. For one that is absent, that is all of it."""
+    machine, length = model.machine[option], model.duration[option]
+    if low[2 * option] == ABSENT:
+        return _cost(model, weights, option)
+    a, b = spans[machine, 0], spans[machine, 1]
+    work = min(length, b - a, low[2 * option] + length - a, b + low[2 * option + 1] + length)
+    return int(weights[machine] * max(0, work))
+
+
+@routine
+def _need(model: Model, low: Ints, left: Ints, weights: Ints, spans: Ints, owner: int) -> int:
+    """The least cost within the spans, among the options that the bounds `left` leave."""
+    least = ABSENT
+    for option in range(model.option_start[owner], model.option_start[owner + 1]):
+        if left[2 * option] != ABSENT:
+            least = min(least, _cost_within(model, low, weights, spans, option))
+    return least
+
+
+@routine
+def write_workload(
+    model: Model, state: State, draft: Draft, weights: Ints, spans: Ints, chosen: int, kind: int
+) -> None:
+    """Write the leaf for a node, or for taking the option `chosen` if that is not NONE.
 
     The excess goes to counting an operation at a cheaper option, which then need not be absent.
     """
-    side, _, (kind, index, _) = deduction
-    weights, spans, low = table.records[index], table.spans, state.low
-    excess = -_slack(model, low, weights, spans) - 1
-    chosen = NONE if side == NONE else side >> 1
-    special = NONE if chosen == NONE else model.operation[chosen]
+    low, special = state.low, NONE if chosen == NONE else model.operation[chosen]
+    excess = -_uptime(model, low, weights, spans) - 1
     if chosen != NONE:
-        excess += _cost(model, weights, chosen) - _least_cost(model, low, weights, special)
-        _want_cost(model, spans, draft, weights, chosen, _cost(model, weights, chosen))
+        cost = _cost_within(model, low, weights, spans, chosen)
+        excess += cost
+        _want_cost(model, spans, draft, weights, chosen, cost)
+    for owner in range(model.operations):
+        excess += 0 if owner == special else _need(model, low, low, weights, spans, owner)
     assert excess >= 0
     for owner in range(model.operations):
         if owner != special:
-            cost = _least_cost(model, low, weights, owner)
-            free = _least_cost(model, draft.want, weights, owner)
+            cost = _need(model, low, low, weights, spans, owner)
+            free = _need(model, low, draft.want, weights, spans, owner)
             if cost - free <= excess:
                 cost, excess = free, excess - (cost - free)
             for option in range(model.option_start[owner], model.option_start[owner + 1]):
