@@ -3,6 +3,7 @@
 docs/specifications/certificate.md specifies the format.
 """
 
+from jsbound.proof._excerpt import excerpt
 from jsbound.proof._file import make_way
 from jsbound.proof._linear import Term, linear_body
 from jsbound.proof._nodes import (
@@ -19,7 +20,9 @@ from jsbound.proof._nodes import (
     nogoods_of,
     put_split,
 )
+from jsbound.proof._packing import Packed, pack
+from jsbound.proof._pieces import Piece, outline_of
 from jsbound.proof._prices import MOST_BREAKPOINTS, Prices, prices_in
-from jsbound.proof._records import certificate_of
+from jsbound.proof._records import certificate_of, job_shop_headers
 from jsbound.proof._saved import Saved
 from jsbound.proof._writer import Proof
