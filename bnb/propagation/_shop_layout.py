@@ -14,13 +14,14 @@ from jsbound.bnb.propagation._state import (
     LENGTH,
     MIRROR,
     TAIL,
+    Indices,
     Layout,
     Links,
     aligned,
 )
 from jsbound.bnb.propagation._users import Users, users_of
 from jsbound.bnb.propagation._vector import lane_for, lanes_of
-from jsbound.bnb.propagation.rules import CERTAIN, LEEWAY, LONGEST, QUEUE, RULES, Places, tables_of
+from jsbound.bnb.propagation.rules import ENTRY, LEEWAY, LONGEST, QUEUE, RULES, Places, tables_of
 from jsbound.core import (
     NONE,
     Ints,
@@ -104,13 +105,6 @@ def _layout(shop: Shop, ceiling: int, weights: Sequence[Ints], spare: int) -> La
     place = np.where(has_rows, (np.cumsum(has_rows) - 1) % GROUPS + 1, 0)
     group_bit = 1 << place >> 1
     of_user = np.where(is_hold[:, None], of_operation[users.operation], of_option[users.option])
-    members = np.concatenate((of_user, of_downtime))
-    wholes = np.concatenate((of_operation[users.operation], of_downtime))[:, [HEAD, TAIL]]
-    varies = np.pad(chooses[users.operation], (0, len(down)))
-    rows = np.zeros((2 * np.count_nonzero(has_rows), 3), np.uint32)
-    rows[:, FIRST_SLOT] = offsets_of(counts)[:-1][has_rows].repeat(2)
-    rows[:, COUNT] = counts[has_rows].repeat(2)
-    rows[:, CERTAIN] = np.bincount(resource[~varies], minlength=shop.resources)[has_rows].repeat(2)
     option_place, (groups, open_groups) = np.zeros_like(owner), np.zeros((2, size), np.int64)
     option_place[users.option[~is_hold]] = place[user_resource[~is_hold]]
     leaver = users.operation + (shop.blocks[users.operation] & ~is_hold)
@@ -124,9 +118,17 @@ def _layout(shop: Shop, ceiling: int, weights: Sequence[Ints], spare: int) -> La
         of_operation, of_option, denial, users, seats, np.flatnonzero(has_rows), frame, lane
     )
     tables = tables_of(RULES, shop, places, weights)
+    is_filtered = has_rows.copy()
     for rule, table in zip(RULES, tables, strict=True):
         if table and rule.takes_over:
-            rows[np.ix_(rule.takes_over(table).repeat(2), [CERTAIN, COUNT])] = 0
+            is_filtered[places.resources[rule.takes_over(table)]] = False
+    listed = is_filtered[resource]
+    rows, members = _rows(
+        places.resources,
+        (2 * resource + np.pad(chooses[users.operation], (0, len(down))))[listed],
+        np.concatenate((of_user, of_downtime))[listed],
+        np.concatenate((of_operation[users.operation], of_downtime))[listed],
+    )
 
     # An open option gives its machine nothing, and what it can take mostly waits for a change to
     # those that are present. But downtime never changes, and rare rules ask to see everything.
@@ -170,10 +172,31 @@ def _layout(shop: Shop, ceiling: int, weights: Sequence[Ints], spare: int) -> La
             count_cells=int(count_cells),
             choosers=(np.cumsum(chooses) - chooses).astype(np.uint32),
             owners=owners,
-            members=np.hstack((members, wholes))[np.lexsort((varies, resource))].astype(np.uint32),
+            members=members,
             rules=tables,
         ),
     )
+
+
+def _rows(resources: Ints, lists: Ints, own: Ints, whole: Ints) -> tuple[Indices, Indices]:
+    """`Layout.rows` and `Links.members`, from each member's cells and those of its operation.
+
+    Resource r has the `lists` 2r and 2r + 1.
+    """
+    lists = 2 * resources.searchsorted(lists >> 1) + (lists & 1)
+    order, sizes = (
+        np.argsort(lists, kind="stable"),
+        np.bincount(lists, minlength=2 * resources.size),
+    )
+    firsts = offsets_of(sizes + 1)
+    members = np.full((2, firsts[-1], ENTRY), END, np.uint32)
+    rows = np.zeros((resources.size, 2, 3), np.uint32)
+    for side in (HEAD, TAIL):
+        entries = np.column_stack((whole[:, [side, 1 - side]], own[:, [LENGTH, side]]))
+        members[side, np.arange(order.size) + lists[order]] = entries[order]
+        rows[:, side, FIRST_SLOT] = ENTRY * (side * firsts[-1] + firsts[:-1:2])
+        rows[:, side, COUNT] = sizes[::2] + sizes[1::2]
+    return rows.reshape(-1, 3), members.ravel()
 
 
 def _steps(shop: Shop, cells: Ints, groups: Ints, is_watched: NDArray[np.bool_]) -> Ints:
@@ -185,7 +208,7 @@ def _steps(shop: Shop, cells: Ints, groups: Ints, is_watched: NDArray[np.bool_])
         following[is_watched | (counts > 1)] = QUEUE
         lags = np.append(arcs.lag, 0)[first]
         steps += [cells[:, [side, 1 - side, LENGTH]], following, lags, groups]
-    return np.ascontiguousarray(np.column_stack(steps)).reshape(2 * shop.size, -1)
+    return np.column_stack(steps).ravel()
 
 
 def _largest_value(shop: Shop, users: Users, frame: int) -> int:

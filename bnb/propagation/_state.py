@@ -69,7 +69,7 @@ class Links(NamedTuple):
     successor_lags: Ints
     predecessors: Indices
     predecessor_lags: Ints
-    steps: Ints  # twice the operation, plus the direction -> as `rules/_arcs.py` describes
+    steps: Ints  # for each operation and direction, as `rules/_arcs.py` describes
     option_duration: Ints  # of the options that are variables
     option_place: Ints  # 1 plus the group of its machine's rows, or 0 if it is on none
     groups: Ints  # operation -> the bits of the rows that it is on under every option
@@ -79,7 +79,7 @@ class Links(NamedTuple):
     count_cells: int  # the first; each operation with a choice has one, for its options left
     choosers: Indices  # operation -> its number among those with a choice
     owners: Indices  # cell -> its operation, or END for downtime
-    members: Indices  # the rows' entries, each as its three cells and its operation's two
+    members: Indices  # the rows' entries, as `rules/_rows.py` describes
     rules: tuple[Any, ...]  # for each of `rules.RULES` its table, or None if it is switched off
 
 

@@ -30,9 +30,9 @@ from jsbound.bnb.propagation.rules._options import LEEWAY, LONGEST, PLACE, settl
 from jsbound.core import NONE
 from jsbound.runtime import inline, signed
 
-# Columns of Links.steps, after the operation's three cells as that direction sees them: the next
-# step (NONE at the end of a job, or QUEUE if it has to be settled), its lag, and `Links.groups`.
-NEXT, LAG, ROWS = 3, 4, 5
+# A step of Links.steps has an operation's three cells as one direction sees them. Then come the
+# next operation (NONE at a job's end, or QUEUE if this one must be settled), the lag, and its rows.
+_NEXT, _LAG, _ROWS, _STEP = range(3, 7)
 QUEUE = -2
 
 
@@ -127,25 +127,26 @@ def _settle(layout: Layout, state: State, frame: int, operation: int) -> bool:
 @inline
 def _push(layout: Layout, state: State, frame: int, side: int, operation: int, head: int) -> bool:
     """Raise the operation's HEAD or TAIL, and those beyond it."""
-    links, cells, touched = layout.links, state.cells, 0
+    steps, cells, touched = layout.links.steps, state.cells, 0
     while operation != NONE:
-        step = links.steps[unsigned(2 * operation + side)]
-        if head <= cells[unsigned(step[HEAD])]:
+        at = _STEP * (2 * operation + side)
+        cell, following = steps[unsigned(at + HEAD)], steps[unsigned(at + _NEXT)]
+        if head <= cells[unsigned(cell)]:
             break
-        leeway = links.leeway_cells + LEEWAY * operation
-        most = frame - cells[unsigned(leeway + LONGEST)] - cells[unsigned(step[TAIL])]
-        if (head >= cells[unsigned(leeway + side)]) | (head > most) | (step[NEXT] == QUEUE):
+        leeway = layout.links.leeway_cells + LEEWAY * operation
+        rest = cells[unsigned(leeway + LONGEST)] + cells[unsigned(steps[unsigned(at + TAIL)])]
+        if (head >= cells[unsigned(leeway + side)]) | (head + rest > frame) | (following == QUEUE):
             mark_stale(state, touched)
-            return raise_cell(layout, state, frame, step[HEAD], head)
-        end = head + cells[unsigned(step[LENGTH])]
+            return raise_cell(layout, state, frame, cell, head)
+        end = head + cells[unsigned(steps[unsigned(at + LENGTH)])]
         if side == HEAD:
             set_head(state, unsigned(operation), head)
         else:
             slot = unsigned(layout.duration.size // 2 + operation)
-            cells[unsigned(step[HEAD])] = head
+            cells[unsigned(cell)] = head
             set_head(state, slot, max(cells[slot], end - layout.duration[slot]))
-        touched |= step[ROWS] | 1 << signed(cells[unsigned(leeway + PLACE)]) >> 1
-        operation, head = step[NEXT], end + step[LAG]
+        touched |= steps[unsigned(at + _ROWS)] | 1 << signed(cells[unsigned(leeway + PLACE)]) >> 1
+        operation, head = following, end + steps[unsigned(at + _LAG)]
     mark_stale(state, touched)
     return True
 

@@ -37,9 +37,9 @@ def settle_options(layout: Layout, state: State, frame: int, operation: int) -> 
     last = signed(links.operations[unsigned(operation + 1), FIRST_OPTION])
     start, from_start = signed(cells[at]), signed(cells[unsigned(half + operation)])
     from_end = signed(cells[links.operations[at, TAIL]])
-    chosen = NONE
-    for option in range(first, last):
-        chosen = option if cells[unsigned(size + option)] else chosen
+    chosen = first
+    while chosen < last and not cells[unsigned(size + chosen)]:
+        chosen += 1
     least_head = least_end = least_tail = least_from_start = shortest = frame + 1
     most_end = most_from_start = longest = left = kept = 0
     for option in range(first, last):
@@ -50,7 +50,7 @@ def settle_options(layout: Layout, state: State, frame: int, operation: int) -> 
         duration = links.option_duration[unsigned(option)]
         head = max(cells[unsigned(own + HEAD)], start)
         tail = max(cells[unsigned(own + TAIL)], from_end, from_start - duration)
-        if head + duration + tail > frame or (chosen != NONE and chosen != option):
+        if head + duration + tail > frame or (chosen != last and chosen != option):
             if cells[unsigned(size + option)]:
                 return NONE
             set_head(state, denial, frame)

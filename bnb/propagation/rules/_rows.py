@@ -3,9 +3,12 @@
 from jsbound.bnb.propagation._state import (
     CALM,
     COUNT,
+    END,
     FIRST_SLOT,
+    HEAD,
     LENGTH,
     MIRROR_SLOT,
+    TAIL,
     WIDE,
     Layout,
     State,
@@ -29,12 +32,14 @@ from jsbound.bnb.propagation.rules._machine import (
     filter_on_vectors,
     sort_by_head,
 )
-from jsbound.bnb.propagation.rules._theta import BY_HEAD, HEAD, sort
+from jsbound.bnb.propagation.rules._theta import BY_HEAD, HEAD as WIDE_HEAD, sort
 from jsbound.core import NONE
 from jsbound.runtime import inline, signed
 
-CERTAIN = MIRROR_SLOT  # with links: how many members come first, as their LENGTH never changes
-_WHOLE = 3  # the columns of Links.members from here have the HEAD and TAIL of the whole operation
+# An ENTRY of Links.members has the HEAD and TAIL of an operation as its row sees them, and then the
+# LENGTH and the head of the member itself. A row is two lists, each closed by an entry of END: the
+# members whose length is fixed, and the others.
+_OWN_HEAD, ENTRY = 3, 4
 
 
 @inline
@@ -73,8 +78,8 @@ def earliest_overlap(layout: Layout, state: State) -> tuple[int, int]:
         heads, duration, first, _, count = row
         if count > WIDE:
             for j in range(count):
-                table[HEAD, j] = heads[first + j]
-            sort(table, count, table[HEAD], table[BY_HEAD])
+                table[WIDE_HEAD, j] = heads[first + j]
+            sort(table, count, table[WIDE_HEAD], table[BY_HEAD])
         else:
             sort_by_head(state, row)
         end = 0
@@ -98,46 +103,48 @@ def _in_place(layout: Layout, state: State, number: int) -> RowView:
 
 
 def _gathered(layout: Layout, state: State, number: int) -> RowView:
-    """Leave out what is absent, which deep in a tree is most. The Theta tree takes nothing open."""
-    scratch = state.scratch
-    mirror = scratch.durations.size
-    count, present = _gather(layout, state, number, -never(state.cells))
-    if count > WIDE and present < count:
-        count, present = _gather(layout, state, number, 0)
+    """Leave out what is absent, which deep in a tree is most.
+
+    The lists end with a mark, since LLVM would unroll a counted loop, which costs a short one time.
+    """
+    cells, scratch, members = state.cells, state.scratch, layout.links.members
+    heads, durations, sources = scratch.row, scratch.durations, scratch.sources
+    at, mirror, count = signed(layout.rows[unsigned(number), FIRST_SLOT]), durations.size, 0
+    while members[unsigned(at + HEAD)] != END:
+        cell, to = members[unsigned(at + HEAD)], unsigned(count)
+        sources[to], heads[to] = cell, cells[cell]
+        heads[unsigned(mirror + count)] = cells[members[unsigned(at + TAIL)]]
+        durations[to] = cells[members[unsigned(at + LENGTH)]]
+        at, count = at + ENTRY, count + 1
+    at, present = at + ENTRY, count
+    while members[unsigned(at + HEAD)] != END:
+        cell, own = members[unsigned(at + HEAD)], members[unsigned(at + _OWN_HEAD)]
+        to, length = unsigned(count), signed(cells[members[unsigned(at + LENGTH)]])
+        tail = signed(cells[members[unsigned(at + TAIL)]])
+        sources[to] = cell if length > 0 else own
+        heads[to], durations[to] = max(cells[own], cells[cell]), abs(length)
+        heads[unsigned(mirror + count)] = tail if length > 0 else length - 1
+        at, count, present = at + ENTRY, count + (length != 0), max(present, length)
+    if count > WIDE:
+        count = _drop_open(state, count)
     count = count if present and count > 1 and not state.agenda[CALM] else 0
-    zero = splat(state.cells, 0)
-    store(scratch.row, count, zero)
-    store(scratch.row, mirror + count, zero)
-    store(scratch.durations, count, zero)
-    return RowView(scratch.row, scratch.durations, 0, mirror, count)
+    zero = splat(cells, 0)
+    store(heads, count, zero)
+    store(heads, mirror + count, zero)
+    store(durations, count, zero)
+    return RowView(heads, durations, 0, mirror, count)
 
 
 @inline
-def _gather(layout: Layout, state: State, number: int, least: int) -> tuple[int, int]:
-    """Copy the members of at least this LENGTH. Return their number, and that of the present."""
-    cells, scratch, members = state.cells, state.scratch, layout.links.members
-    row, mirror, side = layout.rows[unsigned(number)], scratch.durations.size, number & 1
-    first, near, far = signed(row[FIRST_SLOT]), unsigned(side), unsigned(1 - side)
-    count = present = signed(row[CERTAIN])
-    for position in range(count):
-        member, to = members[unsigned(first + position)], unsigned(position)
-        scratch.sources[to], scratch.row[to] = member[near], cells[member[near]]
-        scratch.row[unsigned(mirror + position)] = cells[member[far]]
-        scratch.durations[to] = cells[member[LENGTH]]
-    for position in range(first + count, first + row[COUNT]):
-        member, to = members[unsigned(position)], unsigned(count)
-        own, whole, length = (
-            member[near],
-            member[unsigned(_WHOLE + side)],
-            signed(cells[member[LENGTH]]),
-        )
-        tail = signed(cells[member[unsigned(_WHOLE + 1 - side)]])
-        scratch.sources[to] = whole if length > 0 else own
-        scratch.row[to], scratch.durations[to] = max(cells[own], cells[whole]), abs(length)
-        scratch.row[unsigned(mirror + count)] = tail if length > 0 else length - 1
-        count += (length != 0) & (length >= least)
-        present += length > 0
-    return count, present
+def _drop_open(state: State, count: int) -> int:
+    """The Theta tree takes nothing open. Return the number that are left."""
+    row, durations, sources = state.scratch.row, state.scratch.durations, state.scratch.sources
+    kept, mirror = 0, durations.size
+    for j in range(count):
+        row[kept], row[mirror + kept] = row[j], row[mirror + j]
+        durations[kept], sources[kept] = durations[j], sources[j]
+        kept += row[mirror + j] >= 0
+    return kept
 
 
 raise_head = by_layout(raise_along_job, raise_member)
