@@ -4,6 +4,7 @@ from bisect import bisect_left
 
 import numpy as np
 
+from jsbound.bnb.bounds._idle import idle_bound
 from jsbound.bnb.bounds._preemptive import tightest_machine
 from jsbound.bnb.bounds._uptime import earliest_times, uptime_until
 from jsbound.bnb.bounds._weights import workload_bound, workload_weights
@@ -53,7 +54,10 @@ def root_bound(shop: Shop) -> tuple[int, tuple[Ints, ...]]:
             else bound
         )
         weights = workload_weights(shop, near)
-    return max([bound, *(workload_bound(shop, weight, bound) for weight in weights)]), weights
+    for rule in (workload_bound, idle_bound):
+        for weight in weights:
+            bound = rule(shop, weight, bound)
+    return bound, weights
 
 
 def _preemptive_bound(shop: Shop, starts: Ints, least: int) -> int:

@@ -7,7 +7,8 @@ Those that run at nearly every change are built into the loop of `_fixpoint.py`:
 - `_machine.py`: the one-machine rules on vectors, and `_theta.py` for very long machines.
   `_rows.py` hands them their operations.
 
-Every other is a `Rule`, as `_rule.py` defines it, and is listed here.
+Every other is a `Rule`, as `_rule.py` defines it, and is listed here. `_pace.py` rests those that
+sweep over all options.
 """
 
 from jsbound.bnb.propagation.rules._arcs import QUEUE
