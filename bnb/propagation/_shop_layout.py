@@ -130,13 +130,12 @@ def _layout(shop: Shop, ceiling: int, weights: Sequence[Ints], spare: int) -> La
         np.concatenate((of_operation[users.operation], of_downtime))[listed],
     )
 
-    # An open option gives its machine nothing, and what it can take mostly waits for a change to
-    # those that are present. But downtime never changes, and rare rules ask to see everything.
-    is_watched = any(
-        table and (rule.follow or rule.on_row) for rule, table in zip(RULES, tables, strict=True)
-    )
-    wakes = ~is_certain & (is_watched | np.isin(user_resource, down_resource))
+    # An open option gives its machine nothing, and what it can take may wait for a change to those
+    # that are present. But downtime never changes, and the rules of rare features want them all.
+    has_row_rules = any(table and rule.on_row for rule, table in zip(RULES, tables, strict=True))
+    wakes = ~is_certain & (has_row_rules | np.isin(user_resource, down_resource))
     np.bitwise_or.at(open_groups, users.operation[wakes], group_bit[user_resource[wakes]])
+    is_followed = any(rule.follow and {*rule.features} & {*shop.features} for rule in RULES)
 
     firsts = (offsets_of(sizes * chooses), shop.successors.offsets, shop.predecessors.offsets)
     operations = np.column_stack((np.pad(of_operation, ((0, 1), (0, 0))), *firsts))
@@ -162,7 +161,7 @@ def _layout(shop: Shop, ceiling: int, weights: Sequence[Ints], spare: int) -> La
             successor_lags=shop.successors.lag,
             predecessors=shop.predecessors.operation.astype(np.uint32),
             predecessor_lags=shop.predecessors.lag,
-            steps=_steps(shop, of_operation, groups, is_watched | (open_groups != 0)),
+            steps=_steps(shop, of_operation, groups, is_followed | (open_groups != 0)),
             option_duration=duration[chosen],
             option_place=option_place[chosen],
             groups=groups,
@@ -184,10 +183,8 @@ def _rows(resources: Ints, lists: Ints, own: Ints, whole: Ints) -> tuple[Indices
     Resource r has the `lists` 2r and 2r + 1.
     """
     lists = 2 * resources.searchsorted(lists >> 1) + (lists & 1)
-    order, sizes = (
-        np.argsort(lists, kind="stable"),
-        np.bincount(lists, minlength=2 * resources.size),
-    )
+    order = np.argsort(lists, kind="stable")
+    sizes = np.bincount(lists, minlength=2 * resources.size)
     firsts = offsets_of(sizes + 1)
     members = np.full((2, firsts[-1], ENTRY), END, np.uint32)
     rows = np.zeros((resources.size, 2, 3), np.uint32)

@@ -44,7 +44,8 @@ class Rule(NamedTuple):
     """Its compiled functions take `(table, scratch, layout, state, frame)`, and some one more.
 
     The first three raise cells by `raise_cell`, and return False if there is no schedule. They must
-    deduce no more than the checker's rule.
+    deduce no more than the checker's rule. An option's own cells may lag behind its operation's
+    (`_options.py`), but not if it is on a row and a rule with `on_row` is switched on.
     """
 
     new_table: Callable[[Shop, Places, Sequence[Ints]], Table]
@@ -52,7 +53,7 @@ class Rule(NamedTuple):
     propagate: Callable[..., bool] | None = None
     """It runs when all else is at rest."""
     follow: Callable[..., bool] | None = None
-    """It gets each operation whose cells have changed."""
+    """It gets each operation whose cells have changed, if the shop has one of its `features`."""
     on_row: Callable[..., bool] | None = None
     """It gets each stale row."""
     violation: Callable[..., tuple[int, int]] | None = None
