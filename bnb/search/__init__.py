@@ -4,7 +4,7 @@ Read in this order:
 
 - `_dive.py`: depth-first search below one node, and the rule that picks each split.
 - `_branching.py`: the splits on offer. `_ratings.py`, `_activity.py`: what failures say of each.
-- `_space.py`: setting both up for a shop.
+- `_space.py`: setting both up for a shop. `_ends.py`: an opening for shops with full machines.
 - `_search.py`: one tree after another, shared among threads (`_worker.py`, `_tree.py`).
 - The policy, with its numbers in `_tuning.py`: `_restarts.py` says when a tree ends, `_horizons.py`
   which horizon is next, and `_costs.py` and `_forecast.py` how long that will take.

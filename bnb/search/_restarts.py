@@ -55,6 +55,10 @@ class Restarts:
         self._owed_to_guide %= 1
         self._owed_to_guide += tuning.hopeful_guided_share if is_hopeful else tuning.guided_share
 
+    @property
+    def is_opening(self) -> bool:
+        return self._spent_on_horizon < tuning.opening
+
     def end_by_the_clock(self) -> None:
         """At about the time that the budget took in the last tree."""
         self.deadline = min(self.deadline, self._began + self.budget * self._pace)

@@ -12,6 +12,7 @@ import numpy as np
 
 from jsbound.bnb.propagation import aligned, frame_of
 from jsbound.bnb.search._dive import FOUND, PAUSED, REFUTED
+from jsbound.bnb.search._ends import Ends
 from jsbound.bnb.search._horizons import Horizons
 from jsbound.bnb.search._rating_exchange import (
     RATING,
@@ -43,6 +44,7 @@ class Search:
         self._restarts = Restarts(board, horizons, proof.saved)
         self._space, self._layout = space, space.layout(board.shop.view)
         self._choices = space.choices(board.shop.view, self._layout)
+        self._ends = Ends(board.shop, self._layout, self._choices)
         if proof.saved.ratings:
             adopt(self._layout, self._choices, np.frombuffer(proof.saved.ratings, RATING))
         self._workers = 2  # the most that were busy at once, and at least this
@@ -152,6 +154,7 @@ class Search:
         self._waiting = [self._root]
         self._restarts.begin_tree(self._most_splits())
         set_guide(self._choices, self._board.shop, self._restarts.guide)
+        self._ends.favour(self._restarts.horizon if self._restarts.is_opening else None)
         self._pause[0] = self._idle > 0
 
     def _finish_tree(self) -> None:

@@ -20,8 +20,10 @@ class Tuning:
     """The most for one tree, which is lost in a crash."""
     guided_share: float = 0.1
     """Of the trees: those that take the best schedule's branch first."""
-    hopeful_guided_share: float = 0.5
+    hopeful_guided_share: float = 0.25
     """The same, if the horizon is the lower bound, or one below the best cost."""
+    opening: int = 5000
+    """The first work at each horizon, in which `_ends.py` may favour some splits."""
 
     # How far the next horizon is (`_horizons.py`).
     step_growth: float = 6.0

@@ -9,6 +9,7 @@ import jsbound
 from jsbound.bnb.propagation import job_shop_layout, lanes_of
 from jsbound.bnb.search import Search, Space, _branching, enter, new_choices, new_workspace
 from jsbound.bnb.search._activity import FULL, note_failure
+from jsbound.bnb.search._ends import MOST_FAVOUR
 from jsbound.board import Board
 from jsbound.core import job_shop_of, shop_of
 from jsbound.proof import Proof
@@ -84,6 +85,7 @@ def test_no_merit_can_overflow_its_lane():
         assert min(values.min() for values in (*workspace.activity, workspace.choices.bonus)) >= 0
     traits = _branching._FOR_LOAD + _branching._FOR_DURATION + _branching._FOR_SLACK
     most_bonus = 2 * _branching._MOST_DEVIATIONS * traits + 2 * _branching.MOST_STANDING
+    most_bonus += MOST_FAVOUR
     most_activity = 1.25 * FULL / 4  # when failures enter each branch half of the time
     assert _branching._MOST_MERIT + most_bonus + most_activity <= np.iinfo(np.int16).max
 
