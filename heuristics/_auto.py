@@ -7,6 +7,7 @@ from itertools import islice
 from jsbound.board import Board
 from jsbound.core import SHOP_FEATURES
 from jsbound.core.features import Sum
+from jsbound.heuristics._annealing import Annealer, suits_annealing
 from jsbound.heuristics.dispatching import construct, first_schedule
 from jsbound.heuristics.tabu import evolve, improve_best, sweep
 
@@ -52,11 +53,12 @@ def _improve(board: Board, seed: int, iterations: int | None) -> Iterator[None]:
 
         yield from islice(take_turns(board, seed), iterations)
         return
+    partner = Annealer(board, seed).keep_up if suits_annealing(board.shop) else None
     if board.size <= (_LARGE_JOB_SHOP if board.shop.is_job_shop else _LARGE_SHOP):
-        yield from evolve(board, seed, iterations)
+        yield from evolve(board, seed, iterations, partner)
         return
     yield from construct(board)
     if board.shop.is_job_shop:
         yield from sweep(board, seed, iterations)
     else:
-        yield from improve_best(board, seed, iterations, patience=_PATIENCE)
+        yield from improve_best(board, seed, iterations, partner, patience=_PATIENCE)

@@ -17,7 +17,7 @@ import numpy as np
 from jsbound.board import Board
 from jsbound.heuristics.tabu._flow import FlowRelinker, has_flow
 from jsbound.heuristics.tabu._relinking import Relinker
-from jsbound.heuristics.tabu._search import JobShopSearch, TabuSearch
+from jsbound.heuristics.tabu._search import JobShopSearch, Partner, TabuSearch
 from jsbound.heuristics.tabu._shop_relinking import ShopRelinker
 from jsbound.heuristics.tabu._windows import WindowRelinker
 
@@ -57,7 +57,9 @@ class _Relinker(Protocol[Member]):
     def distance(self, one: Member, other: Member) -> int: ...
 
 
-def evolve(board: Board, seed: int, iterations: int | None) -> Iterator[None]:
+def evolve(
+    board: Board, seed: int, iterations: int | None, partner: Partner | None = None
+) -> Iterator[None]:
     """Improve on the board's schedule, which a job shop must have. An iteration is one move."""
     relinker: _Relinker[Any]
     if board.shop.is_job_shop:
@@ -66,7 +68,7 @@ def evolve(board: Board, seed: int, iterations: int | None) -> Iterator[None]:
         relinker = WindowRelinker(kind(board.job_shop, search, seed), board)
     else:
         relinker = ShopRelinker(board, seed, iterations)
-    return relinker.search.offering(board, "path-relinking", _epochs(board, relinker))
+    return relinker.search.offering(board, "path-relinking", _epochs(board, relinker), partner)
 
 
 def _epochs(board: Board, relinker: _Relinker[Any]) -> Iterator[None]:

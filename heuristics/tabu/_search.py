@@ -6,9 +6,9 @@ machine that it has lately left, unless its estimate promises a new best schedul
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -51,6 +51,12 @@ _FIRST_SLICE, _LAST_SLICE = 100_000, 5_000_000
 # are bound by their loads want more, and those that are bound by their jobs less, so each descent
 # draws its own.
 _PRICE = (0.1, 0.9)
+
+Partner: TypeAlias = Callable[[int], Iterator[None]]
+"""Another method, which gets a turn after each slice. It is told the search's work so far.
+
+The unit is what one operation of a job shop adds to the cost of a move.
+"""
 
 # What the loop asks of a neighbourhood: the job shop's answer, then any other shop's. A move is
 # an index into its `moves`, and an expiry is the time on the clock at which a ban ends.
@@ -164,11 +170,15 @@ class TabuSearch(ABC):
             if made < allowed or self.finished:
                 return
 
-    def offering(self, board: Board, source: str, slices: Iterator[None]) -> Iterator[None]:
+    def offering(
+        self, board: Board, source: str, slices: Iterator[None], partner: Partner | None = None
+    ) -> Iterator[None]:
         """Pass on `slices`, which come from `improve`, and offer the best schedule after each."""
         for _ in slices:
             self._offer(board, source)
             yield
+            if partner:
+                yield from partner(self.made * self._work)
 
 
 class JobShopSearch(TabuSearch):

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from jsbound.board import Board
 from jsbound.core import within
 from jsbound.heuristics.dispatching import first_schedule
-from jsbound.heuristics.tabu._search import JobShopSearch, ShopSearch, TabuSearch
+from jsbound.heuristics.tabu._search import JobShopSearch, Partner, ShopSearch, TabuSearch
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,11 +28,11 @@ def generate(
 ) -> Iterator[None]:
     """An iteration is one move."""
     first_schedule(board, "tabu")
-    yield from improve_best(board, seed, iterations, **asdict(parameters))
+    yield from improve_best(board, seed, iterations, None, **asdict(parameters))
 
 
 def improve_best(
-    board: Board, seed: int, iterations: int | None, **settings: int
+    board: Board, seed: int, iterations: int | None, partner: Partner | None = None, **settings: int
 ) -> Iterator[None]:
     """Search from the board's schedule, again and again. The settings are `Parameters`."""
     parameters = Parameters(**settings)
@@ -44,4 +44,4 @@ def improve_best(
     search.tenure, search.reach = parameters.tenure, parameters.reach
     while not search.finished:
         search.start_from(board)
-        yield from search.offering(board, "tabu", search.improve(parameters.patience))
+        yield from search.offering(board, "tabu", search.improve(parameters.patience), partner)
