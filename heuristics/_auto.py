@@ -7,7 +7,7 @@ from itertools import islice
 from jsbound.board import Board
 from jsbound.core import SHOP_FEATURES
 from jsbound.core.features import Sum
-from jsbound.heuristics._annealing import Annealer, suits_annealing
+from jsbound.heuristics.annealing import Annealer, suits_annealing
 from jsbound.heuristics.dispatching import construct, first_schedule
 from jsbound.heuristics.tabu import evolve, improve_best, sweep
 
