@@ -7,7 +7,6 @@ from itertools import islice
 from jsbound.board import Board
 from jsbound.core import SHOP_FEATURES
 from jsbound.core.features import Sum
-from jsbound.heuristics.annealing import Annealer, suits_annealing
 from jsbound.heuristics.dispatching import construct, first_schedule
 from jsbound.heuristics.tabu import evolve, improve_best, sweep
 
@@ -28,7 +27,8 @@ def generate(
 ) -> Iterator[None]:
     """An iteration is one move of a tabu search, or in a shop that has none, one window.
 
-    For a sum without maximal waits or blocking, it is a slice of a few milliseconds.
+    Annealing adds its share to the moves. For a sum without maximal waits or blocking, an
+    iteration is a slice of a few milliseconds.
     """
     if board.plan is None:
         first_schedule(board)
@@ -53,7 +53,11 @@ def _improve(board: Board, seed: int, iterations: int | None) -> Iterator[None]:
 
         yield from islice(take_turns(board, seed), iterations)
         return
-    partner = Annealer(board, seed).keep_up if suits_annealing(board.shop) else None
+    partner = None
+    if board.shop.has_choice:
+        from jsbound.heuristics.annealing import Annealer, suits_annealing
+
+        partner = Annealer(board, seed).keep_up if suits_annealing(board.shop) else None
     if board.size <= (_LARGE_JOB_SHOP if board.shop.is_job_shop else _LARGE_SHOP):
         yield from evolve(board, seed, iterations, partner)
         return

@@ -6,15 +6,15 @@ one operation in one sweep, so a run repeats exactly.
 """
 
 from collections.abc import Iterator
-from math import inf, log
+from math import inf, log, log1p
 from typing import NamedTuple
 
 import numpy as np
 
 from jsbound.board import Board
-from jsbound.core import Ints, Plan, Shop
+from jsbound.core import Ints, Shop
 from jsbound.heuristics.annealing._energy import Climate
-from jsbound.heuristics.annealing._graph import new_graph, plan_of
+from jsbound.heuristics.annealing._graph import best_plan, new_graph
 from jsbound.heuristics.annealing._loads import FullLoads, full_loads, rebalanced
 from jsbound.heuristics.annealing._sweep import anneal, load
 from jsbound.runtime import new_random
@@ -32,11 +32,14 @@ _FIRST_WORK = 50_000_000  # of tabu search alone; a shop that is solved by then 
 _WORK_PER_STEP = 130
 _SLICE = 40_000  # steps
 
-_STAGES = 24  # of one climate each
+_STAGES = (4, 24)  # of one climate each, in a cycle
+_LEAST_ROUNDS = 3  # in a stage, whose first sweep makes no moves
 _SHORTEST = 100_000  # steps in a cycle
 _LONGEST = 0.3  # of all steps so far
+_QUICK, _SLOW = 30, 1_500  # sweeps; between them, a cycle may begin ever hotter, and still recover
+_BUSY = 15  # machines; with more at work each matters less to the energy, so it must be colder
 _JITTER = 1.5  # a cycle's temperatures are off by up to this factor, and so are its softnesses
-_PRICE = (0.005, 0.08)  # shops that are bound by their loads want more
+_PRICE = (0.008, 0.15)  # shops that are bound by their loads want more
 _STRIDE = (0.5, 2.0)  # mean durations
 _JUDGING_SOFTNESS = 0.04  # mean durations; with it, fewer machines that end last count as a gain
 
@@ -50,15 +53,19 @@ class _Cooling(NamedTuple):
     end: float = 1.0  # beyond 1, it dwells at the second figures
 
 
-_PLAIN = _Cooling((0.02, 0.001), (0.45, 0.015), 0.7)
-_FILLING = _Cooling((0.02, 0.003), (0.4, 0.02), 1.0, 1.8)
-_REPAIRING = _Cooling((0.02, 0.002), (0.3, 0.03), 0.7)
+_PLAIN = _Cooling((0.06, 0.0025), (0.6, 0.03), 0.7)
+_FILLING = _Cooling((0.02, 0.003), (0.4, 0.02), 1.0, 1.8)  # with a bonus for full machines
+_REPAIRING = _Cooling((0.02, 0.002), (0.3, 0.03), 0.7)  # the order, once the loads are `rebalanced`
 
-# The last two are for shops whose makespan is near a bound that leaves the machines little leeway.
-_NEAR, _LITTLE = 0.15, 0.125  # mean durations
-_SHARES = {_PLAIN: 0.2, _FILLING: 0.55, _REPAIRING: 0.25}
-_WARMTH = 1.3  # the fewer operations are of about one duration, the warmer `_FILLING` must be
-_SPREAD = (20, 70)  # temperatures, over which a load wanders; the bonus makes up for those odds
+# A shop is *tight* while the gap to its bound and the machines' leeway are both small. Only then
+# are the last two of use.
+_TIGHT_GAP, _TIGHT_LEEWAY = 0.15, 0.125  # mean durations
+_SHARES_IF_TIGHT = {_PLAIN: 0.2, _FILLING: 0.55, _REPAIRING: 0.25}
+# The fewer operations last about equally long, the more an exchange upsets the loads. So `_FILLING`
+# ends warmer by this share, over the number of operations that are within the leeway of another.
+_WARMTH = 1.3
+_WARMTH_ON_SOFTNESS = 0.65  # an exponent
+_SPREAD = (20, 70)  # a load wanders over so many temperatures; the bonus offsets those odds
 _FINE = (0.7, 2.0)  # for a tick too much on every machine
 _REPAIR_BONUS = 12  # temperatures, so that a full machine stays full
 _REPAIR_SWEEPS = (150, 1500)
@@ -92,8 +99,8 @@ class _Cycles:
         self._board, self._shop, self._graph = board, board.shop, new_graph(board.shop)
         self._random, self._draws = np.random.default_rng(seed % 2**64), new_random(seed)
         self._unit = max(float(self._shop.duration.mean()), 1.0)
-        self._known = inf  # the board's makespan, when it last had a schedule from here or gave one
-        self._spent = dict.fromkeys(_SHARES, 0)  # steps, while there was a choice of coolings
+        self._known = inf  # the best makespan that came from here, or that was taken up
+        self._spent = dict.fromkeys(_SHARES_IF_TIGHT, 0)  # steps
         self.steps, self.slices = 0, self._run()
 
     def _run(self) -> Iterator[None]:
@@ -118,36 +125,47 @@ class _Cycles:
     def _cycle(self, starts: Ints, machine: Ints) -> Iterator[None]:
         board, shop, began = self._board, self._shop, self.steps
         gap = board.upper_bound - board.lower_bound
+        # Mostly aim at the bound, but it may be out of reach.
         full = full_loads(shop, board.lower_bound + int(gap * self._random.random() ** 2))
-        is_tight = gap <= _NEAR * self._unit and full.leeway + 1 <= _LITTLE * self._unit
-        cooling = min(_SHARES, key=lambda c: self._spent[c] / _SHARES[c]) if is_tight else _PLAIN
+        is_tight = gap <= _TIGHT_GAP * self._unit and full.leeway + 1 <= _TIGHT_LEEWAY * self._unit
+        shares = _SHARES_IF_TIGHT if is_tight else {_PLAIN: 1.0}
+        cooling = min(shares, key=lambda each: self._spent[each] / shares[each])
         sweeps = self._draw(_SHORTEST, max(_LONGEST * self.steps, _SHORTEST)) / shop.size
         if cooling is _REPAIRING:
             machine = rebalanced(self._graph.duration, machine, full.most, self._random)
-            sweeps, self.steps = self._draw(*_REPAIR_SWEEPS), self.steps + _SLICE
+            self.steps += _SLICE  # which takes about as long
+            sweeps = self._draw(*_REPAIR_SWEEPS)
         load(self._graph, shop, starts, machine)
-        for climate in self._climates(cooling, full):
-            yield from self._stage(climate, int(sweeps / _STAGES / 2) + 1)
+        climates = list(self._climates(cooling, full, sweeps))
+        for climate in climates:
+            yield from self._stage(climate, max(round(sweeps / 2 / len(climates)), _LEAST_ROUNDS))
         if is_tight:
             self._spent[cooling] += self.steps - began
 
-    def _climates(self, cooling: _Cooling, full: FullLoads) -> Iterator[Climate]:
-        unit, width = self._unit, full.leeway + 1
+    def _climates(self, cooling: _Cooling, full: FullLoads, sweeps: float) -> Iterator[Climate]:
+        """One for each stage."""
+        unit, width, size = self._unit, full.leeway + 1, self._shop.size
         heat, blur = (unit * self._draw(1 / _JITTER, _JITTER) for _ in range(2))
+        heat *= min(1.0, _BUSY * self._board.upper_bound / (unit * size))
+        (hot, cold), (soft, sharp) = cooling.temperature, cooling.softness
+        bonus = fine = 0.0
+        if cooling is _FILLING:
+            warmth = 1 + _WARMTH * unit / (width * size)
+            cold, sharp = cold * warmth, sharp * warmth**_WARMTH_ON_SOFTNESS
+            bonus = log1p(self._draw(*_SPREAD) * heat * cold / width)
+            fine = self._draw(*_FINE) / self._shop.resources
+        elif cooling is _REPAIRING:
+            bonus = _REPAIR_BONUS
         price, stride = self._draw(*_PRICE), int(unit * self._draw(*_STRIDE)) + 1
-        spread, fine = self._draw(*_SPREAD), self._draw(*_FINE) / self._shop.resources
-        warmth = 1 + _WARMTH * unit / (width * self._shop.size) if cooling is _FILLING else 1
-        first = self._random.uniform(0, cooling.skipped)
-        for share in np.linspace(first, cooling.end, _STAGES).clip(0, 1).tolist():
-            temperature = heat * _between(*cooling.temperature, share) * warmth**share
-            softness = blur * _between(*cooling.softness, share) * warmth ** (share * _SW)
-            climate = Climate(temperature, softness, price, full, 0.0, 0.0, stride)
-            if cooling is _FILLING:
-                odds = 1.1 + spread * heat * cooling.temperature[1] * warmth / width
-                climate = climate._replace(bonus=temperature * log(odds), fine=fine * share)
-            elif cooling is _REPAIRING:
-                climate = climate._replace(bonus=temperature * _REPAIR_BONUS)
-            yield climate
+        haste = float(np.interp(log(sweeps), (log(_QUICK), log(_SLOW)), (1, 0)))
+        first = cooling.skipped * self._random.uniform(haste if cooling is _PLAIN else 0, 1)
+        stages = int(np.clip(sweeps / 2 / _LEAST_ROUNDS, *_STAGES))
+        for share in np.linspace(first, cooling.end, stages).clip(0, 1).tolist():
+            temperature = heat * _between(hot, cold, share)
+            softness = blur * _between(soft, sharp, share)
+            yield Climate(
+                temperature, softness, price, full, bonus * temperature, fine * share, stride
+            )
 
     def _stage(self, climate: Climate, rounds: int) -> Iterator[None]:
         board, shop, graph = self._board, self._shop, self._graph
@@ -157,7 +175,7 @@ class _Cycles:
             best = anneal(graph, climate, self._draws, board.stop.flag, count, done == 0, known)
             self.steps += 2 * count * shop.size
             if best < known:
-                board.offer(plan_of(graph, shop, graph.best_ends, graph.best_machine), "annealing")
+                board.offer(best_plan(graph, shop), "annealing")
                 self._known = best
             yield
 
@@ -167,6 +185,3 @@ class _Cycles:
 
 def _between(first: float, last: float, share: float) -> float:
     return float(first * (last / first) ** share)
-
-
-_SW = 0.65

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jsbound.core import NO_DATE, NONE, Ints, Plan, Shop, owners_of
+from jsbound.core import NONE, Ints, Plan, Shop, owners_of
 from jsbound.heuristics.graph import Nodes
 from jsbound.runtime import inline
 
@@ -56,15 +56,14 @@ class Graph(NamedTuple):
 def new_graph(shop: Shop) -> Graph:
     """Call `load` before any other use."""
     size, machines = shop.size, shop.resources
-    duration = np.full((size + 1, machines), NO_DATE)
-    cells = owners_of(shop.option_offsets), shop.option_machine
-    np.minimum.at(duration, cells, shop.option_duration)
+    duration = np.full((size + 1, machines), NONE)
+    duration[owners_of(shop.option_offsets), shop.option_machine] = shop.option_duration
     return Graph(
         before=_side(*shop.predecessors, shop.head, machines),
         after=_side(*shop.successors, shop.tail, machines),
         option_offsets=shop.option_offsets.astype(np.uint32),
         option_machine=shop.option_machine.astype(np.uint32),
-        duration=np.where(duration == NO_DATE, NONE, duration),
+        duration=duration,
         machine=np.zeros(size, np.uint32),
         load=np.zeros(machines, np.int64),
         link=np.full(size + 1, size, np.uint32),
@@ -85,12 +84,10 @@ def _side(offsets: Ints, neighbour: Ints, lag: Ints, date: Ints, machines: int) 
     )
 
 
-def plan_of(graph: Graph, shop: Shop, ends: Ints, machine: Nodes) -> Plan:
-    owner, duration = owners_of(shop.option_offsets), graph.duration[np.arange(shop.size), machine]
-    fits = (shop.option_machine == machine[owner]) & (shop.option_duration == duration[owner])
-    options = np.empty(shop.size, np.int64)
-    options[owner[fits]] = np.flatnonzero(fits)
-    return Plan(ends - duration, options)
+def best_plan(graph: Graph, shop: Shop) -> Plan:
+    """The latest that `anneal` has kept."""
+    chosen = shop.option_machine == graph.best_machine[owners_of(shop.option_offsets)]
+    return Plan(graph.best_ends - shop.option_duration[chosen], np.flatnonzero(chosen))
 
 
 @inline
