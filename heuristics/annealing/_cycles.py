@@ -17,6 +17,7 @@ from jsbound.heuristics.annealing._energy import Climate
 from jsbound.heuristics.annealing._graph import best_plan, new_graph
 from jsbound.heuristics.annealing._loads import FullLoads, full_loads, rebalanced
 from jsbound.heuristics.annealing._sweep import anneal, load
+from jsbound.heuristics.dispatching import trivial_bound
 from jsbound.runtime import new_random
 
 _FEATURES = {
@@ -99,6 +100,7 @@ class _Cycles:
         self._board, self._shop, self._graph = board, board.shop, new_graph(board.shop)
         self._random, self._draws = np.random.default_rng(seed % 2**64), new_random(seed)
         self._unit = max(float(self._shop.duration.mean()), 1.0)
+        self._bound = trivial_bound(self._shop)  # for a run that proves none
         self._known = inf  # the best makespan that came from here, or that was taken up
         self._spent = dict.fromkeys(_SHARES_IF_TIGHT, 0)  # steps
         self.steps, self.slices = 0, self._run()
@@ -124,9 +126,10 @@ class _Cycles:
 
     def _cycle(self, starts: Ints, machine: Ints) -> Iterator[None]:
         board, shop, began = self._board, self._shop, self.steps
-        gap = board.upper_bound - board.lower_bound
+        bound = max(board.lower_bound, self._bound)
+        gap = board.upper_bound - bound
         # Mostly aim at the bound, but it may be out of reach.
-        full = full_loads(shop, board.lower_bound + int(gap * self._random.random() ** 2))
+        full = full_loads(shop, bound + int(gap * self._random.random() ** 2))
         is_tight = gap <= _TIGHT_GAP * self._unit and full.leeway + 1 <= _TIGHT_LEEWAY * self._unit
         shares = _SHARES_IF_TIGHT if is_tight else {_PLAIN: 1.0}
         cooling = min(shares, key=lambda each: self._spent[each] / shares[each])

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from real_shops import best_value, random_shop, tiny_shop, value_of
 
+import jsbound
 from jsbound import Instance, Operation, heuristic
 from jsbound.board import Board
 from jsbound.core import first_violation, shifted_left, shop_of
@@ -101,7 +102,7 @@ def test_rebalancing_fills_the_machines_with_options_that_exist():
 
 
 def test_auto_anneals_and_repeats_exactly():
-    instance = full_shop(2, 10, 20, 1000)
-    one, two = (heuristic(instance, method="auto", workers=1, iterations=35_000) for _ in range(2))
+    instance = jsbound.load("la21_vdata")
+    one, two = (heuristic(instance, method="auto", workers=1, iterations=22_000) for _ in range(2))
     assert "annealing" in {step.source for step in one.history}
     assert (one.starts, one.machines) == (two.starts, two.machines)
