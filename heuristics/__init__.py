@@ -1,6 +1,6 @@
 """Everything that finds schedules. `_registry.py` lists the methods; `_auto.py` is the default.
 
-Each paper has a file or a folder. The local searches share the disjunctive graph of `graph`.
+Each paper has a file or a folder. Their local searches share the disjunctive graph of `graph`.
 """
 
 from jsbound.heuristics._registry import generator, handles, parameters_by_method

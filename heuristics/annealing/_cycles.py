@@ -34,7 +34,7 @@ _WORK_PER_STEP = 130
 _SLICE = 40_000  # steps
 
 _STAGES = (4, 24)  # of one climate each, in a cycle
-_LEAST_ROUNDS = 3  # in a stage, whose first sweep makes no moves
+_LEAST_ROUNDS = 3  # of two sweeps each, in a stage; its first sweep makes no moves
 _SHORTEST = 100_000  # steps in a cycle
 _LONGEST = 0.3  # of all steps so far
 _QUICK, _SLOW = 30, 1_500  # sweeps; between them, a cycle may begin ever hotter, and still recover
