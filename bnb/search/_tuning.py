@@ -43,7 +43,7 @@ class Tuning:
     # When a horizon gives way to a lower one.
     overrun: float = 2.5
     """When it has cost this many times what was planned,"""
-    overrun_allowance: int = 10_000_000
+    overrun_allowance: int = 4_000_000
     """plus this, in splits times operations."""
     time_share: float = 0.75
     """Or after this share of the remaining time, unless the forecast says that it will end."""

@@ -14,7 +14,7 @@ _LONGEST_TURN = 0.5
 _POLISH = 0.0005  # seconds for the generators, whenever the search has found a schedule
 # The generators' share of the cores once the search has raised the bound. It is a half for their
 # first seconds (_OPENING), small in a short run, and grows to _LONG_SHARE over _LONG_RUN seconds.
-_OPENING, _LONG_RUN = 0.008, 4.0
+_OPENING, _SHORT_RUN, _LONG_RUN = 0.008, 1.0, 4.0
 _SHORT_SHARE, _LONG_SHARE = 0.08, 0.25
 _NARROW_GAP = 1.02  # within this, the search finds better schedules as soon as the generators
 _WIDE_GAP = 1.1  # with a makespan this far above the bound, the share grows to a half
@@ -84,6 +84,8 @@ class Team:
             most = 0.5 if board.upper_bound > _WIDE_GAP * board.lower_bound else _LONG_SHARE
             return min(most, _SHORT_SHARE + most * board.stop.elapsed / _LONG_RUN)
         # The first bound may be the optimum, or the shop too large to search.
+        if board.shop.has_choice:  # even near the optimum, annealing finds more than the search
+            return 0.5 if self._proving < _SHORT_RUN else 0.8
         is_near = board.upper_bound < _NARROW_GAP * board.lower_bound
         return 0.5 if is_near or self._proving < _LONG_RUN else 0.9
 

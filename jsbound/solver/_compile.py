@@ -114,6 +114,8 @@ def _solving() -> Iterator[Call]:
         yield partial(solve_small, [_job_shop(scale, jobs=4)], [None], 60, 0)
     overdue = Instance.from_jobs([Job([(0, 2)], deadline=3)] * 2)
     yield partial(heuristic, overdue, method="auto", iterations=10, workers=1)
+    # Annealing joins the tabu search only after this many moves.
+    yield partial(heuristic, load("la21_vdata"), method="auto", iterations=22_000, workers=1)
     # Only a search of over a second estimates how long it will take.
     yield partial(lower_bound, load("yn1"), target=880, time_limit=2, workers=1)
     yield partial(Subtree(nodes=[bytes([CLOSED])]).to_parts, in_outline=True)  # as on a cluster
