@@ -7,7 +7,8 @@ written assume of it, and so need not be wanted.
 
 from typing import NamedTuple
 
-from jsbound.bnb.propagation import unsigned
+import numpy as np
+
 from jsbound.core import NONE, Ints
 from jsbound.plain._draft import Draft, put, want
 from jsbound.plain._lines import BEFORE, FROM, OVERLOAD
@@ -69,7 +70,7 @@ def _after(slots: Ints, givers: int, k: int) -> int:
     """The earliest completion of the slots whose latest start is before k's earliest end."""
     owner, end, after = slots[k, OWNER], slots[k, HEAD] + slots[k, LENGTH], UNBOUNDED
     for place in range(givers):
-        j = unsigned(slots[place, GIVER])
+        j = np.uint64(slots[place, GIVER])
         precedes = (slots[j, DEADLINE] - slots[j, LENGTH] < end) & (slots[j, OWNER] != owner)
         joined = max(after, slots[j, HEAD]) + slots[j, LENGTH]
         after = joined if precedes else after
