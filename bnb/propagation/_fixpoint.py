@@ -3,6 +3,7 @@
 from jsbound.bnb.propagation._nogoods import Watches, forget, wake
 from jsbound.bnb.propagation._state import (
     CALM,
+    DESKS,
     GROUPS,
     RULES_DUE,
     SETTLED,
@@ -16,7 +17,7 @@ from jsbound.bnb.propagation._vector import lowest_bit, unsigned
 from jsbound.bnb.propagation.rules import (
     RULES,
     earliest_overlap,
-    filter_row,
+    filter_rows,
     first_split,
     follow,
     on_row,
@@ -50,7 +51,7 @@ def propagate(layout: Layout, state: State, watches: Watches, frame: int, stop: 
     """
     agenda = state.agenda
     agenda[SETTLED] = agenda[CALM] = 0
-    side, group = 0, -1
+    row = -2  # the latest
     while not peek(stop, 0):
         if not _settle(layout, state, frame):
             return False
@@ -61,23 +62,43 @@ def propagate(layout: Layout, state: State, watches: Watches, frame: int, stop: 
             if not wake(layout, state, watches, frame, signed(slot)):
                 return False
         elif agenda[STALE] | agenda[STALE + 1]:
-            ahead = agenda[unsigned(STALE + side)] >> (group + 1) << (group + 1)
-            side ^= (ahead == 0) & (agenda[unsigned(STALE + 1 - side)] != 0)
-            group = lowest_bit(ahead if ahead else agenda[unsigned(STALE + side)])
-            agenda[unsigned(STALE + side)] &= ~(1 << group)
-            row = 2 * group + side
-            while row < len(layout.rows):
-                if not (
-                    _row_rules(layout, state, frame, row) and filter_row(layout, state, frame, row)
-                ):
-                    return False
-                row += 2 * GROUPS
+            row = first = _take_stale(agenda, row)
+            second = len(layout.rows)
+            if agenda[STALE] | agenda[STALE + 1]:
+                row = second = _take_stale(agenda, row)
+            if not _filter_groups(layout, state, frame, min(first, second), max(first, second)):
+                return False
         elif agenda[RULES_DUE]:
             agenda[RULES_DUE] = 0
             if not _sweep_rules(layout, state, frame):
                 return False
         else:
             break
+    return True
+
+
+@inline
+def _take_stale(agenda: Ints, latest: int) -> int:
+    """The first row of the next stale group in the sweep."""
+    group, side = latest >> 1, latest & 1
+    ahead = agenda[unsigned(STALE + side)] >> (group + 1) << (group + 1)
+    side ^= (ahead == 0) & (agenda[unsigned(STALE + 1 - side)] != 0)
+    group = lowest_bit(ahead if ahead else agenda[unsigned(STALE + side)])
+    agenda[unsigned(STALE + side)] &= ~(1 << group)
+    return 2 * group + side
+
+
+@inline
+def _filter_groups(layout: Layout, state: State, frame: int, first: int, second: int) -> bool:
+    """Those of two rows, of which the second is higher, and may be past the last."""
+    while first < len(layout.rows):
+        numbers = first, second
+        for at in range(DESKS if second < len(layout.rows) else 1):
+            if not _row_rules(layout, state, frame, numbers[at]):
+                return False
+        if not filter_rows(layout, state, frame, numbers):
+            return False
+        first, second = first + 2 * GROUPS, second + 2 * GROUPS
     return True
 
 

@@ -48,6 +48,7 @@ STALE, WOKEN, QUEUE_FRONT, QUEUED, RULES_DUE, HORIZON = 0, 2, 3, 4, 5, 6
 SETTLED, CALM = 7, 8  # of this propagation: the operations so far, and whether that is too many
 # Machine m is in group m % GROUPS, so that the stale rows of a direction are the bits of one word.
 GROUPS = 62
+DESKS = 2  # rows that are filtered together; each has its own row of the arrays of scratch
 # Where State.lists has a row's durations, tails, earliest ends, and durations plus tails. A vector
 # at ITSELF + block - j has the largest number at position j and 0 elsewhere, and one at
 # LATER + block - j masks the positions after j.
@@ -102,9 +103,10 @@ class Scratch(NamedTuple):
 
     queue: Indices  # a ring of the operations whose cells have changed
     queued: NDArray[np.uint8]
-    row: Lanes  # a gathered row: its heads, then its tails
+    row: Lanes  # by desk, a gathered row: its heads, then its tails
     durations: Lanes
     sources: Indices  # where its heads came from
+    sizes: Ints
     rules: tuple[Any, ...]  # what each of their tables asks for
 
 
@@ -116,10 +118,10 @@ class State(NamedTuple):
     woken: Indices  # a stack of such slots
     awake: NDArray[np.uint8]
     agenda: Ints  # the groups with STALE rows in each direction; the number of slots WOKEN; ...
-    order: Indices  # scratch for a row: its positions by rising head
-    lists: Lanes  # scratch for a row: its values for `splat_of`, and two masks
-    ranks: Lanes  # scratch for a row: the inverse of `order`
-    new_heads: Lanes  # scratch for a row
+    order: Indices  # by desk, for a row: its positions by rising head
+    lists: Lanes  # its values for `splat_of`, and two masks
+    ranks: Lanes  # the inverse of `order`
+    new_heads: Lanes
     table: Ints  # scratch for a wide row
     scratch: Scratch
 
@@ -133,9 +135,10 @@ def new_state(layout: Layout) -> State:
         scratch = Scratch(
             queue=aligned(links.head.size, np.uint32),
             queued=aligned(links.head.size, np.uint8),
-            row=aligned(2 * room, lane),
-            durations=aligned(room, lane),
-            sources=aligned(room, np.uint32),
+            row=_by_desk(2 * room, lane),
+            durations=_by_desk(room, lane),
+            sources=_by_desk(room, np.uint32),
+            sizes=aligned(DESKS, np.int64),
             rules=tuple(table and table.new_scratch() for table in links.rules),
         )
     return State(
@@ -144,19 +147,23 @@ def new_state(layout: Layout) -> State:
         woken=aligned(slots, np.uint32),
         awake=aligned(slots, np.uint8),
         agenda=aligned(9, np.int64),
-        order=aligned(width, np.uint32),
+        order=_by_desk(width, np.uint32),
         table=np.empty((TABLE_ROWS, 4 * widest if widest > WIDE else 0), np.int64),
         lists=_new_lists(lane),
-        ranks=aligned(width, lane),
-        new_heads=aligned(width, lane),
+        ranks=_by_desk(width, lane),
+        new_heads=_by_desk(width, lane),
         scratch=scratch,
     )
 
 
 def _new_lists(lane: Any) -> Lanes:
-    lists = aligned(6 * _LIST, lane)
-    lists[ITSELF], lists[LATER + 1 : LATER + WIDE] = np.iinfo(lane).max, -1
+    lists = _by_desk(6 * _LIST, lane)
+    lists[:, ITSELF], lists[:, LATER + 1 : LATER + WIDE] = np.iinfo(lane).max, -1
     return lists
+
+
+def _by_desk(size: int, dtype: Any) -> NDArray[Any]:
+    return aligned(DESKS * size, dtype).reshape(DESKS, size)
 
 
 def aligned(size: int, dtype: Any) -> NDArray[Any]:

@@ -11,14 +11,14 @@ from dataclasses import dataclass
 class Tuning:
     # When a tree is given up (`_restarts.py`).
     first_restart: int = 600
-    restart_growth: float = 0.08
+    restart_growth: float = 0.12
     """A tree adds this share to the work already spent on its horizon. Growing trees keep the
     nogoods, which every node pays for, logarithmic in the work."""
     splits_per_worker: int = 1 << 20
     """The most in one tree, which is held in memory."""
     tree_seconds: float = 30.0
     """The most for one tree, which is lost in a crash."""
-    guided_share: float = 0.1
+    guided_share: float = 0.05
     """Of the trees: those that take the best schedule's branch first."""
     hopeful_guided_share: float = 0.25
     """The same, if the horizon is the lower bound, or one below the best cost."""

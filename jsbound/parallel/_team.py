@@ -16,6 +16,7 @@ _POLISH = 0.0005  # seconds for the generators, whenever the search has found a 
 # first seconds (_OPENING), small in a short run, and grows to _LONG_SHARE over _LONG_RUN seconds.
 _OPENING, _SHORT_RUN, _LONG_RUN = 0.008, 1.0, 4.0
 _SHORT_SHARE, _LONG_SHARE = 0.08, 0.25
+_LEAST_SHARE, _PATIENCE = 0.02, 0.03  # beside a search for a target; seconds that halve their share
 _NARROW_GAP = 1.02  # within this, the search finds better schedules as soon as the generators
 _WIDE_GAP = 1.1  # with a makespan this far above the bound, the share grows to a half
 
@@ -77,8 +78,8 @@ class Team:
         board = self._board
         if self._generating < _OPENING:
             return 0.5
-        if self._search_first:
-            return _SHORT_SHARE
+        if self._search_first:  # the longer they have failed, the less likely is a schedule
+            return max(_LEAST_SHARE, _SHORT_SHARE / (1 + self._generating / _PATIENCE))
         if board.lower_bound > self._first_bound:
             # The search pays. Near the optimum it also finds schedules sooner than a generator.
             most = 0.5 if board.upper_bound > _WIDE_GAP * board.lower_bound else _LONG_SHARE

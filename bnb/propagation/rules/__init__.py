@@ -18,7 +18,7 @@ from jsbound.bnb.propagation.rules._idle import IDLENESS
 from jsbound.bnb.propagation.rules._lags import LAGS
 from jsbound.bnb.propagation.rules._options import LEEWAY, LONGEST
 from jsbound.bnb.propagation.rules._pairs import PAIRS
-from jsbound.bnb.propagation.rules._rows import ENTRY, earliest_overlap, filter_row
+from jsbound.bnb.propagation.rules._rows import ENTRY, earliest_overlap, filter_rows
 from jsbound.bnb.propagation.rules._rule import (
     Places,
     first_split,

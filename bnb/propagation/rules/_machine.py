@@ -38,6 +38,7 @@ from jsbound.bnb.propagation._vector import (
     unsigned,
 )
 from jsbound.bnb.propagation.rules._theta import DEADLINE, DURATION, HEAD, NEW_HEAD, filter_wide
+from jsbound.core import Ints
 from jsbound.runtime import inline, signed
 
 
@@ -51,8 +52,17 @@ class RowView(NamedTuple):
     size: int
 
 
+class Desk(NamedTuple):
+    """The scratch for one row, as `State` describes it."""
+
+    lists: Lanes
+    ranks: Lanes
+    new_heads: Lanes
+    order: Indices
+
+
 class _View(NamedTuple):
-    """The arrays of a row and of the state, for vectors of one length."""
+    """The arrays of a row and of its desk, for vectors of one length."""
 
     heads: Lanes
     duration: Lanes
@@ -63,26 +73,48 @@ class _View(NamedTuple):
 
 
 @inline
-def filter_on_tree(state: State, frame: int, row: RowView) -> bool:
-    """As `filter_on_vectors`, for a wide row without open options."""
+def desk_of(state: State, number: int) -> Desk:
+    at = unsigned(number)
+    return Desk(state.lists[at], state.ranks[at], state.new_heads[at], state.order[at])
+
+
+@inline
+def filter_on_tree(desk: Desk, table: Ints, frame: int, row: RowView) -> bool:
+    """As `filter_on_vectors`, for a wide row without open options. It sorts for itself."""
     heads, duration, first, mirror, count = row
-    table = state.table
     for j in range(count):
         table[HEAD, j], table[DURATION, j] = heads[first + j], duration[first + j]
         table[DEADLINE, j] = frame - heads[mirror + j]
     consistent = filter_wide(table, count)
-    store(state.new_heads, (count - 1) & -lane_count(heads), splat(heads, 0))  # the padding
+    store(desk.new_heads, (count - 1) & -lane_count(heads), splat(heads, 0))  # the padding
     for j in range(count):
-        state.new_heads[j] = table[NEW_HEAD, j]
+        desk.new_heads[j] = table[NEW_HEAD, j]
     return consistent
 
 
 @inline
-def filter_on_vectors(state: State, frame: int, row: RowView) -> bool:
-    """Fill `state.new_heads`. Return False on an overload."""
-    single, double = _views(state, row)
+def rank_by_head(desk: Desk, row: RowView) -> None:
+    """Fill `desk.ranks` and `desk.lists`, and clear `desk.new_heads`."""
+    single, double = _views(desk, row)
     lanes = lane_count(row.heads)
-    sort_by_head(state, row)
+    for block in range(0, row.size, 2 * lanes):
+        if row.size - block > lanes:
+            _list_and_rank(double, row, block)
+        else:
+            _list_and_rank(single, row, block)
+
+
+@inline
+def order_by_rank(desk: Desk, row: RowView) -> None:
+    for j in range(row.size):
+        desk.order[unsigned(desk.ranks[j])] = j
+
+
+@inline
+def filter_on_vectors(desk: Desk, frame: int, row: RowView) -> bool:
+    """After the two above, fill `desk.new_heads`. Return False on an overload."""
+    single, double = _views(desk, row)
+    lanes = lane_count(row.heads)
     for block in range(0, row.size, 2 * lanes):
         if row.size - block > lanes:
             if not _deduce(double, frame, row, block):
@@ -93,27 +125,12 @@ def filter_on_vectors(state: State, frame: int, row: RowView) -> bool:
 
 
 @inline
-def sort_by_head(state: State, row: RowView) -> None:
-    """Fill `state.order` and `state.lists`, and clear `state.new_heads`."""
-    single, double = _views(state, row)
-    lanes = lane_count(row.heads)
-    for block in range(0, row.size, 2 * lanes):
-        if row.size - block > lanes:
-            _list_and_rank(double, row, block)
-        else:
-            _list_and_rank(single, row, block)
-    for j in range(row.size):
-        state.order[unsigned(state.ranks[j])] = j
-
-
-@inline
-def _views(state: State, row: RowView) -> tuple[_View, _View]:
+def _views(desk: Desk, row: RowView) -> tuple[_View, _View]:
     """Each step waits for the one before, so two vectors at once take less time than one by one."""
-    heads, duration, lists = row.heads, row.duration, state.lists
-    single = _View(heads, duration, lists, state.ranks, state.new_heads, state.order)
-    ranks, new_heads = doubled(state.ranks), doubled(state.new_heads)
-    double = _View(doubled(heads), doubled(duration), doubled(lists), ranks, new_heads, state.order)
-    return single, double
+    heads, duration, (lists, ranks, new_heads, order) = row.heads, row.duration, desk
+    single = _View(heads, duration, lists, ranks, new_heads, order)
+    scratch = doubled(lists), doubled(ranks), doubled(new_heads)
+    return single, _View(doubled(heads), doubled(duration), *scratch, order)
 
 
 @inline

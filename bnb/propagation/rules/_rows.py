@@ -3,6 +3,7 @@
 from jsbound.bnb.propagation._state import (
     CALM,
     COUNT,
+    DESKS,
     END,
     FIRST_SLOT,
     HEAD,
@@ -10,6 +11,8 @@ from jsbound.bnb.propagation._state import (
     MIRROR_SLOT,
     TAIL,
     WIDE,
+    Indices,
+    Lanes,
     Layout,
     State,
     by_layout,
@@ -28,9 +31,11 @@ from jsbound.bnb.propagation.rules._arcs import raise_member
 from jsbound.bnb.propagation.rules._job_order import raise_along_job
 from jsbound.bnb.propagation.rules._machine import (
     RowView,
+    desk_of,
     filter_on_tree,
     filter_on_vectors,
-    sort_by_head,
+    order_by_rank,
+    rank_by_head,
 )
 from jsbound.bnb.propagation.rules._theta import BY_HEAD, HEAD as WIDE_HEAD, sort
 from jsbound.core import NONE
@@ -43,21 +48,45 @@ _OWN_HEAD, ENTRY = 3, 4
 
 
 @inline
-def filter_row(layout: Layout, state: State, frame: int, number: int) -> bool:
-    """Apply each rule once to the heads of a row. Return False if there is no schedule."""
-    row = _row(layout, state, number)
-    heads, _, first, _, count = row
-    if count > WIDE:
-        if not filter_on_tree(state, frame, row):
+def filter_rows(layout: Layout, state: State, frame: int, numbers: tuple[int, int]) -> bool:
+    """Apply each rule once to the heads of two rows. Return False if there is no schedule.
+
+    Each stage waits for the last result of the one before. With two rows in turn the processor has
+    other work meanwhile, which saves an eighth of the time. The second may be past the last row.
+    """
+    desks = range(DESKS if numbers[1] < len(layout.rows) else 1)
+    for at in desks:
+        _gather(layout, state, numbers[at], at)
+        row = _row(layout, state, numbers[at], at)
+        if row.size <= WIDE:
+            rank_by_head(desk_of(state, at), row)
+    for at in desks:
+        row = _row(layout, state, numbers[at], at)
+        if row.size <= WIDE:
+            order_by_rank(desk_of(state, at), row)
+    for at in desks:
+        row = _row(layout, state, numbers[at], at)
+        if row.size > WIDE:
+            if not filter_on_tree(desk_of(state, at), state.table, frame, row):
+                return False
+        elif not filter_on_vectors(desk_of(state, at), frame, row):
             return False
-    elif not filter_on_vectors(state, frame, row):
-        return False
+    for at in desks:
+        if not _raise_heads(layout, state, frame, _row(layout, state, numbers[at], at), at):
+            return False
+    return True
+
+
+@inline
+def _raise_heads(layout: Layout, state: State, frame: int, row: RowView, desk: int) -> bool:
+    heads, _, first, _, count = row
+    new_heads = desk_of(state, desk).new_heads
     for block in range(0, count, lane_count(heads)):
-        raised = bits(load(state.new_heads, block) > load(heads, first + block))
+        raised = bits(load(new_heads, block) > load(heads, first + block))
         while raised:
             k = block + lowest_bit(raised)
             raised &= raised - 1
-            cell, head = _cell(layout, state, first + k), signed(state.new_heads[unsigned(k)])
+            cell, head = _cell(layout, state, desk, first + k), signed(new_heads[unsigned(k)])
             if not raise_head(layout, state, frame, cell, head):
                 return False
     return True
@@ -71,27 +100,30 @@ def earliest_overlap(layout: Layout, state: State) -> tuple[int, int]:
     possible, so that end is inside the slot's window, and a start before it settles their order.
     No option may be open.
     """
-    table = state.table
+    table, at = state.table, signed(0)
+    desk = desk_of(state, at)
     slot, earliest = NONE, signed(never(state.cells))
     for number in range(0, len(layout.rows), 2):
-        row = _row(layout, state, number)
+        _gather(layout, state, number, at)
+        row = _row(layout, state, number, at)
         heads, duration, first, _, count = row
         if count > WIDE:
             for j in range(count):
                 table[WIDE_HEAD, j] = heads[first + j]
             sort(table, count, table[WIDE_HEAD], table[BY_HEAD])
         else:
-            sort_by_head(state, row)
+            rank_by_head(desk, row)
+            order_by_rank(desk, row)
         end = 0
         for rank in range(count):
-            here = first + (table[BY_HEAD, rank] if count > WIDE else signed(state.order[rank]))
+            here = first + (table[BY_HEAD, rank] if count > WIDE else signed(desk.order[rank]))
             if heads[here] < end < earliest:
-                slot, earliest = _slot(layout, _cell(layout, state, here)), end
+                slot, earliest = _slot(layout, _cell(layout, state, at, here)), end
             end = heads[here] + duration[here]
     return slot, earliest
 
 
-def _in_place(layout: Layout, state: State, number: int) -> RowView:
+def _in_place(layout: Layout, state: State, number: int, desk: int) -> RowView:
     at = layout.rows[unsigned(number)]
     return RowView(
         state.cells,
@@ -102,13 +134,18 @@ def _in_place(layout: Layout, state: State, number: int) -> RowView:
     )
 
 
-def _gathered(layout: Layout, state: State, number: int) -> RowView:
+def _gathered(layout: Layout, state: State, number: int, desk: int) -> RowView:
+    heads, durations, _ = _lists(state, desk)
+    return RowView(heads, durations, 0, durations.size, state.scratch.sizes[unsigned(desk)])
+
+
+def _gather_members(layout: Layout, state: State, number: int, desk: int) -> None:
     """Leave out what is absent, which deep in a tree is most.
 
     The lists end with a mark, since LLVM would unroll a counted loop, which costs a short one time.
     """
     cells, scratch, members = state.cells, state.scratch, layout.links.members
-    heads, durations, sources = scratch.row, scratch.durations, scratch.sources
+    heads, durations, sources = _lists(state, desk)
     at, mirror, count = signed(layout.rows[unsigned(number), FIRST_SLOT]), durations.size, 0
     while members[unsigned(at + HEAD)] != END:
         cell, to = members[unsigned(at + HEAD)], unsigned(count)
@@ -126,19 +163,25 @@ def _gathered(layout: Layout, state: State, number: int) -> RowView:
         heads[unsigned(mirror + count)] = tail if length > 0 else length - 1
         at, count, present = at + ENTRY, count + (length != 0), max(present, length)
     if count > WIDE:
-        count = _drop_open(state, count)
+        count = _drop_open(state, desk, count)
     count = count if present and count > 1 and not state.agenda[CALM] else 0
     zero = splat(cells, 0)
     store(heads, count, zero)
     store(heads, mirror + count, zero)
     store(durations, count, zero)
-    return RowView(heads, durations, 0, mirror, count)
+    scratch.sizes[unsigned(desk)] = count
 
 
 @inline
-def _drop_open(state: State, count: int) -> int:
+def _lists(state: State, desk: int) -> tuple[Lanes, Lanes, Indices]:
+    scratch, at = state.scratch, unsigned(desk)
+    return scratch.row[at], scratch.durations[at], scratch.sources[at]
+
+
+@inline
+def _drop_open(state: State, desk: int, count: int) -> int:
     """The Theta tree takes nothing open. Return the number that are left."""
-    row, durations, sources = state.scratch.row, state.scratch.durations, state.scratch.sources
+    row, durations, sources = _lists(state, desk)
     kept, mirror = 0, durations.size
     for j in range(count):
         row[kept], row[mirror + kept] = row[j], row[mirror + j]
@@ -148,9 +191,10 @@ def _drop_open(state: State, count: int) -> int:
 
 
 raise_head = by_layout(raise_along_job, raise_member)
+_gather = by_layout(lambda layout, state, number, desk: None, _gather_members)
 _row = by_layout(_in_place, _gathered)
 _cell = by_layout(
-    lambda layout, state, at: at,
-    lambda layout, state, at: signed(state.scratch.sources[unsigned(at)]),
+    lambda layout, state, desk, at: at,
+    lambda layout, state, desk, at: signed(state.scratch.sources[unsigned(desk), unsigned(at)]),
 )
 _slot = by_layout(lambda layout, cell: cell, lambda layout, cell: signed(layout.links.owners[cell]))

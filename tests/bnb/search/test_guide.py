@@ -81,7 +81,7 @@ def test_a_task_is_guided_by_the_best_schedule():
     assert np.array_equal(task.guide, board.starts)
 
 
-@pytest.mark.parametrize(("below_best", "guided"), [(1, 5), (9, 2)])
+@pytest.mark.parametrize(("below_best", "guided"), [(1, 5), (9, 1)])
 def test_the_first_tree_is_guided_and_more_where_a_schedule_is_likely(below_best, guided):
     board = Board(jsbound.load("ft10"), Stop(60))
     list(generator("dispatch")(board, 0))
