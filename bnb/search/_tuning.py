@@ -10,7 +10,7 @@ from dataclasses import dataclass
 @dataclass(slots=True, eq=False, repr=False)
 class Tuning:
     # When a tree is given up (`_restarts.py`).
-    first_restart: int = 600
+    first_restart: int = 1000
     restart_growth: float = 0.12
     """A tree adds this share to the work already spent on its horizon. Growing trees keep the
     nogoods, which every node pays for, logarithmic in the work."""
