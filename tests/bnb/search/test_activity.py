@@ -83,6 +83,7 @@ def test_no_merit_can_overflow_its_lane():
         best = shop_of(instance).objective.least_cost(jsbound.solve(instance).value)
         workspace = refute(instance, best - 1)[1]
         assert min(values.min() for values in (*workspace.activity, workspace.choices.bonus)) >= 0
+        assert (workspace.activity.later.astype(int) + workspace.activity.earlier).max() <= FULL
     traits = _branching._FOR_LOAD + _branching._FOR_DURATION + _branching._FOR_SLACK
     most_bonus = 2 * _branching._MOST_DEVIATIONS * traits + 2 * _branching.MOST_STANDING
     most_bonus += MOST_FAVOUR
