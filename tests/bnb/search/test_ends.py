@@ -1,5 +1,6 @@
 """A shop whose machines are full is split near its ends first."""
 
+import numpy as np
 import pytest
 
 import jsbound
@@ -22,7 +23,7 @@ def favoured(name, *horizons):
 
 def test_the_first_and_last_operations_are_favoured_until_it_is_ended():
     change = favoured("la22_rdata", 736, 737)
-    assert (change[:, [0, -1]] == 4000).all() and change[:, 4:6].mean() < 200
+    assert (change[:, [0, -1]] == 4000).all() and np.median(change[:, 4:6]) == 0
     assert not favoured("la22_rdata", 736, None).any()
 
 
