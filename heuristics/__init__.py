@@ -3,4 +3,4 @@
 Each paper has a file or a folder. Their local searches share the disjunctive graph of `graph`.
 """
 
-from jsbound.heuristics._registry import generator, handles, parameters_by_method
+from jsbound.heuristics._registry import anneals, generator, handles, parameters_by_method

@@ -7,6 +7,7 @@ from itertools import islice
 from jsbound.board import Board
 from jsbound.core import SHOP_FEATURES
 from jsbound.core.features import Sum
+from jsbound.heuristics._registry import anneals
 from jsbound.heuristics.dispatching import construct, first_schedule
 from jsbound.heuristics.tabu import evolve, improve_best, sweep
 
@@ -54,10 +55,10 @@ def _improve(board: Board, seed: int, iterations: int | None) -> Iterator[None]:
         yield from islice(take_turns(board, seed), iterations)
         return
     partner = None
-    if board.shop.has_choice:
-        from jsbound.heuristics.annealing import Annealer, suits_annealing
+    if anneals(board.shop):
+        from jsbound.heuristics.annealing import Annealer
 
-        partner = Annealer(board, seed).keep_up if suits_annealing(board.shop) else None
+        partner = Annealer(board, seed).keep_up
     if board.size <= (_LARGE_JOB_SHOP if board.shop.is_job_shop else _LARGE_SHOP):
         yield from evolve(board, seed, iterations, partner)
         return

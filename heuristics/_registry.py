@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from jsbound.bnb.propagation import FEATURES
 from jsbound.board import Board, Generator
-from jsbound.core import CYCLIC_FEATURES, SHOP_FEATURES, InputError, Instance
+from jsbound.core import CYCLIC_FEATURES, SHOP_FEATURES, InputError, Instance, Shop
 from jsbound.core.features import SUM_FEATURES
 
 
@@ -122,6 +122,15 @@ def parameters_by_method(
         for name in takers:
             shares[name][parameter] = value
     return shares
+
+
+def anneals(shop: Shop) -> bool:
+    """Whether `auto` runs annealing beside its tabu search."""
+    if not shop.has_choice or shop.is_cyclic:
+        return False
+    from jsbound.heuristics.annealing import suits_annealing
+
+    return suits_annealing(shop)
 
 
 def _method(name: object) -> _Method:

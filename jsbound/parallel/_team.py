@@ -38,7 +38,8 @@ class Team:
     one alternates. The division follows whether the search pays: whether it has got beyond
     `first_bound`. With `search_first` it is taken to pay, as one that is aimed at a target posts
     nothing until it ends. The provers also do the work of a `sideline`, and the bound at which that
-    ends is the one to get beyond.
+    ends is the one to get beyond. With `strong_generators` they find more than the search even
+    near the optimum, as annealing does.
     """
 
     def __init__(
@@ -52,6 +53,7 @@ class Team:
         max_provers: int | None = None,
         first_bound: int | None = None,
         search_first: bool = False,
+        strong_generators: bool = False,
         done: Callable[[], bool] = lambda: False,
         sideline: Sideline | None = None,
     ) -> None:
@@ -60,6 +62,7 @@ class Team:
         self._first_prover = max(0, workers - (max_provers or workers))
         self._first_bound = board.lower_bound if first_bound is None else first_bound
         self._search_first, self._sideline = search_first, sideline
+        self._strong_generators = strong_generators
         self._generating = self._proving = 0.0  # thread-seconds
 
     def run(self, *others: Callable[[], object]) -> None:
@@ -85,7 +88,7 @@ class Team:
             most = 0.5 if board.upper_bound > _WIDE_GAP * board.lower_bound else _LONG_SHARE
             return min(most, _SHORT_SHARE + most * board.stop.elapsed / _LONG_RUN)
         # The first bound may be the optimum, or the shop too large to search.
-        if board.shop.has_choice:  # even near the optimum, annealing finds more than the search
+        if self._strong_generators:
             return 0.5 if self._proving < _SHORT_RUN else 0.8
         is_near = board.upper_bound < _NARROW_GAP * board.lower_bound
         return 0.5 if is_near or self._proving < _LONG_RUN else 0.9

@@ -16,6 +16,7 @@ from jsbound.board import Board, Generator
 from jsbound.core import InputError, Instance, Ints, Progress, Result
 from jsbound.core.features import Sum
 from jsbound.formats import try_outputs
+from jsbound.heuristics import anneals
 from jsbound.heuristics.dispatching import first_schedule
 from jsbound.parallel import Checkpoints, Sideline, Team
 from jsbound.proof import Proof
@@ -144,6 +145,7 @@ class Run:
                 seed=self.seed,
                 first_bound=saved.refuted[0][0] + 1 if saved.refuted else None,
                 search_first=is_small_sum or not climb,
+                strong_generators=anneals(board.shop),
                 done=done,
                 sideline=Sideline(bounds.post_price_bounds(board, self.proof))
                 if is_priced
