@@ -2,9 +2,8 @@
 
 import numpy as np
 
+from jsbound.bnb.propagation import MOST_IDLE_OPTIONS
 from jsbound.core import Ints, Shop, owners_of, pooled
-
-_MOST_OPTIONS = 512  # on one machine; a certificate's limit
 
 
 def idle_bound(shop: Shop, weights: Ints, least: int) -> int:
@@ -13,7 +12,7 @@ def idle_bound(shop: Shop, weights: Ints, least: int) -> int:
     cost, owner, form = weights[machine] * duration, owners_of(shop.option_offsets), pooled(shop)
     counts = np.bincount(machine[cost > 0], minlength=shop.resources)
     units = (form.shop if form else shop).capacity[weights > 0]
-    if np.count_nonzero(counts) < 2 or units.max() > 1 or counts.max() > _MOST_OPTIONS:
+    if np.count_nonzero(counts) < 2 or units.max() > 1 or counts.max() > MOST_IDLE_OPTIONS:
         return least
     cheapest = np.minimum.reduceat(cost, firsts)
     excess = (cost - cheapest[owner]) // np.maximum(weights[machine], 1)

@@ -41,4 +41,4 @@ from jsbound.bnb.propagation._vector import (
     twice,
     unsigned,
 )
-from jsbound.bnb.propagation.rules import FEATURES, raise_head
+from jsbound.bnb.propagation.rules import FEATURES, MOST_IDLE_OPTIONS, raise_head

@@ -14,7 +14,7 @@ sweep over all options.
 from jsbound.bnb.propagation.rules._arcs import QUEUE
 from jsbound.bnb.propagation.rules._capacities import CAPACITIES
 from jsbound.bnb.propagation.rules._downtime import DOWNTIME
-from jsbound.bnb.propagation.rules._idle import IDLENESS
+from jsbound.bnb.propagation.rules._idle import IDLENESS, MOST_IDLE_OPTIONS
 from jsbound.bnb.propagation.rules._lags import LAGS
 from jsbound.bnb.propagation.rules._options import LEEWAY, LONGEST
 from jsbound.bnb.propagation.rules._pairs import PAIRS

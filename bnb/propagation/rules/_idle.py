@@ -50,7 +50,8 @@ _START, _END, _DENIAL, _SURCHARGE, _EXCESS, _COLUMNS = range(3, 9)
 _WEIGHT, _FIRST_OPTION = range(2)  # of Idleness.machines
 _FIRST_MACHINE, _CHEAPEST = range(2)  # of Idleness.sets; the least cost of all operations
 _OWN_EXCESS = 3  # a row of _Lists.options, after HEAD, TAIL and LENGTH
-_MOST_OPTIONS = 512  # on one machine, whose ends take a time that grows with their square
+MOST_IDLE_OPTIONS = 512
+"""On one machine: a certificate's limit, since its ends take a time that grows with the square."""
 
 
 @by_reference
@@ -88,7 +89,11 @@ def _new_table(shop: Shop, places: Places, weights: Sequence[Ints]) -> Idleness:
         cost = weight[machine] * shop.option_duration
         own = by_machine[cost[by_machine] > 0]
         machines, sizes = np.unique(machine[own], return_counts=True)
-        if machines.size < 2 or shop.capacity[weight > 0].max() > 1 or sizes.max() > _MOST_OPTIONS:
+        if (
+            machines.size < 2
+            or shop.capacity[weight > 0].max() > 1
+            or sizes.max() > MOST_IDLE_OPTIONS
+        ):
             continue
         least = np.minimum.reduceat(cost, shop.option_offsets[:-1])
         surcharge = (cost - least[owner])[own]
