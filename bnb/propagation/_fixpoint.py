@@ -92,11 +92,11 @@ def _take_stale(agenda: Ints, latest: int) -> int:
 def _filter_groups(layout: Layout, state: State, frame: int, first: int, second: int) -> bool:
     """Those of two rows, of which the second is higher, and may be past the last."""
     while first < len(layout.rows):
-        numbers = first, second
-        for at in range(DESKS if second < len(layout.rows) else 1):
+        numbers, count = (first, second), DESKS if second < len(layout.rows) else 1
+        for at in range(count):
             if not _row_rules(layout, state, frame, numbers[at]):
                 return False
-        if not filter_rows(layout, state, frame, numbers):
+        if not filter_rows(layout, state, frame, numbers, count):
             return False
         first, second = first + 2 * GROUPS, second + 2 * GROUPS
     return True

@@ -13,11 +13,12 @@ from jsbound.bnb.propagation._state import Layout, State, never, opposite
 from jsbound.bnb.propagation._vector import unsigned
 from jsbound.bnb.propagation.rules import raise_head
 from jsbound.core import NONE, Ints
-from jsbound.runtime import inline
+from jsbound.runtime import by_reference, inline
 
 SLOT, HEAD = 0, 1
 
 
+@by_reference
 class Watches(NamedTuple):
     """One worker's copy of the nogoods, simplified for the subproblem at hand.
 

@@ -84,6 +84,7 @@ class Links(NamedTuple):
     rules: tuple[Any, ...]  # for each of `rules.RULES` its table, or None if it is switched off
 
 
+@by_reference
 class Layout(NamedTuple):
     """Where each variable lives. All workers share it."""
 
@@ -110,6 +111,7 @@ class Scratch(NamedTuple):
     rules: tuple[Any, ...]  # what each of their tables asks for
 
 
+@by_reference
 class State(NamedTuple):
     """One worker's windows, and the work that changes to them have left to do."""
 
@@ -122,7 +124,7 @@ class State(NamedTuple):
     lists: Lanes  # its values for `splat_of`, and two masks
     ranks: Lanes  # the inverse of `order`
     new_heads: Lanes
-    table: Ints  # scratch for a wide row
+    table: Ints  # scratch for a wide row, or None if there is none
     scratch: Scratch
 
 
@@ -148,7 +150,7 @@ def new_state(layout: Layout) -> State:
         awake=aligned(slots, np.uint8),
         agenda=aligned(9, np.int64),
         order=_by_desk(width, np.uint32),
-        table=np.empty((TABLE_ROWS, 4 * widest if widest > WIDE else 0), np.int64),
+        table=np.empty((TABLE_ROWS, 4 * widest), np.int64) if widest > WIDE else cast(Ints, None),
         lists=_new_lists(lane),
         ranks=_by_desk(width, lane),
         new_heads=_by_desk(width, lane),

@@ -25,13 +25,14 @@ from jsbound.bnb.propagation import (
     store,
 )
 from jsbound.bnb.search._branching import Choices, Scan, is_open, window_at
-from jsbound.runtime import inline
+from jsbound.runtime import by_reference, inline
 
 FULL = 2**15 - 1  # the mean of a branch that every failure enters
 # A mean runs over about 2^memory failures. These were tuned on the classic instances.
 _LONG_MEMORY, _SHORT_MEMORY = 6, 3
 
 
+@by_reference
 class Activity(NamedTuple):
     """By choice: running means of how often a failure that found it open has entered each branch.
 

@@ -37,7 +37,7 @@ from jsbound.bnb.propagation import (
     unsigned,
 )
 from jsbound.core import NONE, Ints, JobShop, Shop, pooled
-from jsbound.runtime import inline
+from jsbound.runtime import by_reference, inline
 
 # The numbers were tuned on the classic instances.
 SPACING = 0.5  # of thresholds, in mean durations: finer ones take longer to scan than they save
@@ -60,6 +60,7 @@ _MOST_DEVIATIONS = 2
 MOST_STANDING = 2000  # in merits, either way
 
 
+@by_reference
 class Choices(NamedTuple):
     """The choices and their ratings. Workers update them without locks: any rating is sound.
 
@@ -83,6 +84,7 @@ class Choices(NamedTuple):
     guide: Ints  # variable -> its value in a good schedule, or NONE
 
 
+@by_reference
 class Scan(NamedTuple):
     """One worker's scratch for finding the best open choice."""
 

@@ -37,7 +37,7 @@ from jsbound.bnb.search._ratings import log_volume, rate_failure, rate_survival,
 from jsbound.board import UPPER
 from jsbound.core import NONE, Ints
 from jsbound.proof import CLOSED, MAX_DEPTH, MAX_SPLIT_BYTES, put_split
-from jsbound.runtime import inline, kernel, peek, signed
+from jsbound.runtime import by_reference, inline, kernel, peek, signed
 
 MAX_SPLITS = 1 << 14  # in one dive
 _SAVED_BYTES = 1 << 27
@@ -50,6 +50,7 @@ CODE, TIME, CHOICE, PENDING = range(4)
 DEPTH, SAVED, GIVEN, SIZE, SPLITS = range(5)
 
 
+@by_reference
 class Stack(NamedTuple):
     """The splits from the subproblem's root to the present node, and the nodes of the last dive.
 

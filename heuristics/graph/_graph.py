@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jsbound.core import NONE, Ints, JobShop
-from jsbound.runtime import Random, below, inline, kernel, routine, signed
+from jsbound.runtime import Random, below, by_reference, inline, kernel, routine, signed
 
 Nodes: TypeAlias = NDArray[np.uint32]
 
@@ -29,6 +29,7 @@ class Paths(NamedTuple):
     length: Ints  # the longest path to that end of the schedule, the operation included
 
 
+@by_reference
 class Graph(NamedTuple):
     """A selection and its longest paths, which every function here keeps up to date."""
 

@@ -18,7 +18,7 @@ from jsbound.heuristics.graph import (
     critical_path,
     move,
 )
-from jsbound.runtime import Random, inline, signed
+from jsbound.runtime import Random, by_reference, inline, signed
 
 _MAX_ARCS = 1_048_573  # a prime; beyond it arcs share entries, and a few more moves are tabu
 
@@ -31,6 +31,7 @@ class Moves(NamedTuple):
     estimate: Ints
 
 
+@by_reference
 class JobShopNeighbourhood(NamedTuple):
     option_expiry: None  # by which the compiler tells it from a `ShopNeighbourhood`
     arc_expiry: Ints

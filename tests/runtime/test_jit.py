@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -80,6 +81,19 @@ def test_the_cache_is_used_until_a_callee_in_another_file_changes(project):
     project.set_value(2)
     assert [project.run(), project.run()] == [(2, 2), (2, 2)]
     assert len(project.files) == 1
+
+
+def test_compiling_leaves_the_collector_as_the_caller_set_it(project):
+    frozen, held = gc.get_freeze_count(), []
+    assert project.run() == (1, 1)
+    assert gc.isenabled() and gc.get_freeze_count() <= frozen
+    project.set_value(2)
+    gc.freeze()
+    try:
+        assert project.run() == (2, 2)
+        assert not any(each is held for each in gc.get_objects())  # which lists nothing frozen
+    finally:
+        gc.unfreeze()
 
 
 def test_a_failed_write_leaves_no_stale_code_in_use(project, monkeypatch):

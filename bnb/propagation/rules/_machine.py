@@ -37,8 +37,15 @@ from jsbound.bnb.propagation._vector import (
     store,
     unsigned,
 )
-from jsbound.bnb.propagation.rules._theta import DEADLINE, DURATION, HEAD, NEW_HEAD, filter_wide
-from jsbound.core import Ints
+from jsbound.bnb.propagation.rules._theta import (
+    BY_HEAD,
+    DEADLINE,
+    DURATION,
+    HEAD,
+    NEW_HEAD,
+    filter_wide,
+    sort,
+)
 from jsbound.runtime import inline, signed
 
 
@@ -78,10 +85,19 @@ def desk_of(state: State, number: int) -> Desk:
     return Desk(state.lists[at], state.ranks[at], state.new_heads[at], state.order[at])
 
 
-@inline
-def filter_on_tree(desk: Desk, table: Ints, frame: int, row: RowView) -> bool:
+def order_on_tree(state: State, desk: Desk, row: RowView) -> None:
+    """Fill `desk.order` for a wide row."""
+    table = state.table
+    for j in range(row.size):
+        table[HEAD, j] = row.heads[row.first + j]
+    sort(table, row.size, table[HEAD], table[BY_HEAD])
+    for rank in range(row.size):
+        desk.order[rank] = table[BY_HEAD, rank]
+
+
+def filter_on_tree(state: State, desk: Desk, frame: int, row: RowView) -> bool:
     """As `filter_on_vectors`, for a wide row without open options. It sorts for itself."""
-    heads, duration, first, mirror, count = row
+    table, (heads, duration, first, mirror, count) = state.table, row
     for j in range(count):
         table[HEAD, j], table[DURATION, j] = heads[first + j], duration[first + j]
         table[DEADLINE, j] = frame - heads[mirror + j]

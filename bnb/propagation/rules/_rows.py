@@ -1,9 +1,11 @@
 """Handing a machine's operations to the rules, and their deductions back to the state."""
 
+from functools import partial
+from typing import Any
+
 from jsbound.bnb.propagation._state import (
     CALM,
     COUNT,
-    DESKS,
     END,
     FIRST_SLOT,
     HEAD,
@@ -35,11 +37,11 @@ from jsbound.bnb.propagation.rules._machine import (
     filter_on_tree,
     filter_on_vectors,
     order_by_rank,
+    order_on_tree,
     rank_by_head,
 )
-from jsbound.bnb.propagation.rules._theta import BY_HEAD, HEAD as WIDE_HEAD, sort
 from jsbound.core import NONE
-from jsbound.runtime import inline, signed
+from jsbound.runtime import inline, signed, switch
 
 # An ENTRY of Links.members has the HEAD and TAIL of an operation as its row sees them, and then the
 # LENGTH and the head of the member itself. A row is two lists, each closed by an entry of END: the
@@ -48,13 +50,15 @@ _OWN_HEAD, ENTRY = 3, 4
 
 
 @inline
-def filter_rows(layout: Layout, state: State, frame: int, numbers: tuple[int, int]) -> bool:
-    """Apply each rule once to the heads of two rows. Return False if there is no schedule.
+def filter_rows(
+    layout: Layout, state: State, frame: int, numbers: tuple[int, int], count: int
+) -> bool:
+    """Apply each rule once to the heads of the first `count` rows. False if there is no schedule.
 
     Each stage waits for the last result of the one before. With two rows in turn the processor has
-    other work meanwhile, which saves an eighth of the time. The second may be past the last row.
+    other work meanwhile, which saves an eighth of the time.
     """
-    desks = range(DESKS if numbers[1] < len(layout.rows) else 1)
+    desks = range(count)
     for at in desks:
         _gather(layout, state, numbers[at], at)
         row = _row(layout, state, numbers[at], at)
@@ -65,11 +69,11 @@ def filter_rows(layout: Layout, state: State, frame: int, numbers: tuple[int, in
         if row.size <= WIDE:
             order_by_rank(desk_of(state, at), row)
     for at in desks:
-        row = _row(layout, state, numbers[at], at)
+        row, desk = _row(layout, state, numbers[at], at), desk_of(state, at)
         if row.size > WIDE:
-            if not filter_on_tree(desk_of(state, at), state.table, frame, row):
+            if not _filter_wide(state, desk, frame, row):
                 return False
-        elif not filter_on_vectors(desk_of(state, at), frame, row):
+        elif not filter_on_vectors(desk, frame, row):
             return False
     for at in desks:
         if not _raise_heads(layout, state, frame, _row(layout, state, numbers[at], at), at):
@@ -100,7 +104,7 @@ def earliest_overlap(layout: Layout, state: State) -> tuple[int, int]:
     possible, so that end is inside the slot's window, and a start before it settles their order.
     No option may be open.
     """
-    table, at = state.table, signed(0)
+    at = signed(0)
     desk = desk_of(state, at)
     slot, earliest = NONE, signed(never(state.cells))
     for number in range(0, len(layout.rows), 2):
@@ -108,15 +112,13 @@ def earliest_overlap(layout: Layout, state: State) -> tuple[int, int]:
         row = _row(layout, state, number, at)
         heads, duration, first, _, count = row
         if count > WIDE:
-            for j in range(count):
-                table[WIDE_HEAD, j] = heads[first + j]
-            sort(table, count, table[WIDE_HEAD], table[BY_HEAD])
+            _order_wide(state, desk, row)
         else:
             rank_by_head(desk, row)
             order_by_rank(desk, row)
         end = 0
         for rank in range(count):
-            here = first + (table[BY_HEAD, rank] if count > WIDE else signed(desk.order[rank]))
+            here = first + signed(desk.order[rank])
             if heads[here] < end < earliest:
                 slot, earliest = _slot(layout, _cell(layout, state, at, here)), end
             end = heads[here] + duration[here]
@@ -140,10 +142,7 @@ def _gathered(layout: Layout, state: State, number: int, desk: int) -> RowView:
 
 
 def _gather_members(layout: Layout, state: State, number: int, desk: int) -> None:
-    """Leave out what is absent, which deep in a tree is most.
-
-    The lists end with a mark, since LLVM would unroll a counted loop, which costs a short one time.
-    """
+    """Leave out what is absent, which deep in a tree is most."""
     cells, scratch, members = state.cells, state.scratch, layout.links.members
     heads, durations, sources = _lists(state, desk)
     at, mirror, count = signed(layout.rows[unsigned(number), FIRST_SLOT]), durations.size, 0
@@ -189,6 +188,11 @@ def _drop_open(state: State, desk: int, count: int) -> int:
         kept += row[mirror + j] >= 0
     return kept
 
+
+# Few shops have a wide row, and the others need not wait for the Theta tree to be compiled.
+_if_wide: Any = partial(switch, State._fields.index("table"))
+_filter_wide = _if_wide(lambda state, desk, frame, row: True, filter_on_tree)
+_order_wide = _if_wide(lambda state, desk, row: None, order_on_tree)
 
 raise_head = by_layout(raise_along_job, raise_member)
 _gather = by_layout(lambda layout, state, number, desk: None, _gather_members)

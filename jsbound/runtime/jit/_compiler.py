@@ -57,9 +57,27 @@ class _Unlinked(codegen.JITCodeLibrary):
             raise TypeError(f"compiled code cannot make Python objects of {environment.consts}")
 
 
+# Numba's passes for what compiled code here never has: inner functions, comprehensions, `with`,
+# arithmetic on whole arrays, and inlining before LLVM. Each would walk over every function.
+_UNUSED = {
+    "inline_closure_likes",
+    "make_function_op_code_to_jit_function",
+    "with_lifting",
+    "nopython_rewrites",
+    "inline_inlinables",
+    "inline_overloads",
+}
+
+
 class _Pipeline(compiler.Compiler):
     def __init__(self, typing: Any, target: Any, library: None, *others: Any) -> None:
         super().__init__(typing, target, _Unlinked(target.codegen()), *others)
+
+    def define_pipelines(self) -> list[Any]:
+        [pipeline] = super().define_pipelines()
+        pipeline.passes[:] = [step for step in pipeline.passes if step[0].name() not in _UNUSED]
+        pipeline.finalize()
+        return [pipeline]
 
 
 # Without numba's runtime, arrays are not reference-counted and cannot be allocated or returned.
@@ -136,6 +154,8 @@ def _emit(module: llvm.ModuleRef, entry: str) -> MachineCode:
     machine = cpu_target.target_context.codegen()._tm
     tuning = llvm.create_pipeline_tuning_options(speed_level=int(config.OPT))
     tuning.loop_vectorization, tuning.slp_vectorization = True, False  # as numba has them
+    # Most loops are over one machine or job. Unrolled, they compile slowly, and cost the search 6%.
+    tuning.loop_unrolling = tuning.loop_interleaving = False
     passes = llvm.create_pass_builder(machine, tuning)
     passes.getModulePassManager().run(module, passes)
     symbols = [*module.functions, *module.global_variables]
@@ -159,11 +179,18 @@ def _numba_type(kind: Type, by_reference: bool = False) -> Any:
 
 @contextlib.contextmanager
 def _no_collection() -> Iterator[None]:
-    """Numba makes millions of objects that stay in use, and the collector would keep scanning."""
+    """Numba makes millions of objects that stay in use, and the collector would keep scanning.
+
+    To freeze and thaw them puts them into the oldest generation unseen. It would also thaw what
+    the caller has frozen, so then they are left young.
+    """
     enabled = gc.isenabled()
     gc.disable()
     try:
         yield
     finally:
+        if not gc.get_freeze_count():
+            gc.freeze()
+            gc.unfreeze()
         if enabled:
             gc.enable()

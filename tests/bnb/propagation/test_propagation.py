@@ -9,12 +9,19 @@ from scalar_propagator import fixpoint
 from truth import random_jobs
 
 from jsbound import Instance
-from jsbound.bnb.propagation import lane_type
+from jsbound.bnb.propagation import job_shop_layout, lane_type, new_state
 from jsbound.bnb.propagation._state import WIDE
+from jsbound.bnb.propagation.rules import earliest_overlap
 from jsbound.bnb.search import Pins, tighten
 from jsbound.checker._job_shop import job_shop_problem
 from jsbound.checker._job_shop_rules import root_windows
-from jsbound.core import job_shop_of
+from jsbound.core import NONE, job_shop_of
+from jsbound.runtime import kernel
+
+
+@kernel
+def overlap_in(layout, state):
+    return earliest_overlap(layout, state)
 
 
 def tight_case(seed, horizon, per_machine=8, machines=3):
@@ -104,6 +111,19 @@ def test_the_tree_for_wide_rows_reaches_the_checkers_fixpoint():
             )
             outcomes.append(found and (found[0] > head).any())
     assert True in outcomes and None in outcomes
+
+
+@pytest.mark.parametrize("size", [9, WIDE, WIDE + 1])
+def test_the_earliest_overlap_is_found_on_a_machine_of_any_size(size):
+    shop = job_shop_of(Instance.from_jobs([[(0, 3)]] * size))
+    layout = job_shop_layout(shop, np.int32)
+    state, rank = new_state(layout), np.random.default_rng(size).permutation(size)
+    state.cells[layout.slot_of] = 3 * rank
+    assert overlap_in(layout, state)[0] == NONE
+    for early in (size - 1, size // 2, 2):
+        [slot] = layout.slot_of[rank == early]
+        state.cells[slot] -= 1
+        assert overlap_in(layout, state) == (slot, 3 * early)
 
 
 @pytest.mark.parametrize("longest", [20, 2500, 10**7, 10**12])
