@@ -34,9 +34,9 @@ _settle, _row_rules = settler(follow(RULES)), on_row(RULES)
 
 
 @inline
-def reset(layout: Layout, state: State, watches: Watches, horizon: int) -> bool:
+def reset(layout: Layout, state: State, horizon: int) -> bool:
     """Go back to the root, with no nogoods. Return False if a job or a date does not fit."""
-    forget(state, watches)
+    forget(state)
     abandon(layout, state)
     mark_stale(state, (1 << GROUPS) - 1)
     return reset_windows(layout, state, horizon)

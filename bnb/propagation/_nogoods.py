@@ -3,19 +3,31 @@
 A *decision* is a pair (code, time), as in a certificate: code 2i says that variable i starts at
 or after the time, and code 2i + 1 that it starts before it. Within a frame it becomes a *literal*
 (slot, head), which holds once the slot's head is at least that.
+
+A long proof has hundreds of watches on some slots, and a raise passes few of them. So a slot's
+watches lie side by side, where vectors find those between the old head and the new.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from jsbound.bnb.propagation._state import Layout, State, never, opposite
-from jsbound.bnb.propagation._vector import unsigned
+from jsbound.bnb.propagation._state import Lanes, Layout, State, never, opposite
+from jsbound.bnb.propagation._vector import (
+    bits,
+    lane_count,
+    lanes_of,
+    load,
+    lowest_bit,
+    splat,
+    unsigned,
+)
 from jsbound.bnb.propagation.rules import raise_head
 from jsbound.core import NONE, Ints
 from jsbound.runtime import by_reference, inline
 
 SLOT, HEAD = 0, 1
+_FIRST, _END = 0, 1
 
 
 @by_reference
@@ -27,15 +39,18 @@ class Watches(NamedTuple):
     """
 
     literals: Ints  # row -> SLOT, HEAD
-    following: Ints  # row -> the next watched row on the same slot, or NONE
-    first: Ints  # slot -> its first watched row, or NONE
+    spans: Ints  # slot -> the _FIRST of its watches and their _END, with room for all its literals
+    rows: Ints  # watch -> its row
+    heads: Lanes  # watch -> its HEAD
 
 
 def new_watches(layout: Layout, rows: int) -> Watches:
+    lane = layout.duration.dtype
     return Watches(
         literals=np.empty((rows, 2), np.int64),
-        following=np.empty(rows, np.int64),
-        first=np.empty(layout.duration.size, np.int64),
+        spans=np.empty((layout.duration.size, 2), np.int64),
+        rows=np.empty(rows, np.int64),
+        heads=np.empty(rows + lanes_of(lane), lane),
     )
 
 
@@ -46,9 +61,8 @@ def literal_of(layout: Layout, frame: int, code: int, time: int) -> tuple[int, i
 
 
 @inline
-def forget(state: State, watches: Watches) -> None:
+def forget(state: State) -> None:
     for slot in range(state.alarms.size):
-        watches.first[slot] = NONE
         state.alarms[slot] = never(state.cells)
 
 
@@ -58,6 +72,7 @@ def recall(layout: Layout, state: State, watches: Watches, frame: int, nogoods: 
 
     `nogoods` has one decision per row, and a row with code NONE after each nogood.
     """
+    _make_room(layout, watches, frame, nogoods)
     literals = watches.literals
     start = end = 0
     harmless = False
@@ -81,30 +96,56 @@ def recall(layout: Layout, state: State, watches: Watches, frame: int, nogoods: 
 
 
 @inline
+def _make_room(layout: Layout, watches: Watches, frame: int, nogoods: Ints) -> None:
+    spans, first = watches.spans, 0
+    for slot in range(len(spans)):
+        spans[slot, _END] = 0
+    for row in range(len(nogoods)):
+        if nogoods[row, 0] != NONE:
+            slot, _ = literal_of(layout, frame, nogoods[row, 0], nogoods[row, 1])
+            spans[unsigned(slot), _END] += 1
+    for slot in range(len(spans)):
+        room = spans[slot, _END]
+        spans[slot, _FIRST] = spans[slot, _END] = first
+        first += room
+
+
+@inline
 def wake(layout: Layout, state: State, watches: Watches, frame: int, slot: int) -> bool:
-    """Move the watches on `slot` whose literals now hold. Return False if a nogood is violated."""
-    literals, cells = watches.literals, state.cells
-    consistent = True
-    row = watches.first[unsigned(slot)]
-    watches.first[unsigned(slot)] = NONE
-    state.alarms[unsigned(slot)] = never(cells)
-    while row != NONE:
-        at, other = unsigned(row), unsigned(row ^ 1)
-        following = watches.following[at]
-        if cells[unsigned(slot)] >= literals[at, HEAD] and not _is_false(
-            layout, state, frame, literals[other, SLOT], literals[other, HEAD]
-        ):
+    """Move the watches on `slot` whose literals have come true. False if a nogood is violated.
+
+    A watch stays if its nogood's other one is false, or is made so. That lasts as long as its own
+    literal holds, so it needs no visit until the search has backtracked and passes it again.
+    """
+    heads, literals, span = watches.heads, watches.literals, watches.spans[unsigned(slot)]
+    old = splat(heads, state.heard[unsigned(slot)])
+    new = splat(heads, state.cells[unsigned(slot)])
+    at = span[_FIRST]
+    while True:
+        passed = 0
+        while at < span[_END] and not passed:
+            passed = bits((load(heads, at) > old) & (new >= load(heads, at)))
+            at += lowest_bit(passed) if passed else lane_count(heads)
+        if at >= span[_END]:
+            return True
+        row = watches.rows[unsigned(at)]
+        other = literals[unsigned(row ^ 1)]
+        if not _is_false(layout, state, frame, other[SLOT], other[HEAD]):
             spare = _open_literal(state, watches, (row | 1) + 1)
             if spare != NONE:
-                for column in range(2):
-                    moved = literals[unsigned(spare), column]
-                    literals[unsigned(spare), column] = literals[at, column]
-                    literals[at, column] = moved
-            elif consistent:
-                consistent = _deny(layout, state, watches, frame, row ^ 1)
-        _watch(state, watches, row)
-        row = following
-    return consistent
+                _unwatch(state, watches, slot, at)
+                _exchange(literals[unsigned(row)], literals[unsigned(spare)])
+                _watch(state, watches, row)
+                continue
+            if not _deny(layout, state, watches, frame, row ^ 1):
+                return False
+        at += 1
+
+
+@inline
+def _exchange(one: Ints, other: Ints) -> None:
+    one[SLOT], other[SLOT] = other[SLOT], one[SLOT]
+    one[HEAD], other[HEAD] = other[HEAD], one[HEAD]
 
 
 @inline
@@ -120,12 +161,26 @@ def _open_literal(state: State, watches: Watches, row: int) -> int:
 
 @inline
 def _watch(state: State, watches: Watches, row: int) -> None:
-    at = unsigned(row)
-    slot = unsigned(watches.literals[at, SLOT])
-    watches.following[at] = watches.first[slot]
-    watches.first[slot] = row
-    # A literal that already holds needs its alarm again after backtracking.
-    state.alarms[slot] = min(state.alarms[slot], watches.literals[at, HEAD])
+    literal = watches.literals[unsigned(row)]
+    slot = unsigned(literal[SLOT])
+    at = unsigned(watches.spans[slot, _END])
+    watches.rows[at], watches.heads[at] = row, literal[HEAD]
+    watches.spans[slot, _END] += 1
+    state.alarms[slot] = min(state.alarms[slot], literal[HEAD])
+
+
+@inline
+def _unwatch(state: State, watches: Watches, slot: int, at: int) -> None:
+    """The slot's last watch takes the place of the one `at`."""
+    heads, span, gone = watches.heads, watches.spans[unsigned(slot)], unsigned(at)
+    span[_END] -= 1
+    was_alarm, last = heads[gone] == state.alarms[unsigned(slot)], unsigned(span[_END])
+    watches.rows[gone], heads[gone] = watches.rows[last], heads[last]
+    if was_alarm:  # a literal that holds counts too, since the search will backtrack
+        alarm = never(heads)
+        for watch in range(span[_FIRST], span[_END]):
+            alarm = min(alarm, heads[unsigned(watch)])
+        state.alarms[unsigned(slot)] = alarm
 
 
 @inline

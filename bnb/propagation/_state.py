@@ -119,6 +119,7 @@ class State(NamedTuple):
     alarms: Lanes  # a slot is woken for the nogoods when its head reaches its alarm
     woken: Indices  # a stack of such slots
     awake: NDArray[np.uint8]
+    heard: Lanes  # of a slot that is awake: the head that the nogoods know
     agenda: Ints  # the groups with STALE rows in each direction; the number of slots WOKEN; ...
     order: Indices  # by desk, for a row: its positions by rising head
     lists: Lanes  # its values for `splat_of`, and two masks
@@ -148,6 +149,7 @@ def new_state(layout: Layout) -> State:
         alarms=aligned(slots, lane),
         woken=aligned(slots, np.uint32),
         awake=aligned(slots, np.uint8),
+        heard=aligned(slots, lane),
         agenda=aligned(9, np.int64),
         order=_by_desk(width, np.uint32),
         table=np.empty((TABLE_ROWS, 4 * widest), np.int64) if widest > WIDE else cast(Ints, None),
@@ -200,12 +202,12 @@ def opposite(layout: Layout, frame: int, slot: int, head: int) -> tuple[int, int
 
 @inline
 def set_head(state: State, slot: int, head: int) -> None:
-    """Write a slot's new head, and wake it if a nogood is watching for that."""
-    state.cells[slot] = head
+    """The one way to raise a slot's head. It wakes the slot if a nogood may be watching."""
     if head >= state.alarms[slot] and not state.awake[slot]:
-        state.awake[slot] = 1
+        state.awake[slot], state.heard[slot] = 1, state.cells[slot]
         state.woken[unsigned(state.agenda[WOKEN])] = slot
         state.agenda[WOKEN] += 1
+    state.cells[slot] = head
 
 
 @inline

@@ -135,7 +135,7 @@ def enter(workspace: Workspace, horizon: int, assumed: Ints, nogoods: Ints, stop
     layout, choices, state, watches, scan, _, stack = workspace
     for position in range(stack.cursor.size):
         stack.cursor[position] = 0
-    if not reset(layout, state, watches, horizon):
+    if not reset(layout, state, horizon):
         return False
     frame = frame_of(layout, horizon)
     for row in range(len(assumed)):

@@ -40,7 +40,7 @@ class Worker:
         assert self.subtree
         stop, stack = self._board.stop.flag, self._workspace.stack
         is_new = not self.subtree.nodes
-        if is_new and len(self._workspace.watches.following) <= 2 * len(nogoods):
+        if is_new and len(self._workspace.watches.rows) <= 2 * len(nogoods):
             watches = new_watches(self._workspace.layout, 4 * len(nogoods))
             self._workspace = self._workspace._replace(watches=watches)
         start, splits = Start(is_new, self.subtree.decisions, nogoods), min(splits, self._slice)

@@ -143,8 +143,8 @@ def _push(layout: Layout, state: State, frame: int, side: int, operation: int, h
             set_head(state, unsigned(operation), head)
         else:
             slot = unsigned(layout.duration.size // 2 + operation)
-            cells[unsigned(cell)] = head
             set_head(state, slot, max(cells[slot], end - layout.duration[slot]))
+            cells[unsigned(cell)] = head  # which is that slot, if there is no choice
         touched |= steps[unsigned(at + _ROWS)] | 1 << signed(cells[unsigned(leeway + PLACE)]) >> 1
         operation, head = following, end + steps[unsigned(at + _LAG)]
     mark_stale(state, touched)
