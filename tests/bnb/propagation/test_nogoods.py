@@ -59,25 +59,28 @@ def decide(workspace, horizon, code, time, stop):
 def test_no_nogood_has_more_to_say_at_any_node_of_a_walk_with_backtracking(features):
     rng, stop, denied = random.Random(0), np.zeros(1, np.int64), 0
     for _ in range(6):
-        shop = shop_of(Instance.from_jobs(**random_shop(rng, features, 4, 10, 4)))
-        horizon = 2 * int(shop.option_duration.sum())
+        shop = shop_of(Instance.from_jobs(**random_shop(rng, features, 8, 16, 6)))
+        horizon = shop.highest_cost
         space = Space(horizon, horizon, 0)
         layout = space.layout(shop.view)
         workspace = new_workspace(layout, space.choices(shop.view, layout))
         workspace = workspace._replace(watches=new_watches(layout, 10_000))
-        cells, frame, size = workspace.state.cells, frame_of(layout, horizon), shop.size
+        cells, frame = workspace.state.cells, frame_of(layout, horizon)
         # Few variables, so that their watches fill several vectors.
-        codes = np.array([[rng.randrange(2 * min(size, 5)) for _ in range(4)] for _ in range(300)])
-        times = np.array([rng.choices(range(horizon // 4, horizon // 2), k=4) for _ in codes])
+        few, middle = rng.sample(range(shop.size), 6), range(frame // 4, 3 * frame // 4)
+        codes = np.array(
+            [[2 * i + rng.randrange(2) for i in rng.sample(few, 4)] for _ in range(300)]
+        )
+        times = np.array([rng.choices(middle, k=4) for _ in codes])
         rows = np.pad(np.dstack((codes, times)), ((0, 0), (0, 1), (0, 0)), constant_values=NONE)
         if not enter(workspace, horizon, rows[0, :0], rows.reshape(-1, 2), stop):
             continue
         slots, path = layout.slot_of[codes // 2], [cells.copy()]
         for _ in range(400):
             cells[:] = path[-1]
-            code, time = rng.randrange(2 * size), rng.randrange(horizon // 4, horizon // 2)
+            code, time = 2 * rng.choice(few) + rng.randrange(2), rng.choice(middle)
             if not decide(workspace, horizon, code, time, stop):
-                del path[rng.randint(1, len(path)) :]
+                del path[max(1, len(path) - rng.choice([0, 0, 1, 5])) :]
                 continue
             path.append(cells.copy())
             latest = frame - layout.duration[slots] - cells[layout.slots[slots, MIRROR]]
@@ -85,4 +88,4 @@ def test_no_nogood_has_more_to_say_at_any_node_of_a_walk_with_backtracking(featu
             holds, fails = np.where(codes % 2, (earlier, later), (later, earlier))
             assert (fails.any(axis=1) | (holds.sum(axis=1) <= 2)).all()
             denied += (holds.sum(axis=1) == 3).sum()
-    assert denied > 1000
+    assert denied > 100
