@@ -108,6 +108,7 @@ def _update(means: Lanes, choice: int, was_open: Vector, entered: Vector, memory
 
 @inline
 def forget_failures(activity: Activity) -> None:
-    for values in activity:
+    means = activity.later, activity.earlier, activity.lately_later, activity.lately_earlier
+    for values in (*means, activity.merits):
         for choice in range(0, values.size, lane_count(values)):
             store(values, choice, splat(values, 0))
